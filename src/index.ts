@@ -1,0 +1,1 @@
+export { IrsdError, type ErrorCode } from './core/errors.js';

@@ -1,0 +1,5 @@
+export const MAX_ANTENNAS = 64;
+/** For each surface. */
+export const MAX_CELLS = 16_384;
+/** A state fits in one byte. */
+export const MAX_LEVELS = 256;
