@@ -1,0 +1,13 @@
+import { Command } from 'commander';
+import { VERSION } from '../core/version.js';
+import * as commands from './commands/index.js';
+
+export function createProgram(): Command {
+  const program = new Command('irsd')
+    .description('Controls intelligent reflecting surfaces for the best worst-case secrecy rate')
+    .version(VERSION)
+    .showSuggestionAfterError()
+    .exitOverride();
+  for (const define of Object.values<(program: Command) => void>(commands)) define(program);
+  return program;
+}

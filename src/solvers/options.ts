@@ -1,0 +1,33 @@
+import { z } from 'zod';
+import type { Channel } from '../model/channel.js';
+import type { Design } from '../model/design.js';
+
+export const METHOD_NAMES = ['robust', 'ao', 'gda', 'nash', 'hop'] as const;
+
+/** The `solver` section of a config, and the settings of `solve`. */
+export const solverSettingsSchema = z.strictObject({
+  method: z.enum(METHOD_NAMES).default('robust'),
+  seed: z.int().min(0).default(1),
+  effort: z.enum(['low', 'default', 'high']).default('default'),
+  budgetMs: z.number().positive().optional().describe('Return the best design so far after this long'),
+  useUncertainty: z.boolean().default(true).describe("Allow for an estimate's stated error in the search"),
+});
+
+export type SolverSettings = z.output<typeof solverSettingsSchema>;
+
+export interface SolveProgress {
+  stage: string;
+  /** From 0 to 1. */
+  fraction: number;
+}
+
+/** What differs from one solve to the next. */
+export interface SolveContext {
+  /** The last design, after a small change in the channel. */
+  warmStart?: Design;
+  /** Replaces `budgetMs`: stop where the solve that reported this `work` stopped. */
+  maxWork?: number;
+  onProgress?: (progress: SolveProgress) => void;
+}
+
+export type Solver = (channel: Channel, settings: SolverSettings, context: SolveContext) => Promise<Design>;

@@ -1,0 +1,40 @@
+import { scaled, zeroMatrix, type ComplexMatrix, type ComplexVector } from '../math/complex.js';
+import { dbToRatio } from '../math/units.js';
+import { antennasOf, byParty, type ByParty, type Channel, type SurfaceChannel } from '../model/channel.js';
+import { idealCodebook, type Codebook } from '../model/codebook.js';
+import { errorRadii } from '../model/uncertainty.js';
+
+export interface ProblemSurface {
+  elements: number;
+  codebook: Codebook;
+  cascade: ByParty<ComplexMatrix>;
+}
+
+/**
+ * A channel scaled by sqrt(P / noise), since raw gains span 150 dB. With a beamformer of norm at most 1,
+ * rate = log2(1 + |b|^2) - log2(1 + |e|^2). An absent surface has no elements.
+ */
+export interface Problem {
+  antennas: number;
+  direct: ByParty<ComplexVector>;
+  surfaces: ByParty<ProblemSurface>;
+  /** For a unit-norm beamformer, |b| counts as this much less and |e| as this much more. */
+  margin: ByParty<number>;
+}
+
+export function normalise(channel: Channel, useUncertainty = false): Problem {
+  const antennas = antennasOf(channel);
+  const gain = byParty((receiver) => Math.sqrt(dbToRatio(channel.powerDbm - channel.noiseDbm[receiver])));
+  const radii = errorRadii(useUncertainty ? channel.uncertainty : undefined);
+  const surface = (given: SurfaceChannel | undefined): ProblemSurface => ({
+    elements: given?.grouping.elements ?? 0,
+    codebook: given?.codebook ?? idealCodebook(2),
+    cascade: byParty((receiver) => (given ? scaled(given.cascade[receiver], gain[receiver]) : zeroMatrix(0, antennas))),
+  });
+  return {
+    antennas,
+    direct: byParty((receiver) => scaled(channel.direct[receiver], gain[receiver])),
+    surfaces: byParty((owner) => surface(channel.surfaces[owner])),
+    margin: byParty((receiver) => radii[receiver] * gain[receiver]),
+  };
+}
