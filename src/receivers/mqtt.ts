@@ -1,0 +1,54 @@
+import { z } from 'zod';
+import { withDeadline } from '../core/clock.js';
+import { IrsdError } from '../core/errors.js';
+import { readingParser } from './parse-reading.js';
+import type { Receiver } from './receiver.js';
+import { receiverSettingsSchema, type ReceiverContext } from './settings.js';
+
+const MAX_PAYLOAD_BYTES = 64 * 1024;
+
+export const mqttReceiverSchema = receiverSettingsSchema.extend({ kind: z.literal('mqtt') });
+
+function parseAnswer(payload: Buffer): { id: unknown } | undefined {
+  try {
+    const value: unknown = payload.length <= MAX_PAYLOAD_BYTES && JSON.parse(payload.toString());
+    return typeof value === 'object' && value !== null && 'id' in value ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export async function openMqttReceiver(
+  { reading, timeoutMs }: z.output<typeof mqttReceiverSchema>,
+  { party, antennas, clock, mqtt }: ReceiverContext,
+): Promise<Receiver> {
+  if (!mqtt) throw new IrsdError('bad-input', `receivers.${party} is of kind mqtt, which needs an mqtt section`);
+  const topic = `${mqtt.prefix}/receiver/${party}`;
+  const parse = readingParser(reading, antennas, `${topic}/reading`);
+  let awaited: { id: string; resolve(answer: object): void; reject(error: Error): void } | undefined;
+
+  const unsubscribe = await mqtt.session.subscribe(`${topic}/reading`, ({ payload, retained }) => {
+    if (retained) return;
+    const answer = parseAnswer(payload);
+    if (!answer) awaited?.reject(new IrsdError('receiver', `${topic}/reading: expected a JSON object with an id`));
+    else if (answer.id === awaited?.id) awaited?.resolve(answer);
+  });
+
+  return {
+    label: `${mqtt.session.label}/${topic}`,
+    reading,
+    async read(request, signal) {
+      if (!mqtt.session.publish(`${topic}/request`, JSON.stringify(request))) {
+        throw new IrsdError('link', `cannot ask on ${topic}/request: the broker at ${mqtt.session.label} is away`);
+      }
+      const answer = new Promise<object>((resolve, reject) => (awaited = { id: request.id, resolve, reject }));
+      const failure = `no reading on ${topic}/reading answered the request on ${topic}/request`;
+      try {
+        return parse(await withDeadline(answer, { clock, timeoutMs, failure, signal }));
+      } finally {
+        awaited = undefined;
+      }
+    },
+    close: () => Promise.resolve(unsubscribe()),
+  };
+}
