@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Clock } from '../core/clock.js';
 import type { Channel } from '../model/channel.js';
 import type { Design } from '../model/design.js';
 
@@ -28,6 +29,8 @@ export interface SolveContext {
   /** Replaces `budgetMs`: stop where the solve that reported this `work` stopped. */
   maxWork?: number;
   onProgress?: (progress: SolveProgress) => void;
+  /** For `budgetMs` and `solveMs`. */
+  clock?: Clock;
 }
 
 export type Solver = (channel: Channel, settings: SolverSettings, context: SolveContext) => Promise<Design>;
