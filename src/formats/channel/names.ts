@@ -1,0 +1,60 @@
+import type { ByParty, Party } from '../../model/channel.js';
+
+export const CHANNEL_FORMAT = 'irsd-csi/1';
+
+export const LINK_NAMES = [
+  'aliceBob',
+  'aliceEve',
+  'aliceIrsB',
+  'irsBBob',
+  'irsBEve',
+  'aliceIrsE',
+  'irsEBob',
+  'irsEEve',
+] as const;
+
+export const CASCADE_NAMES = [
+  'aliceBob',
+  'aliceEve',
+  'cascadeBBob',
+  'cascadeBEve',
+  'cascadeEBob',
+  'cascadeEEve',
+] as const;
+
+export type GainName = (typeof LINK_NAMES)[number] | (typeof CASCADE_NAMES)[number];
+
+export const DIRECT: ByParty<GainName> = { bob: 'aliceBob', eve: 'aliceEve' };
+
+interface SurfaceNames {
+  incoming: GainName;
+  outgoing: ByParty<GainName>;
+  cascade: ByParty<GainName>;
+  codebook: string;
+  grouping: string;
+}
+
+const surfaceNames = (letter: 'B' | 'E'): SurfaceNames => ({
+  incoming: `aliceIrs${letter}`,
+  outgoing: { bob: `irs${letter}Bob`, eve: `irs${letter}Eve` },
+  cascade: { bob: `cascade${letter}Bob`, eve: `cascade${letter}Eve` },
+  codebook: `codebook${letter}`,
+  grouping: `grouping${letter}`,
+});
+
+export const SURFACE: ByParty<SurfaceNames> = { bob: surfaceNames('B'), eve: surfaceNames('E') };
+
+/** The two forms of a channel file, named by their keys in JSON. */
+export type ChannelForm = 'links' | 'cascades';
+
+export const GAIN_NAMES: Record<ChannelForm, readonly GainName[]> = { links: LINK_NAMES, cascades: CASCADE_NAMES };
+
+/** A surface's arrays: elements x antennas, and one value for each element. */
+export function surfaceArrays(form: ChannelForm, owner: Party): { matrices: GainName[]; vectors: GainName[] } {
+  const { incoming, outgoing, cascade } = SURFACE[owner];
+  return form === 'links'
+    ? { matrices: [incoming], vectors: [outgoing.bob, outgoing.eve] }
+    : { matrices: [cascade.bob, cascade.eve], vectors: [] };
+}
+
+export const OWNER: ByParty<string> = { bob: "Bob's", eve: "Eve's" };

@@ -1,0 +1,22 @@
+export const MEBIBYTE = 1024 * 1024;
+
+/** JSON, CSV and Touchstone files. */
+export const MAX_TEXT_BYTES = 256 * MEBIBYTE;
+/** YAML is for settings, and is parsed far more slowly than JSON. */
+export const MAX_YAML_BYTES = MEBIBYTE;
+/** MAT and NumPy files: on disk, and again once unpacked. */
+export const MAX_BINARY_BYTES = 512 * MEBIBYTE;
+/** In one array of a MAT or NumPy file. */
+export const MAX_ARRAY_VALUES = 2 ** 25;
+export const MAX_VARIABLES = 10_000;
+/** Of lists, mappings and structs inside one another. */
+export const MAX_DEPTH = 64;
+
+/** In all the soundings files of one command. */
+export const MAX_ROWS = 200_000;
+/** Rows times cells. */
+export const MAX_STATES = 2 ** 26;
+
+/** These two keep the square of any signal-to-noise ratio within a double. */
+export const MAX_AMPLITUDE = 1e12;
+export const MAX_ABS_DBM = 300;
