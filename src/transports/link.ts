@@ -17,4 +17,6 @@ export interface Connector {
   /** Whether an eavesdropper is kept from the bytes: a cable, loopback or TLS. */
   readonly isPrivate: boolean;
   open(handlers: LinkHandlers, signal?: AbortSignal): Promise<Link>;
+  /** Lets go of whatever outlives a link, such as the session with a broker. */
+  release?(): Promise<void>;
 }
