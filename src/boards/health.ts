@@ -1,0 +1,55 @@
+import { Emitter } from '../core/emitter.js';
+import type { Logger } from '../core/logger.js';
+import type { BoardEvent, BoardStatus } from './board.js';
+
+type Recovery = Extract<BoardEvent, { type: 'fault' }>['recovery'];
+
+const MAX_REMEMBERED_FAULTS = 32;
+
+/** One board's status, and the events and log lines that announce it. */
+export class Health {
+  readonly events = new Emitter<BoardEvent>();
+  /** Why the state is unknown; undefined while the board is ready. */
+  cause: string | undefined;
+  retries = 0;
+  reconnections = 0;
+  /** A board that is away all night fails the same way twice a second, which is worth saying once. */
+  private readonly announced = new Set<string>();
+
+  constructor(
+    private readonly label: string,
+    private readonly logger: Logger,
+  ) {}
+
+  status(): BoardStatus {
+    const { cause, retries, reconnections } = this;
+    return cause === undefined
+      ? { state: 'ready', retries, reconnections }
+      : { state: 'unknown', cause, retries, reconnections };
+  }
+
+  fault(cause: string, recovery: Recovery): void {
+    const wasReady = this.cause === undefined;
+    if (recovery !== 'report') {
+      this.retries++;
+      this.cause = cause;
+      if (wasReady) {
+        this.logger.warn({ board: this.label, cause }, `board state unknown: ${cause}`);
+        this.events.emit({ type: 'state', state: 'unknown', cause });
+      }
+      const fault = `${recovery} ${cause}`;
+      if (this.announced.has(fault) || this.announced.size >= MAX_REMEMBERED_FAULTS) return;
+      this.announced.add(fault);
+    }
+    this.logger.debug({ board: this.label, cause, recovery }, `${recovery}: ${cause}`);
+    this.events.emit({ type: 'fault', cause, recovery });
+  }
+
+  recovered(): void {
+    if (this.cause === undefined) return;
+    this.cause = undefined;
+    this.announced.clear();
+    this.logger.info({ board: this.label }, `${this.label} is ready again`);
+    this.events.emit({ type: 'state', state: 'ready' });
+  }
+}

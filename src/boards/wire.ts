@@ -1,0 +1,111 @@
+import type { Clock } from '../core/clock.js';
+import { IrsdError } from '../core/errors.js';
+import { wireTimeMs } from '../transports/address.js';
+
+/** The board has rebooted, or something else has changed its cells. */
+export class PatternLost extends IrsdError {
+  constructor(message: string) {
+    super('board', message);
+  }
+}
+
+/** The board understood and said no, so asking again would not help. */
+export class Refused extends IrsdError {
+  constructor(message: string) {
+    super('board', message);
+  }
+}
+
+export interface WireOptions {
+  label: string;
+  clock: Clock;
+  answerTimeoutMs: number;
+  /** The time that the bytes take at this rate is added to each deadline. */
+  baud: number;
+  onResend(cause: Error): void;
+  /** Something went wrong, whether or not a request is waiting. */
+  onDisturbed(): void;
+}
+
+export interface ExchangeOptions {
+  answerBytes?: number;
+  /** Only for a protocol in which a repeated request is harmless and an answer names its request. */
+  resends?: number;
+}
+
+/** What a protocol has of one connection: requests, one at a time, each with a deadline. */
+export class Wire {
+  readonly label: string;
+  private fail: ((error: Error) => void) | undefined;
+  private disturbance: Error | undefined;
+
+  constructor(
+    private readonly write: (bytes: Uint8Array) => void,
+    private readonly options: WireOptions,
+  ) {
+    this.label = options.label;
+  }
+
+  /** Sends the request and waits until the protocol calls `answer`. An answer during the write costs no timer. */
+  exchange<T>(
+    request: Uint8Array,
+    listen: (answer: (value: T) => void) => void,
+    { answerBytes = 0, resends = 0 }: ExchangeOptions = {},
+  ): Promise<T> {
+    return new Promise<T>((resolve, reject) => {
+      this.throwIfDisturbed();
+      let cancel: (() => void) | undefined;
+      const finish = (): void => {
+        cancel?.();
+        if (this.fail === fail) this.fail = undefined;
+      };
+      const fail = (error: Error): void => {
+        finish();
+        reject(error);
+      };
+      const send = (resendsLeft: number): void => {
+        this.write(request);
+        if (this.fail !== fail) return;
+        cancel = this.afterSilence(request.length + answerBytes, (silence) => {
+          if (resendsLeft === 0) return fail(silence);
+          this.options.onResend(silence);
+          if (this.fail === fail) send(resendsLeft - 1);
+        });
+      };
+      this.fail = fail;
+      listen((value) => {
+        finish();
+        resolve(value);
+      });
+      send(resends);
+    });
+  }
+
+  /** Fails the waiting request, and every later one until `calm()`. */
+  disturb(error: Error): void {
+    this.disturbance = error;
+    this.fail?.(error);
+    this.options.onDisturbed();
+  }
+
+  get isDisturbed(): boolean {
+    return this.disturbance !== undefined;
+  }
+
+  /** An answer may be followed, in the same read, by news that makes it worthless. */
+  throwIfDisturbed(): void {
+    if (this.disturbance) throw this.disturbance;
+  }
+
+  calm(): void {
+    this.disturbance = undefined;
+  }
+
+  private afterSilence(bytes: number, callback: (silence: Error) => void): () => void {
+    const { clock, answerTimeoutMs, baud } = this.options;
+    const timeoutMs = Math.round(answerTimeoutMs + wireTimeMs(bytes, baud));
+    return clock.after(timeoutMs, () =>
+      callback(new IrsdError('timeout', `${this.label} did not answer within ${timeoutMs} ms`)),
+    );
+  }
+}
