@@ -5,7 +5,7 @@ import { LINK_NAMES } from '../formats/channel/names.js';
 import type { Channel } from '../model/channel.js';
 import { MAX_LEVELS } from '../model/limits.js';
 import { finiteNumber, wholeNumber } from './arguments.js';
-import { printable, remark } from './output.js';
+import { namePairs, remarkOnFile } from './file-options.js';
 
 /** What commander makes of the flags that `addChannelOptions` adds. */
 export interface ChannelFlags extends Omit<ChannelFileSettings, 'variables'> {
@@ -16,18 +16,11 @@ export interface ChannelFlags extends Omit<ChannelFileSettings, 'variables'> {
   variable?: ChannelFileSettings['variables'];
 }
 
-function addVariables(text: string, earlier: Record<string, string> = {}): Record<string, string> {
-  const variables = { ...earlier };
-  for (const pair of text.split(',')) {
-    const [link, own, ...extra] = pair.split('=').map((part) => part.trim());
-    if (!own || extra.length > 0) throw new InvalidArgumentError('Expected LINK=NAME, as in aliceIrsB=G.');
-    if (!LINK_NAMES.some((name) => name === link)) {
-      throw new InvalidArgumentError(`The links are ${LINK_NAMES.join(', ')}.${didYouMean(link, LINK_NAMES)}`);
-    }
-    if (link in variables) throw new InvalidArgumentError(`${link} is named twice.`);
-    variables[link] = own;
-  }
-  return variables;
+function addVariables(text: string, earlier?: Record<string, string>): Record<string, string> {
+  const variables = namePairs('aliceIrsB=G')(text, earlier);
+  const unknown = Object.keys(variables).find((link) => !LINK_NAMES.some((name) => name === link));
+  if (unknown === undefined) return variables;
+  throw new InvalidArgumentError(`The links are ${LINK_NAMES.join(', ')}.${didYouMean(unknown, LINK_NAMES)}`);
 }
 
 export function addChannelOptions(command: Command): Command {
@@ -42,8 +35,6 @@ export function addChannelOptions(command: Command): Command {
     .addOption(new Option('--realisation-axis <axis>', 'where they are stacked').choices(['first', 'last']))
     .addOption(new Option('--matrix-rows <kind>', 'the rows of a square matrix').choices(['elements', 'antennas']));
 }
-
-export const remarkOnFile = (note: string): void => remark(`note: ${printable(note)}`);
 
 export function channelOptionsOf(flags: ChannelFlags): ChannelOptions {
   const { powerDbm, noiseDbm, realisation, realisationAxis, matrixRows } = flags;

@@ -1,7 +1,10 @@
 export const MEBIBYTE = 1024 * 1024;
 
-/** JSON, CSV and Touchstone files. */
+/** Holds the largest channel as JSON. */
 export const MAX_TEXT_BYTES = 256 * MEBIBYTE;
+/** CSV and Touchstone files. */
+export const MAX_TABLE_BYTES = 64 * MEBIBYTE;
+export const MAX_LINE_CHARACTERS = MEBIBYTE;
 /** YAML is for settings, and is parsed far more slowly than JSON. */
 export const MAX_YAML_BYTES = MEBIBYTE;
 /** MAT and NumPy files: on disk, and again once unpacked. */
@@ -12,7 +15,7 @@ export const MAX_VARIABLES = 10_000;
 /** Of lists, mappings and structs inside one another. */
 export const MAX_DEPTH = 64;
 
-/** In all the soundings files of one command. */
+/** In one table, and in all the soundings files of one command. */
 export const MAX_ROWS = 200_000;
 /** Rows times cells. */
 export const MAX_STATES = 2 ** 26;

@@ -1,0 +1,78 @@
+import { CsvError, parse } from 'csv-parse/sync';
+import { MAX_LINE_CHARACTERS, MAX_ROWS, MAX_TABLE_BYTES } from './limits.js';
+import { refuse, refuseSize } from './refusal.js';
+import { readText } from './text.js';
+
+export interface Row {
+  /** Counted from 1. */
+  line: number;
+  /** Trimmed. */
+  cells: string[];
+}
+
+export const SPACES = ' ';
+
+/** The comma comes last, as it may be a decimal mark beside any of the others. */
+const DELIMITERS: [string, RegExp][] = [
+  ['\t', /[^,;\s] *\t/],
+  [';', /;/],
+  ['|', /\|/],
+  [',', /,/],
+];
+const SAMPLE_LINES = 20;
+const MAX_TITLE_LINES = 1000;
+
+export const readTableText = (path: string): Promise<string> =>
+  readText(path, { maxBytes: MAX_TABLE_BYTES, anyCodePage: true });
+
+/** Checks the limits before any parsing, and returns the lines that are not blank. */
+function filledLines(text: string, source: string): string[] {
+  const lines: string[] = [];
+  for (const [line] of text.matchAll(/\S[^\n]*/g)) {
+    if (line.length > MAX_LINE_CHARACTERS)
+      refuseSize(source, `a line of ${line.length} characters`, MAX_LINE_CHARACTERS);
+    if (lines.push(line) > MAX_ROWS + MAX_TITLE_LINES) refuseSize(source, 'too many rows', MAX_ROWS);
+  }
+  return lines;
+}
+
+/** Judged from the last lines that hold digits: the first may be titles. */
+function delimiterOf(lines: readonly string[]): string {
+  const sample = lines.filter((line) => /\d/.test(line) && !/^(#(?!0x)|!(?!0x))/i.test(line)).slice(-SAMPLE_LINES);
+  const bare = sample.map((line) => line.replace(/"[^"]*"/g, 'x').trim());
+  const marked = DELIMITERS.find(([, mark]) => 2 * bare.filter((line) => mark.test(line)).length >= bare.length);
+  return bare.length === 0 ? ',' : (marked?.[0] ?? SPACES);
+}
+
+function parseRows(text: string, delimiter: string, source: string): Row[] {
+  const rows: Row[] = [];
+  const spaced = delimiter === SPACES;
+  const keep = (record: string[], { lines }: { lines: number }): null => {
+    const cells = record.map((cell) => cell.trim().replace(/^=?"(.*)"$/s, '$1'));
+    if (cells.some(Boolean)) rows.push({ line: lines, cells: spaced ? cells.filter(Boolean) : cells });
+    return null;
+  };
+  try {
+    parse(text, {
+      delimiter: spaced ? [SPACES, '\t'] : delimiter,
+      record_delimiter: '\n',
+      ltrim: !spaced && delimiter !== '\t',
+      relax_quotes: true,
+      relax_column_count: true,
+      skip_empty_lines: true,
+      on_record: keep,
+    });
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    refuse(`${source}: after line ${rows.at(-1)?.line ?? 0}`, 'found a quote that is not closed');
+  }
+  return rows;
+}
+
+/** The rows that are not blank, split at whichever delimiter the file uses. */
+export function splitRows(text: string, source: string): { rows: Row[]; delimiter: string } {
+  const lines = filledLines(text, source);
+  const declared = /^"?sep=(.)"?\n/i.exec(text);
+  const delimiter = declared?.[1] ?? delimiterOf(lines);
+  return { rows: parseRows(declared ? text.slice(declared[0].length - 1) : text, delimiter, source), delimiter };
+}

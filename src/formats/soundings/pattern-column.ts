@@ -1,0 +1,36 @@
+import type { BySurface, Party } from '../../model/channel.js';
+import type { Pattern } from '../../model/grouping.js';
+import { MAX_STATES } from '../limits.js';
+import { patternFormOf, patternFromText } from '../pattern-text.js';
+import { quoted, refuse, refuseSize } from '../refusal.js';
+import type { PatternFileOptions } from './types.js';
+
+interface PatternEntry {
+  place: string;
+  patterns: BySurface<string>;
+}
+
+function cellsShown(texts: string[], entries: readonly PatternEntry[], owner: Party): number {
+  const telling = texts.findIndex((text) => patternFormOf(text) !== undefined);
+  if (telling >= 0) return patternFromText(texts[telling], { place: entries[telling].place }).length;
+  const found = `the pattern ${quoted(texts[0])} may be hex, a digit for each cell, or an id`;
+  return refuse(entries[0].place, `${found}. Give --cells-${owner}, or --pattern-list for ids`);
+}
+
+/** One surface's pattern for each entry. Equal texts share one array. */
+export function decodePatterns(entries: readonly PatternEntry[], owner: Party, options: PatternFileOptions): Pattern[] {
+  const texts = entries.map(
+    ({ place, patterns }) => patterns[owner] ?? refuse(place, 'found no eve_pattern, which other files have'),
+  );
+  const cells = options.cells?.[owner] ?? cellsShown(texts, entries, owner);
+  if (texts.length * cells > MAX_STATES) {
+    refuseSize(entries[0].place, `${texts.length} patterns of ${cells} cells`, `${MAX_STATES} states`);
+  }
+  const decoded = new Map<string, Pattern>();
+  return texts.map((text, row) => {
+    const pattern =
+      decoded.get(text) ?? patternFromText(text, { cells, levels: options.levels?.[owner], place: entries[row].place });
+    decoded.set(text, pattern);
+    return pattern;
+  });
+}

@@ -1,0 +1,81 @@
+import { basename, extname } from 'node:path';
+import { PARTIES, type Party } from '../../model/channel.js';
+import type { Reading } from '../../model/reading.js';
+import { readTableText } from '../csv-input.js';
+import { listed, refuse } from '../refusal.js';
+import { parseSweep } from '../sweeps/index.js';
+import { frequencyText, pointAt, type Sweep } from '../sweeps/sweep.js';
+import { idOf, lookUp, type PatternList } from './pattern-list.js';
+import type { Entry, SoundingsOptions } from './types.js';
+
+/** The hex in a file's name, or the pattern of the id there. */
+export function patternInName(path: string, list: PatternList | undefined): string {
+  const name = basename(path, extname(path));
+  const hex = name.match(/(?<![a-z\d])0x[\da-f]+(?![a-z\d])/gi) ?? [];
+  if (hex.length === 1) return hex[0];
+  const numbers = name.match(/\d+/g) ?? [];
+  if (list?.has(idOf(name))) return lookUp(name, list, path);
+  if (list && numbers.length === 1) return lookUp(numbers[0], list, path);
+  const remedy = 'Put 0x and its hex in the name, or one id with --pattern-list, or list the files in a table';
+  return refuse(path, `the name does not say which pattern was measured. ${remedy} with the columns pattern,file`);
+}
+
+/** Takes readings from analysers' files, all at one frequency. */
+export class SweepReader {
+  private taken: { hz: number; source: string } | undefined;
+
+  constructor(private readonly options: SoundingsOptions) {}
+
+  async readFile(path: string, receiver: Party | undefined): Promise<Entry['readings']> {
+    const sweep = parseSweep(await readTableText(path), path);
+    return this.readings(sweep ?? refuse(path, 'expected a Touchstone or Keysight CSV file'), path, receiver);
+  }
+
+  /** With no `receiver`, the file holds both. */
+  readings(sweep: Sweep, source: string, receiver: Party | undefined): Entry['readings'] {
+    if (receiver) return { [receiver]: this.reading(sweep, source, receiver) };
+    const { bob, eve } = this.options.traces ?? {};
+    if (!bob || !eve || String(bob).toUpperCase() === String(eve).toUpperCase()) {
+      const both = 'If it holds both, give --trace-bob and --trace-eve, as S21 and S31';
+      refuse(source, `the file does not say whose it is. ${both}. If one, put bob or eve in its name or its folder's`);
+    }
+    return Object.fromEntries(PARTIES.map((party) => [party, this.reading(sweep, source, party)]));
+  }
+
+  private reading(sweep: Sweep, source: string, receiver: Party): Reading {
+    const names = [...sweep.keys()];
+    const found = `found the traces ${listed(names)}`;
+    const twoPort = sweep.has('S21') && names.every((name) => /^S[12][12]$/.test(name));
+    const usual = twoPort ? ['S21'] : names.length === 1 ? names : undefined;
+    const wanted = this.options.traces?.[receiver] ?? usual;
+    if (!wanted) refuse(source, `${found}. Choose with --trace-${receiver}`);
+    const gains = { re: [] as number[], im: [] as number[] };
+    for (const name of wanted) {
+      const trace = sweep.get(name.toUpperCase()) ?? refuse(source, `${found}, expected ${name}`);
+      const point = pointAt(trace, this.options.frequencyHz, source);
+      this.checkFrequency(trace.frequenciesHz[point], source);
+      if (trace.unit !== 'complex') {
+        const sentDbm = trace.unit === 'dBm' ? 0 : this.options.powerDbm;
+        if (wanted.length > 1) refuse(source, `${name} has no phase, which several antennas need`);
+        if (sentDbm === undefined)
+          refuse(source, `${name} is in dB with no phase. Give --power-dbm to make it a power`);
+        return { powerDbm: sentDbm + trace.levels[point] };
+      }
+      gains.re.push(trace.gains.re[point]);
+      gains.im.push(trace.gains.im[point]);
+    }
+    return gains;
+  }
+
+  private checkFrequency(hz: number, source: string): void {
+    const text = frequencyText(hz);
+    if (!this.taken && text !== frequencyText(this.options.frequencyHz ?? hz)) {
+      this.options.onNote?.(`${source}: the nearest point of the sweep is ${text}, so that is used`);
+    }
+    this.taken ??= { hz, source };
+    if (Math.abs(hz - this.taken.hz) > 1e-9 * hz) {
+      const other = `${frequencyText(this.taken.hz)} as in ${this.taken.source}`;
+      refuse(source, `the nearest point of the sweep is ${text}, expected ${other}`);
+    }
+  }
+}
