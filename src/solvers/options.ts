@@ -1,15 +1,16 @@
 import { z } from 'zod';
 import type { Clock } from '../core/clock.js';
 import type { Channel } from '../model/channel.js';
-import type { Design } from '../model/design.js';
+import type { Action, Design } from '../model/design.js';
+import { EFFORTS, METHOD_NAMES } from './names.js';
 
-export const METHOD_NAMES = ['robust', 'ao', 'gda', 'nash', 'hop'] as const;
+export { METHOD_NAMES };
 
 /** The `solver` section of a config, and the settings of `solve`. */
 export const solverSettingsSchema = z.strictObject({
   method: z.enum(METHOD_NAMES).default('robust'),
   seed: z.int().min(0).default(1),
-  effort: z.enum(['low', 'default', 'high']).default('default'),
+  effort: z.enum(EFFORTS).default('default'),
   budgetMs: z.number().positive().optional().describe('Return the best design so far after this long'),
   useUncertainty: z.boolean().default(true).describe("Allow for an estimate's stated error in the search"),
 });
@@ -22,10 +23,13 @@ export interface SolveProgress {
   fraction: number;
 }
 
+/** An earlier design. Without its rate, a solver cannot tell how far the channel has moved, and searches in full. */
+export type WarmStart = Action & Partial<Pick<Design, 'rate' | 'mix'>>;
+
 /** What differs from one solve to the next. */
 export interface SolveContext {
   /** The last design, after a small change in the channel. */
-  warmStart?: Design;
+  warmStart?: WarmStart;
   /** Replaces `budgetMs`: stop where the solve that reported this `work` stopped. */
   maxWork?: number;
   onProgress?: (progress: SolveProgress) => void;

@@ -2,7 +2,7 @@ import { levelsOf } from '../../model/codebook.js';
 import { advantageAt, extremePattern, linearGains, pointOf } from './contest.js';
 import type { Choice, Contest, Direction } from './contest.js';
 import { PointTree } from './point-tree.js';
-import { cheapestVariations } from './variations.js';
+import { cheapestFirst, cheapestVariations } from './variations.js';
 
 /** Ends a search in which nearly all patterns tie, so that nothing can be ruled out. */
 const VISITS_PER_VARIATION = 400;
@@ -11,17 +11,6 @@ const FREE_VISITS = 2 ** 19;
 /** How many variations each half needs for the search to cover every pattern. */
 export function variationsToExhaust({ elements, codebook }: Contest): number {
   return levelsOf(codebook) ** Math.ceil(elements / 2);
-}
-
-function cheapestFirst({ elements, codebook }: Contest, states: Uint8Array, costs: Float64Array): number[] {
-  const levels = levelsOf(codebook);
-  const least = new Float64Array(elements).fill(Infinity);
-  for (let n = 0; n < elements; n++) {
-    for (let state = 0; state < levels; state++) {
-      if (state !== states[n]) least[n] = Math.min(least[n], costs[n * levels + state]);
-    }
-  }
-  return Array.from(least.keys()).sort((a, b) => least[a] - least[b]);
 }
 
 /**

@@ -55,6 +55,18 @@ class VariationStore {
   }
 }
 
+/** The elements, in order of their cheapest move. */
+export function cheapestFirst({ elements, codebook }: Contest, states: Uint8Array, costs: Float64Array): number[] {
+  const levels = levelsOf(codebook);
+  const least = new Float64Array(elements).fill(Infinity);
+  for (let n = 0; n < elements; n++) {
+    for (let state = 0; state < levels; state++) {
+      if (state !== states[n]) least[n] = Math.min(least[n], costs[n * levels + state]);
+    }
+  }
+  return Array.from(least.keys()).sort((a, b) => least[a] - least[b]);
+}
+
 /** `costs` (elements x levels) are not negative. Quickest when `elements` come cheapest first. */
 export function cheapestVariations(
   { codebook, terms }: Contest,

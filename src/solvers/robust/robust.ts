@@ -1,26 +1,77 @@
-import { scaled, squaredNorm } from '../../math/complex.js';
+import { zeroVector } from '../../math/complex.js';
 import { seededRandom } from '../../math/random.js';
+import type { Channel } from '../../model/channel.js';
+import type { Design } from '../../model/design.js';
 import { Budget } from '../budget.js';
-import { climb } from '../contest/contest.js';
 import { evaluate, toAction } from '../evaluate.js';
-import type { Solver } from '../options.js';
-import { normalise } from '../problem.js';
-import { contestFor, worstCase, type Play } from '../worst-case.js';
+import type { SolveContext, Solver, SolverSettings } from '../options.js';
+import { normalise, type Problem } from '../problem.js';
+import type { Play } from '../worst-case.js';
+import { Arena } from './arena.js';
+import { planFor, type Plan } from './effort.js';
+import type { Scored } from './polish.js';
+import { fromBeam } from './rows.js';
+import { Search } from './search.js';
+import { tryWarmStart } from './warm.js';
 
-const STARTS = 16;
+/** The first wave is short, so that a tight time budget still ends with a polished design. */
+const FIRST_WAVE_STARTS = 4;
 
-export const solveRobust: Solver = (channel, settings, context) => {
-  const problem = normalise(channel, settings.useUncertainty);
-  const random = seededRandom(settings.seed, 'robust');
-  const budget = new Budget(settings, context);
-  const found: (Play & { rate: number })[] = [];
-  while (found.length < STARTS && budget.spend()) {
-    const draw = random.complexGaussian(problem.antennas);
-    const beamformer = scaled(draw, 1 / Math.sqrt(squaredNorm(draw)));
-    const contest = contestFor(problem, 'bob', problem.direct, beamformer);
-    const { states } = climb(contest, Uint8Array.from(random.pattern(contest.elements, contest.codebook.re.length)));
-    found.push({ states, beamformer, rate: worstCase(problem, { states, beamformer }).rate });
+interface Job {
+  channel: Channel;
+  plan: Plan;
+  seed: number;
+  budget: Budget;
+  context: SolveContext;
+}
+
+function searchCold(search: Search, arena: Arena, { plan, budget, context }: Job): Scored {
+  const sweeps = arena.antennas === 1 ? plan.sweeps : [];
+  // With one antenna and no hostile surface a sweep solves the problem itself, and more starts would add nothing.
+  const waves = arena.antennas === 1 && arena.surfaces.eve.elements === 0 ? 1 : plan.waves;
+  let best = search.wave(FIRST_WAVE_STARTS);
+  const steps = [
+    ...Array.from({ length: waves - 1 }, () => () => search.wave()),
+    ...sweeps.map((thoroughness) => () => search.sweep(best, thoroughness)),
+  ];
+  for (const [done, step] of steps.entries()) {
+    if (!budget.spend()) break;
+    context.onProgress?.({ stage: 'robust', fraction: (done + 1) / (steps.length + 2) });
+    best = step();
   }
-  const best = found.reduce((a, b) => (b.rate > a.rate ? b : a));
-  return Promise.resolve({ ...evaluate(channel, toAction(channel, best)), work: budget.work });
+  return search.finish(best);
+}
+
+function searchFor(problem: Problem, job: Job): Scored {
+  const arena = new Arena(problem);
+  const search = new Search(arena, seededRandom(job.seed, 'robust'), job.budget);
+  const { warmStart } = job.context;
+  return (warmStart && tryWarmStart(search, arena, job.channel, warmStart)) ?? searchCold(search, arena, job);
+}
+
+function findPlay(job: Job, { useUncertainty }: SolverSettings): Play {
+  let best = searchFor(normalise(job.channel, useUncertainty), job);
+  // When the stated error swamps every design, it no longer tells good ones from bad.
+  if (useUncertainty && job.channel.uncertainty && best.score <= 0 && job.budget.spend()) {
+    best = searchFor(normalise(job.channel), job);
+  }
+  return { states: best.states, beamformer: fromBeam(best.beam) };
+}
+
+/**
+ * Under any one reply the rate moves away from zero as the power rises. So full power is best where the worst case
+ * is positive, and silence where it is negative.
+ */
+function atBestPower(channel: Channel, play: Play): Design {
+  const loud = evaluate(channel, toAction(channel, play));
+  if (loud.rate.worstCase >= 0) return loud;
+  const silent = toAction(channel, { ...play, beamformer: zeroVector(play.beamformer.re.length) });
+  return { ...evaluate(channel, silent), claim: { rate: loud.rate.worstCase, assumes: 'Alice sends at full power' } };
+}
+
+/** The max-min problem itself: the pattern and beamformer with the best rate under Eve's best reply. */
+export const solveRobust: Solver = (channel, settings, context) => {
+  const budget = new Budget(settings, context);
+  const job = { channel, plan: planFor(channel, settings.effort), seed: settings.seed, budget, context };
+  return Promise.resolve({ ...atBestPower(channel, findPlay(job, settings)), work: budget.work });
 };

@@ -1,0 +1,3 @@
+// Apart from the schema, so that --help can list them without loading it.
+export const METHOD_NAMES = ['robust', 'ao', 'gda', 'nash', 'hop'] as const;
+export const EFFORTS = ['low', 'default', 'high'] as const;

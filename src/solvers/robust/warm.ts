@@ -1,0 +1,47 @@
+import { hasCode } from '../../core/errors.js';
+import { squaredNorm, toVector } from '../../math/complex.js';
+import { antennasOf, type Channel } from '../../model/channel.js';
+import { levelsOf } from '../../model/codebook.js';
+import { toElementStates } from '../../model/grouping.js';
+import type { WarmStart } from '../options.js';
+import type { Arena, Candidate } from './arena.js';
+import type { Scored } from './polish.js';
+import { toBeam } from './rows.js';
+import type { Search } from './search.js';
+
+/** In bit/s/Hz. A rate that moved further than this means that the channel did too. */
+const MAX_RATE_CHANGE = 0.1;
+const MAX_SHARE_MOVED = 0.08;
+const PROBES = 2;
+
+/** Undefined when the design no longer fits the channel's shape, or sent nothing. Its power does not matter. */
+function toCandidate(arena: Arena, channel: Channel, { states, beamformer }: WarmStart): Candidate | undefined {
+  const { grouping, codebook } = channel.surfaces.bob;
+  const weights = toVector(beamformer);
+  if (weights.re.length !== antennasOf(channel) || !(squaredNorm(weights) > 0)) return undefined;
+  try {
+    return arena.candidate(Uint8Array.from(toElementStates(grouping, levelsOf(codebook), states)), toBeam(weights));
+  } catch (error) {
+    if (hasCode(error, 'bad-input')) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * The last design, polished for the new channel, if that can stand in for a full search: its rate and pattern have
+ * barely moved, and a few fresh starts do no better. Otherwise it stays in the search as one leader among others.
+ */
+export function tryWarmStart(search: Search, arena: Arena, channel: Channel, last: WarmStart): Scored | undefined {
+  const start = toCandidate(arena, channel, last);
+  if (!start) return undefined;
+  const polished = search.resume(start);
+  if (!last.rate) return undefined;
+  const withMargin = arena.margin.bob > 0 || arena.margin.eve > 0;
+  const lastRate = (withMargin ? last.rate.withinError : undefined) ?? last.rate.worstCase;
+  const moved = polished.states.filter((state, n) => state !== start.states[n]).length;
+  const holds =
+    Math.abs(polished.score / Math.LN2 - lastRate) <= MAX_RATE_CHANGE &&
+    moved <= 2 + MAX_SHARE_MOVED * start.states.length &&
+    search.probe(PROBES) < polished.score + 0.01;
+  return holds ? polished : undefined;
+}
