@@ -1,2 +1,3 @@
 // One line for each command. A command imports its work inside its action, so that --help stays quick.
-export {};
+export { defineEvaluate } from './evaluate.js';
+export { defineSolve } from './solve.js';

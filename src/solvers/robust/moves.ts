@@ -35,7 +35,12 @@ export function varyPattern(arena: Arena, pool: Pool, candidate: Candidate, vari
  * The candidate with some elements moved, most promising first, for when the beam can follow and restore the null.
  * At a well-steered beam, `direction` prices the amplitudes with that already allowed for.
  */
-export function* promisingMoves(arena: Arena, candidate: Candidate, direction: Direction, singles: number): Generator<Candidate> {
+export function* promisingMoves(
+  arena: Arena,
+  candidate: Candidate,
+  direction: Direction,
+  singles: number,
+): Generator<Candidate> {
   const contest = arena.bobContest(candidate.beam, { own: 0, rival: 0 });
   const levels = levelsOf(contest.codebook);
   const gains = linearGains(contest, direction, candidate.states);

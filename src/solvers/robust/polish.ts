@@ -115,7 +115,12 @@ class Polisher {
     pool.value(candidate);
     const nullWidth = Math.sqrt(1 + pool.eveAmplitude ** 2 / 2 ** finish.doublings);
     const limits = { iterations: 10 + 4 * finish.doublings, tolerance: finish.tolerance / 10, reach: 0.3 };
-    return arena.steer(candidate, tethered(soft, anchor, arena.surfaces.eve.elements ? this.stiffness : 0), nullWidth, limits);
+    return arena.steer(
+      candidate,
+      tethered(soft, anchor, arena.surfaces.eve.elements ? this.stiffness : 0),
+      nullWidth,
+      limits,
+    );
   }
 }
 

@@ -102,7 +102,15 @@ export class Pool {
       direction[1] += up * points[at + 1];
       direction[2] += down * points[at + 2];
       direction[3] += down * points[at + 3];
-      pullBack(this.rows, i, up * points[at], up * points[at + 1], down * points[at + 2], down * points[at + 3], gradient);
+      pullBack(
+        this.rows,
+        i,
+        up * points[at],
+        up * points[at + 1],
+        down * points[at + 2],
+        down * points[at + 3],
+        gradient,
+      );
     }
     pullBack(gains, 0, direction[0], direction[1], direction[2], direction[3], gradient);
     for (let i = 0; i < 4; i++) direction[i] /= total;

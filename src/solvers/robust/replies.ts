@@ -34,6 +34,7 @@ export function ringOfReplies(contest: Contest, phases: number, firstPhase: numb
   const byHarm = (a: Choice, b: Choice): number => b.advantage - a.advantage;
   const isPeak = ({ advantage }: Choice, k: number): boolean =>
     advantage >= ring[(k + 1) % phases].advantage && advantage >= ring[(k + phases - 1) % phases].advantage;
-  for (const peak of ring.filter(isPeak).sort(byHarm).slice(0, CLIMBED)) Object.assign(peak, climb(contest, peak.states));
+  for (const peak of ring.filter(isPeak).sort(byHarm).slice(0, CLIMBED))
+    Object.assign(peak, climb(contest, peak.states));
   return ring.sort(byHarm);
 }

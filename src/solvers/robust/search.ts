@@ -6,8 +6,26 @@ import { polish, type Finish, type Scored } from './polish.js';
 import { ringOfReplies } from './replies.js';
 import { Starter } from './start.js';
 
-const ROUGH: Finish = { rounds: 5, tolerance: 3e-3, doublings: 5, phases: 12, poolSize: 32, variations: 256, singles: 0, confirms: false };
-const FINE: Finish = { rounds: 20, tolerance: 3e-4, doublings: 8, phases: 24, poolSize: 64, variations: 2048, singles: 2, confirms: true };
+const ROUGH: Finish = {
+  rounds: 5,
+  tolerance: 3e-3,
+  doublings: 5,
+  phases: 12,
+  poolSize: 32,
+  variations: 256,
+  singles: 0,
+  confirms: false,
+};
+const FINE: Finish = {
+  rounds: 20,
+  tolerance: 3e-4,
+  doublings: 8,
+  phases: 24,
+  poolSize: 64,
+  variations: 2048,
+  singles: 2,
+  confirms: true,
+};
 const FINAL: Finish = { ...FINE, tolerance: 1e-5, doublings: 13, variations: 2 ** 13, singles: 0 };
 const WARM: Finish = { ...FINE, rounds: 8, tolerance: 1e-3, variations: 2 ** 10, singles: 0 };
 
@@ -51,7 +69,8 @@ export class Search {
   /** The best score of a few fresh starts, unpolished. */
   probe(starts: number): number {
     let best = -Infinity;
-    for (let i = 0; i < starts && this.budget.spend(); i++) best = Math.max(best, this.scored(this.starter.fresh()).score);
+    for (let i = 0; i < starts && this.budget.spend(); i++)
+      best = Math.max(best, this.scored(this.starter.fresh()).score);
     return best;
   }
 

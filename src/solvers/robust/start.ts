@@ -43,7 +43,10 @@ export class Starter {
     const candidate = copyOf(parent);
     const levels = levelsOf(arena.surfaces.bob.codebook);
     const shake = random.uniform();
-    arena.setPattern(candidate, parent.states.map((state) => (random.uniform() < shake ? random.integer(levels) : state)));
+    arena.setPattern(
+      candidate,
+      parent.states.map((state) => (random.uniform() < shake ? random.integer(levels) : state)),
+    );
     const deviation = (0.7 * random.uniform()) / Math.sqrt(2 * arena.antennas);
     candidate.beam = parent.beam.map((weight) => weight + deviation * random.gaussian());
     normaliseBeam(candidate.beam);
@@ -72,7 +75,10 @@ export class Starter {
       const before = candidate.states;
       if (movesPattern) {
         const margin = { own: stage === 0 ? 0 : surrogate.margin.own, rival: surrogate.margin.rival };
-        arena.setPattern(candidate, climb(arena.bobContest(candidate.beam, margin), before.slice(), surrogate.blur).states);
+        arena.setPattern(
+          candidate,
+          climb(arena.bobContest(candidate.beam, margin), before.slice(), surrogate.blur).states,
+        );
       }
       this.steer(candidate);
       const settled = candidate.states.every((state, n) => state === before[n]);
