@@ -24,6 +24,9 @@ export const actionSchema = z.object({ states: patternSchema, beamformer: beamfo
 const probability = z.number().min(0).max(1);
 const mixOfPatterns = z.array(z.object({ probability, states: patternSchema }));
 
+const mixedActionSchema = actionSchema.extend({ probability });
+const radians = z.array(z.number()).max(MAX_CELLS);
+
 export const designSchema = actionSchema.extend({
   format: z.literal(DESIGN_FORMAT),
   method: z.string(),
@@ -40,11 +43,23 @@ export const designSchema = actionSchema.extend({
   trace: z
     .array(z.object({ iteration: z.int(), step: z.string(), bob: z.number(), eve: z.number(), secrecy: z.number() }))
     .optional(),
-  mix: z.array(actionSchema.extend({ probability })).optional(),
+  converged: z.boolean().optional().describe("Whether the method's own stopping rule ended it"),
+  dualityGap: z.number().optional().describe('The largest relative gap of any semidefinite relaxation solved'),
+  continuousPhases: z
+    .object({ bob: radians, eve: radians.optional() })
+    .optional()
+    .describe('For each cell, before quantisation'),
+  mix: z.array(mixedActionSchema).optional(),
   gameValue: z.number().optional(),
+  gameBounds: z.object({ lower: z.number(), upper: z.number() }).optional().describe("Proven to hold the game's value"),
+  exploitability: z
+    .object({ found: z.number(), proven: z.boolean().describe('Whether every pattern of both sides was tried') })
+    .optional()
+    .describe('What the two sides together gain by their best responses to the mixes'),
   bobMix: mixOfPatterns.optional(),
   eveMix: mixOfPatterns.optional(),
 });
 
 export type Action = z.infer<typeof actionSchema>;
+export type MixedAction = z.infer<typeof mixedActionSchema>;
 export type Design = z.infer<typeof designSchema>;

@@ -13,6 +13,12 @@ export const solverSettingsSchema = z.strictObject({
   effort: z.enum(EFFORTS).default('default'),
   budgetMs: z.number().positive().optional().describe('Return the best design so far after this long'),
   useUncertainty: z.boolean().default(true).describe("Allow for an estimate's stated error in the search"),
+  continuous: z.boolean().default(false).describe('ao, gda: allow any phase, and quantise only the result'),
+  iterations: z.int().min(1).max(10_000).optional().describe('ao, gda: the most iterations; 10 and 20 if not given'),
+  tolerance: z.number().min(0).default(1e-3).describe('ao, gda: stop once the rate changes by no more than this'),
+  draws: z.int().min(1).max(1_000_000).default(10_000).describe('ao, gda: Gaussian draws for each relaxation'),
+  stepSize: z.number().positive().max(10).default(0.3).describe("gda: a step's length, relative to the iterate's"),
+  rounds: z.int().min(1).max(10_000).optional().describe('nash, hop: the most rounds of best responses'),
 });
 
 export type SolverSettings = z.output<typeof solverSettingsSchema>;
