@@ -1,9 +1,9 @@
 import type { Channel } from '../model/channel.js';
-import { channelOf, documentOf } from './channel/document.js';
+import { readDataFile, writeDataFile, type DataFile } from './array-file.js';
+import { documentFromArrays, documentToArrays } from './channel/arrays.js';
+import { channelOf, documentOf, type ChannelDocument } from './channel/document.js';
 import { documentFromJson, documentToJson, type ChannelJson } from './channel/json.js';
 import type { ChannelOptions } from './channel/options.js';
-import { readStructured } from './structured.js';
-import { writeFileAtomically } from './text.js';
 
 export type { ChannelJson } from './channel/json.js';
 export { CHANNEL_FORMAT } from './channel/names.js';
@@ -19,10 +19,21 @@ export function channelToJson(channel: Channel): ChannelJson {
   return documentToJson(documentOf(channel));
 }
 
-export async function readChannel(path: string, options: ChannelOptions = {}): Promise<Channel> {
-  return parseChannel(await readStructured(path), path, options);
+export function channelDocumentOf(file: DataFile, source: string, options: ChannelOptions): ChannelDocument {
+  if ('json' in file) return documentFromJson(file.json, source, options);
+  return documentFromArrays(file.variables, source, options);
 }
 
+export async function writeChannelDocument(path: string, document: ChannelDocument): Promise<void> {
+  await writeDataFile(path, { json: () => documentToJson(document), arrays: () => documentToArrays(document) });
+}
+
+/** From JSON, MAT or .npz. */
+export async function readChannel(path: string, options: ChannelOptions = {}): Promise<Channel> {
+  return channelOf(channelDocumentOf(await readDataFile(path), path, options), path, options);
+}
+
+/** In the cascade form, as JSON, MAT or .npz according to the extension. */
 export async function writeChannel(path: string, channel: Channel): Promise<void> {
-  await writeFileAtomically(path, `${JSON.stringify(channelToJson(channel))}\n`);
+  await writeChannelDocument(path, documentOf(channel));
 }

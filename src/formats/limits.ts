@@ -11,7 +11,9 @@ export const MAX_YAML_BYTES = MEBIBYTE;
 export const MAX_BINARY_BYTES = 512 * MEBIBYTE;
 /** In one array of a MAT or NumPy file. */
 export const MAX_ARRAY_VALUES = 2 ** 25;
-export const MAX_VARIABLES = 10_000;
+export const MAX_VARIABLES = 100_000;
+/** A larger cell or struct array is listed, but its entries are not. */
+export const MAX_LISTED_ENTRIES = 1000;
 /** Of lists, mappings and structs inside one another. */
 export const MAX_DEPTH = 64;
 

@@ -1,5 +1,5 @@
-import { MAX_ARRAY_VALUES } from '../limits.js';
-import { refuse, refuseSize } from '../refusal.js';
+import { MAX_ARRAY_VALUES, MAX_VARIABLES } from '../limits.js';
+import { refuse, refuseSize, shown } from '../refusal.js';
 
 /** Row-major, whatever order the file used. A scalar has the shape []. */
 export interface NumericArray {
@@ -17,8 +17,36 @@ export interface Variable {
   read?: () => NumericArray | string;
 }
 
-/** A field of a struct is named "struct.field". */
+/** What lies inside another variable is named as in MATLAB: "csi.G", "trials(3).G" or "G{3}". */
 export type Variables = Map<string, Variable>;
+
+export function addVariable(variables: Variables, name: string, variable: Variable, source: string): void {
+  if (variables.has(name)) refuse(source, `the variable ${shown(name)} appears twice`);
+  if (variables.set(name, variable).size > MAX_VARIABLES) refuseSize(source, 'too many variables', MAX_VARIABLES);
+}
+
+/** What can be written. A list, or an array with no shape, is a row in MAT and has one axis in NumPy. */
+export type ArrayValue =
+  | number
+  | boolean
+  | string
+  | readonly number[]
+  | Float64Array
+  | { shape?: readonly number[]; re: ArrayLike<number>; im?: ArrayLike<number> };
+
+export function toNumericArray(value: Exclude<ArrayValue, string>): NumericArray {
+  if (typeof value !== 'object') return { shape: [], re: Float64Array.of(Number(value)) };
+  if (!('re' in value)) return { shape: [value.length], re: Float64Array.from(value) };
+  const { re, im, shape = [re.length] } = value;
+  if (countOf(shape) !== re.length || (im && im.length !== re.length)) {
+    throw new RangeError(`${re.length} values do not fill the shape ${shapeText(shape)}`);
+  }
+  return { shape, re: Float64Array.from(re), im: im && Float64Array.from(im) };
+}
+
+export function refuseTruncated(place: string): never {
+  return refuse(place, 'the file is truncated or damaged: some data runs past its end');
+}
 
 export const countOf = (shape: readonly number[]): number => shape.reduce((count, length) => count * length, 1);
 
@@ -67,4 +95,12 @@ export function mapParts(
   change: (part: Float64Array) => Float64Array,
 ): NumericArray {
   return im ? { shape, re: change(re), im: change(im) } : { shape, re: change(re) };
+}
+
+/** A MATLAB character array, with a line for each row. */
+export function textOfCodes({ shape, re }: NumericArray): string {
+  const units = Uint16Array.from(re);
+  const width = units.length / shape[0];
+  const rowAt = (row: number): string => Buffer.from(units.buffer, 2 * row * width, 2 * width).toString('utf16le');
+  return units.length === 0 ? '' : Array.from({ length: shape[0] }, (_, row) => rowAt(row)).join('\n');
 }

@@ -136,12 +136,17 @@ export function checkAmplitudes({ shape, re, im }: NumericArray, place: string):
   }
 }
 
-function checkComplete(stored: StoredGains, form: ChannelForm, source: string): void {
+/** Eve's surface may be absent, but not in part. */
+export function missingGains(stored: StoredGains, form: ChannelForm): GainName[] {
   const { matrices, vectors } = surfaceArrays(form, 'eve');
   const ofEve = [...matrices, ...vectors];
-  const needed = GAIN_NAMES[form].filter((name) => !ofEve.includes(name) || ofEve.some((own) => stored.has(own)));
-  const missing = needed.filter((name) => !stored.has(name));
-  if (missing.length > 0) refuse(source, `${form}: found no ${missing.join(', ')}, expected ${needed.join(', ')}`);
+  const optional = ofEve.some((name) => stored.has(name)) ? [] : ofEve;
+  return GAIN_NAMES[form].filter((name) => !stored.has(name) && !optional.includes(name));
+}
+
+function checkComplete(stored: StoredGains, form: ChannelForm, source: string): void {
+  const [missing] = missingGains(stored, form);
+  if (missing) refuse(`${source}: ${form}.${missing}`, 'found nothing, expected {"re": ..., "im": ...}');
   for (const { label, shape } of stored.values()) {
     if (countOf(shape) === 0) refuse(`${source}: ${label}`, 'found an empty array, expected gains');
   }

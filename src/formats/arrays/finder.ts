@@ -1,0 +1,76 @@
+import { listed, refuse, shown } from '../refusal.js';
+import { parseJson } from '../structured.js';
+import { readNumeric, shapeText, squeezed, type NumericArray, type Variables } from './array.js';
+import { complexArray } from './json-arrays.js';
+
+const simplified = (name: string): string => name.toLowerCase().replaceAll('_', '');
+
+/** Looks up variables by name, and remembers which were used. */
+export class VariableFinder {
+  private readonly used = new Set<string>();
+
+  constructor(
+    private readonly variables: Variables,
+    readonly source: string,
+  ) {}
+
+  /** The variable of this name, or else the only one that has it in another case, in snake case or in a struct. */
+  find(name: string): string | undefined {
+    if (this.variables.has(name)) return name;
+    const ending = `.${simplified(name)}`;
+    const matches = [...this.variables.keys()].filter((key) => `.${simplified(key)}`.endsWith(ending));
+    if (matches.length < 2) return matches[0];
+    return refuse(this.source, `${name} may be any of ${listed(matches)}. Keep one, or settle it with an option such as --variable`);
+  }
+
+  place(key: string): string {
+    return `${this.source}: ${shown(key)}`;
+  }
+
+  /** A struct of re and im, as JSON decodes to, is one complex array. */
+  array(key: string): NumericArray {
+    const variable = this.variables.get(key);
+    if (!variable) refuse(this.source, `found no variable ${shown(key)} among ${listed([...this.variables.keys()])}`);
+    this.used.add(key);
+    if (!this.variables.has(`${key}.re`)) return readNumeric(variable, this.place(key));
+    return complexArray(this.array(`${key}.re`), this.array(`${key}.im`), this.place(key));
+  }
+
+  /** Like `array`, for the variable that `find` gives, and at most `most` values in one row or column. */
+  vector(name: string, most: number): NumericArray | undefined {
+    const key = this.find(name);
+    if (key === undefined) return undefined;
+    const array = this.array(key);
+    if (squeezed(array.shape).length <= 1 && array.re.length <= most) return array;
+    const expected = most === 1 ? 'one' : `a row or column of at most ${most}`;
+    return refuse(this.place(key), `found ${shapeText(array.shape)} values, expected ${expected}`);
+  }
+
+  reals(name: string, most: number): number[] | undefined {
+    const vector = this.vector(name, most);
+    if (vector?.im?.some((value) => value !== 0)) refuse(this.place(name), 'found complex values, expected real ones');
+    return vector && Array.from(vector.re);
+  }
+
+  text(name: string): string | undefined {
+    const value = this.variables.get(name)?.read?.();
+    if (typeof value !== 'string') return undefined;
+    this.used.add(name);
+    return value;
+  }
+
+  /** Nested data travels as JSON text, so that it may change shape freely. */
+  json(name: string): unknown {
+    const text = this.text(name);
+    return text === undefined ? undefined : parseJson(text, this.place(name));
+  }
+
+  unused(): string[] {
+    return [...this.variables].filter(([key, { read }]) => read && !this.used.has(key)).map(([key]) => key);
+  }
+}
+
+export const complexList = ({ re, im }: NumericArray): { re: number[]; im: number[] } => ({
+  re: Array.from(re),
+  im: Array.from(im ?? new Float64Array(re.length)),
+});
