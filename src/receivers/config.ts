@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { mqttReceiverSchema } from './mqtt.js';
+import * as kinds from './kinds.js';
 import { receiverSettingsSchema } from './settings.js';
 
 /** Opened by the simulated bench, which knows the scene. */
@@ -7,6 +7,9 @@ const simulatedReceiverSchema = receiverSettingsSchema.partial({ noiseDbm: true 
   kind: z.literal('simulated'),
 });
 
-export const receiverConfigSchema = z.discriminatedUnion('kind', [simulatedReceiverSchema, mqttReceiverSchema]);
+export const receiverConfigSchema = z.discriminatedUnion('kind', [
+  simulatedReceiverSchema,
+  ...Object.values(kinds).map(({ schema }) => schema),
+]);
 
 export type ReceiverConfig = z.output<typeof receiverConfigSchema>;

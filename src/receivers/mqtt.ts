@@ -7,7 +7,7 @@ import { receiverSettingsSchema, type ReceiverContext } from './settings.js';
 
 const MAX_PAYLOAD_BYTES = 64 * 1024;
 
-export const mqttReceiverSchema = receiverSettingsSchema.extend({ kind: z.literal('mqtt') });
+const schema = receiverSettingsSchema.extend({ kind: z.literal('mqtt') });
 
 function parseAnswer(payload: Buffer): { id: unknown } | undefined {
   try {
@@ -18,8 +18,8 @@ function parseAnswer(payload: Buffer): { id: unknown } | undefined {
   }
 }
 
-export async function openMqttReceiver(
-  { reading, timeoutMs }: z.output<typeof mqttReceiverSchema>,
+async function open(
+  { reading, timeoutMs }: z.output<typeof schema>,
   { party, antennas, clock, mqtt }: ReceiverContext,
 ): Promise<Receiver> {
   if (!mqtt) throw new IrsdError('bad-input', `receivers.${party} is of kind mqtt, which needs an mqtt section`);
@@ -52,3 +52,5 @@ export async function openMqttReceiver(
     close: () => Promise.resolve(unsubscribe()),
   };
 }
+
+export const mqttReceiver = { schema, open };

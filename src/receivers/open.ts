@@ -1,5 +1,5 @@
 import type { ReceiverConfig } from './config.js';
-import { openMqttReceiver } from './mqtt.js';
+import * as kinds from './kinds.js';
 import type { Receiver } from './receiver.js';
 import type { ReceiverContext } from './settings.js';
 
@@ -7,5 +7,6 @@ export function openReceiver(
   config: Exclude<ReceiverConfig, { kind: 'simulated' }>,
   context: ReceiverContext,
 ): Promise<Receiver> {
-  return openMqttReceiver(config, context);
+  // The compiler cannot see that `kind` picks the config and its opener together.
+  return kinds[config.kind].open(config as never, context);
 }
