@@ -1,5 +1,5 @@
 import { basename, extname } from 'node:path';
-import type { ArrayValue, Variables } from './arrays/array.js';
+import type { ArrayFile, ArrayValue } from './arrays/array.js';
 import { encodeMat, type MatValue } from './arrays/mat-writer.js';
 import { isMat4, parseMat4 } from './arrays/mat4.js';
 import { isMat5, parseMat5 } from './arrays/mat5.js';
@@ -10,14 +10,8 @@ import { refuse } from './refusal.js';
 import { parseStructured } from './structured.js';
 import { decodeText, readBytes, writeFileAtomically } from './text.js';
 
-export type { ArrayValue, NumericArray, Variable, Variables } from './arrays/array.js';
+export type { ArrayFile, ArrayValue, NumericArray, Variable, Variables } from './arrays/array.js';
 export type { MatValue } from './arrays/mat-writer.js';
-
-export interface ArrayFile {
-  /** For people, as in "MAT version 7.3". */
-  container: string;
-  variables: Variables;
-}
 
 const HDF5_SIGNATURE = '\x89HDF\r\n\x1a\n';
 const MAT_73_HEADER_BYTES = 512;

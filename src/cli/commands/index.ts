@@ -1,3 +1,5 @@
 // One line for each command. A command imports its work inside its action, so that --help stays quick.
 export { defineEvaluate } from './evaluate.js';
 export { defineSolve } from './solve.js';
+export { defineConvert } from './convert.js';
+export { defineInspect } from './inspect.js';

@@ -20,6 +20,12 @@ export interface Variable {
 /** What lies inside another variable is named as in MATLAB: "csi.G", "trials(3).G" or "G{3}". */
 export type Variables = Map<string, Variable>;
 
+export interface ArrayFile {
+  /** For people, as in "MAT version 7.3". */
+  container: string;
+  variables: Variables;
+}
+
 export function addVariable(variables: Variables, name: string, variable: Variable, source: string): void {
   if (variables.has(name)) refuse(source, `the variable ${shown(name)} appears twice`);
   if (variables.set(name, variable).size > MAX_VARIABLES) refuseSize(source, 'too many variables', MAX_VARIABLES);

@@ -20,7 +20,10 @@ export class VariableFinder {
     const ending = `.${simplified(name)}`;
     const matches = [...this.variables.keys()].filter((key) => `.${simplified(key)}`.endsWith(ending));
     if (matches.length < 2) return matches[0];
-    return refuse(this.source, `${name} may be any of ${listed(matches)}. Keep one, or settle it with an option such as --variable`);
+    return refuse(
+      this.source,
+      `${name} may be any of ${listed(matches)}. Keep one, or settle it with an option such as --variable`,
+    );
   }
 
   place(key: string): string {
