@@ -65,9 +65,10 @@ export class ScpiSession {
   private onResponse(response: Response): void {
     // A serial or GPIB gateway hands the last connection's late answers to this one. They precede the identity.
     if (!this.identity && !isIdentity(response)) return;
-    // Or the late answer was itself the identity, and this is ours.
-    if (this.identity?.equals(response.bytes) && !/\*IDN\?/i.test(this.lastCommand ?? '')) return;
     const { awaited } = this;
+    const awaitsIdentity = awaited && /\*IDN\?/i.test(this.lastCommand ?? '');
+    // Or the late answer was itself the identity, and this is ours.
+    if (this.identity?.equals(response.bytes) && !awaitsIdentity) return;
     if (!awaited) throw new IrsdError('receiver', 'an answer that was not asked for');
     this.identity ??= response.bytes;
     this.awaited = undefined;
