@@ -1,9 +1,21 @@
 import { z } from 'zod';
 import type { ByParty } from './channel.js';
 
+const size = z.number().min(0);
+
+/** Amplitudes are gains through a unit-norm beamformer: the square root of received over transmitted power. */
 const receiverErrorSchema = z.looseObject({
-  radius: z.number().min(0).describe('Bound on the error of the amplitude gain through a unit-norm beamformer'),
-  heldOutDb: z.number().min(0).optional().describe('RMS error of the predicted power on readings held back'),
+  radius: size.describe('Bound on the error of the amplitude at an optimised design, under any reply'),
+  heldOutDb: size.optional().describe('RMS error of the predicted power on readings held back'),
+  typical: size.optional().describe('Standard deviation of the predicted amplitude at an arbitrary pattern'),
+  reading: z
+    .object({
+      additive: size.describe('Standard deviation that is the same at any amplitude'),
+      relative: size.describe('Standard deviation as a fraction of the amplitude'),
+      floor: size.describe('Amplitude of the noise that the readings include; 0 if they hold signal alone'),
+    })
+    .optional()
+    .describe('How the amplitude of one reading scatters about the model'),
 });
 
 /** How far an estimated channel can be trusted. */
@@ -14,6 +26,8 @@ export const uncertaintySchema = z.object({
 });
 
 export type Uncertainty = z.infer<typeof uncertaintySchema>;
+export type ReceiverError = Uncertainty['bob'];
+export type ReadingScatter = NonNullable<ReceiverError['reading']>;
 
 /** By how much the gain through a unit-norm beamformer may be lower at Bob, and higher at Eve, than estimated. */
 export function errorRadii(uncertainty: Uncertainty | undefined): ByParty<number> {

@@ -1,0 +1,76 @@
+import { dot, squaredMagnitude } from '../math/complex.js';
+import type { Minimum } from '../math/limited-bfgs.js';
+import type { Random } from '../math/random.js';
+import { mean } from '../math/statistics.js';
+import { ADDITIVE } from './likelihood.js';
+import type { MagnitudeProblem } from './magnitude-problem.js';
+import { gaussians } from './survey.js';
+import { beamformed, randomSetting } from './trial-settings.js';
+
+const TRIALS = 64;
+const ROUGH = 0.03;
+/** Multiply-adds in one pass over the table, summed over starts: small tables get more starts. */
+const LEAST_WORK = 60_000;
+const MOST_WORK = 1_000_000;
+
+export interface SearchResult {
+  point: Float64Array;
+  /** `ambiguous`: a different channel fits as well. `unconfirmed`: every start ended somewhere else. */
+  verdict: 'found' | 'ambiguous' | 'unconfirmed';
+}
+
+interface Candidate extends Minimum {
+  /** Its amplitudes at settings that were never sounded. */
+  forecast: number[];
+}
+
+export function varianceOf(values: readonly number[]): number {
+  const centre = mean(values);
+  return mean(values.map((value) => (value - centre) ** 2));
+}
+
+/** A strong ridge first: it leaves only the leading directions, as a spectral start would, and few false minima. */
+function descend(problem: MagnitudeProblem, random: Random): Minimum {
+  const { size, layout, likelihood } = problem;
+  const ridged = (share: number): Float64Array =>
+    new Float64Array(size).map((_, at) => (at % layout.paths ? share : 1e-6) * likelihood.rows);
+  const start = gaussians(size, random).map((value) => value / Math.sqrt(size));
+  const rough = problem.refine(start, { ...ADDITIVE, ridge: ridged(ROUGH / layout.antennas) }, 1e-4);
+  return problem.refine(rough.point, { ...ADDITIVE, ridge: ridged(1e-4) }, 1e-3);
+}
+
+/** Descends from random starts until two of them agree on the best fit. */
+export function searchPhases(problem: MagnitudeProblem, random: Random): SearchResult {
+  const { layout, matrix, freedom } = problem;
+  const trials = Array.from({ length: TRIALS }, () => randomSetting(layout, random));
+  const withForecast = (minimum: Minimum): Candidate => ({
+    ...minimum,
+    forecast: trials.map(({ features, beamformer }) =>
+      Math.sqrt(squaredMagnitude(dot(beamformed(minimum.point, beamformer), features))),
+    ),
+  });
+  const alike = (best: Candidate, other: Candidate): boolean => {
+    const distance = mean(best.forecast.map((value, trial) => (value - other.forecast[trial]) ** 2));
+    return distance < Math.max(0.1 * varianceOf(best.forecast), (3 * 2 * best.value) / freedom);
+  };
+  const work = matrix.rows * layout.paths * layout.antennas;
+  const startsFor = (budget: number, least: number, most: number): number =>
+    Math.min(most, Math.max(least, Math.floor(budget / work)));
+  const found: Candidate[] = [];
+  const confirmed = (): boolean => found.slice(1).some((other) => alike(found[0], other));
+  while (found.length < startsFor(LEAST_WORK, 2, 12) || (!confirmed() && found.length < startsFor(MOST_WORK, 6, 40))) {
+    found.push(withForecast(descend(problem, random)));
+    found.sort((a, b) => a.value - b.value);
+  }
+  const [best, second] = found;
+  // The mirror image fits exactly as well whenever the patterns and beamformers are all real.
+  const mirror = best.point.map((value, at) => (Math.floor(at / layout.paths) % 2 ? -value : value));
+  const squares = (point: Float64Array): number => problem.residualSquares(point, ADDITIVE);
+  const asGood = squares(best.point) * (1 + 4 / freedom) + 1e-9;
+  const rivals = [...found.slice(1), withForecast({ point: mirror, value: best.value })];
+  if (confirmed() || best.value < second.value / 2) {
+    const ambiguous = rivals.some((rival) => !alike(best, rival) && squares(rival.point) < asGood);
+    return { point: best.point, verdict: ambiguous ? 'ambiguous' : 'found' };
+  }
+  return { point: best.point, verdict: 'unconfirmed' };
+}

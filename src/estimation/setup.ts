@@ -1,0 +1,39 @@
+import { IrsdError } from '../core/errors.js';
+import type { ByParty, BySurface, Party, SurfaceModel } from '../model/channel.js';
+import type { ReadingKind } from '../model/reading.js';
+
+/** What is known about a bench before it is sounded. */
+export interface SoundingSetup {
+  surfaces: BySurface<SurfaceModel>;
+  antennas: number;
+  powerDbm: number;
+  noiseDbm: ByParty<number>;
+  kinds: ByParty<ReadingKind>;
+}
+
+export const NAME: Record<Party, string> = { bob: 'Bob', eve: 'Eve' };
+
+/** Distinct patterns times paths. Each entry takes 8 bytes on one-bit surfaces and 16 on others. */
+export const MAX_PATTERN_ENTRIES = 2 ** 25;
+/** Distinct patterns times paths times antennas, where the phase must be searched for. */
+export const MAX_SEARCH_ENTRIES = 2 ** 23;
+export const MAX_SOUNDINGS = 200_000;
+
+/**
+ * Readings that a fit needs for each path (an element, or the direct path). A complex reading determines one path.
+ * The others lose a phase each, and the search for it needs half as many equations again as there are unknowns.
+ */
+export function leastReadingsPerPath(kind: ReadingKind, antennas: number): number {
+  if (kind === 'complex') return 1;
+  return kind === 'power' ? 3 * antennas : (3 * antennas) / (2 * antennas - 1);
+}
+
+export function refuseOversize(kind: ReadingKind, patterns: number, paths: number, antennas: number): void {
+  const limit = kind === 'complex' ? MAX_PATTERN_ENTRIES : Math.floor(MAX_SEARCH_ENTRIES / antennas);
+  if (patterns * paths <= limit) return;
+  throw new IrsdError(
+    'too-large',
+    `${patterns} patterns of ${paths - 1} elements are past the limit for ${kind} readings ` +
+      `(${limit} for patterns times elements). Group the cells, or use fewer patterns.`,
+  );
+}

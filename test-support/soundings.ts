@@ -1,0 +1,59 @@
+import { squaredNorm } from '../src/math/complex.js';
+import { seededRandom } from '../src/math/random.js';
+import { ratioToDb } from '../src/math/units.js';
+import type { Probe, SoundingSetup } from '../src/estimation/training.js';
+import { antennasOf, byParty, mapSurfaces, type Channel } from '../src/model/channel.js';
+import type { Codebook } from '../src/model/codebook.js';
+import type { ReadingKind, Sounding } from '../src/model/reading.js';
+import { generateChannel, sceneSchema } from '../src/model/scene.js';
+import { simulateReading } from '../src/simulation/readings.js';
+
+export interface BenchOptions {
+  seed: number;
+  kind: ReadingKind;
+  cells: number;
+  eveCells?: number;
+  codebook?: Codebook | number;
+  eveCodebook?: Codebook | number;
+  antennas?: number;
+  /** At both receivers, averaged over random patterns and beamformers. */
+  snrDb?: number;
+  readingNoiseDb?: number;
+}
+
+export interface SoundingBench {
+  truth: Channel;
+  setup: SoundingSetup;
+  /** Reads the probes, from the true channel unless another is given. */
+  sound(probes: readonly Probe[], channel?: Channel): Sounding[];
+}
+
+/** The default scene, with the noise set to give the mean SNR. */
+export function soundingBench(options: BenchOptions): SoundingBench {
+  const { seed, kind, cells, eveCells, codebook = 2, antennas = 1, snrDb = 30, readingNoiseDb = 0.3 } = options;
+  const eve = eveCells ? { cells: eveCells, codebook: options.eveCodebook ?? codebook } : undefined;
+  const surfaces = { bob: { cells, codebook }, eve };
+  const drawn = generateChannel(sceneSchema.parse({ seed }), { antennas, powerDbm: 20, surfaces });
+  const noiseDbm = byParty((receiver) => {
+    const parts = [drawn.direct, drawn.surfaces.bob.cascade, drawn.surfaces.eve?.cascade];
+    const gain = parts.reduce((sum, part) => sum + (part ? squaredNorm(part[receiver]) : 0), 0) / antennasOf(drawn);
+    return drawn.powerDbm + ratioToDb(gain) - snrDb;
+  });
+  const truth = { ...drawn, noiseDbm };
+  const random = seededRandom(seed, 'readings');
+  return {
+    truth,
+    setup: {
+      surfaces: mapSurfaces(truth.surfaces, (surface) => ({ codebook: surface.codebook, grouping: surface.grouping })),
+      antennas,
+      powerDbm: truth.powerDbm,
+      noiseDbm,
+      kinds: byParty(() => kind),
+    },
+    sound: (probes, channel = truth) =>
+      probes.map((probe) => {
+        const how = { kind, beamformer: probe.beamformer, readingNoiseDb, averages: 1 };
+        return { ...probe, readings: byParty((party) => simulateReading(channel, probe.patterns, party, how, random)) };
+      }),
+  };
+}
