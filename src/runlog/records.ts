@@ -123,9 +123,3 @@ export type RunEvent = z.infer<typeof runEventSchema>;
 export type RunRecord = RunEvent & z.infer<typeof stampSchema>;
 export type EventOf<Type extends RunEvent['type']> = Extract<RunEvent, { type: Type }>;
 export type Purpose = z.infer<typeof purpose>;
-
-/** Where events go. */
-export interface Recorder {
-  /** Gives the event's seq. Throws `storage` if it cannot be kept. */
-  append(event: RunEvent): number;
-}

@@ -8,7 +8,8 @@ import { IrsdError, messageOf } from '../core/errors.js';
 import { withoutSecrets } from '../core/secrets.js';
 import { VERSION } from '../core/version.js';
 import { blobPath, MAX_INLINE_LENGTH, segmentPath } from './layout.js';
-import { RUN_FORMAT, type EventOf, type Recorder, type RunEvent, type RunRecord } from './records.js';
+import type { Recorder } from './recorder.js';
+import { RUN_FORMAT, type EventOf, type RunEvent, type RunRecord } from './records.js';
 
 export interface RunLogOptions {
   /** The folder that holds all runs. */

@@ -1,0 +1,112 @@
+import { z } from 'zod';
+import { attackerConfigSchema } from '../attackers/config.js';
+import { surfaceConfigSchema } from '../boards/config.js';
+import { channelFileSettingsSchema } from '../formats/channel-file.js';
+import { PARTIES } from '../model/channel.js';
+import { patternSchema } from '../model/design.js';
+import { MAX_ANTENNAS, MAX_LEVELS } from '../model/limits.js';
+import { receiverConfigSchema } from '../receivers/config.js';
+import { simulationSchema } from '../simulation/radio-scene.js';
+import { solverSettingsSchema } from '../solvers/options.js';
+import { mqttSettingsSchema } from '../transports/mqtt-settings.js';
+
+export const CONFIG_FORMAT = 'irsd-config/1';
+
+/** Longer timers overflow. */
+const durationMs = z
+  .number()
+  .min(0)
+  .max(2 ** 31 - 1);
+
+const staleAfterMs = durationMs
+  .positive()
+  .describe('Withdraw the certificate when nothing has confirmed the channel for this long');
+
+const levelsEve = z
+  .int()
+  .min(2)
+  .max(MAX_LEVELS)
+  .optional()
+  .describe("Levels of Eve's surface, when neither the channel nor a board tells");
+
+const channelSourceSchema = z.discriminatedUnion('source', [
+  z.strictObject({ source: z.literal('sounding'), staleAfterMs: staleAfterMs.default(60_000) }),
+  z.strictObject({
+    source: z.literal('file'),
+    path: z.string().min(1),
+    watch: z.boolean().default(false).describe('Solve again whenever the file changes'),
+    ...channelFileSettingsSchema.shape,
+    levelsEve,
+    staleAfterMs: staleAfterMs.optional(),
+  }),
+  z.strictObject({ source: z.literal('mqtt'), levelsEve, staleAfterMs: staleAfterMs.default(60_000) }),
+]);
+
+const soundingSchema = z.strictObject({
+  patterns: z.int().positive().optional().describe('Training patterns; by default, what the surfaces need'),
+  repeats: z.int().min(1).max(1000).default(1),
+  settleMs: durationMs.optional().describe('Between acknowledgement and reading: 5, or 0 on the simulated bench'),
+  retries: z.int().min(0).max(100).default(2).describe('For each reading that fails'),
+  refits: z.int().min(0).max(100).default(3).describe('When a design does not measure as predicted'),
+  seed: z.int().min(0).default(1),
+});
+
+const trackingSchema = z.strictObject({
+  enabled: z.boolean().default(true).describe('If false, sound in every cycle'),
+  probes: z.int().min(0).max(1000).default(3).describe('Patterns tried beside the design; 0 never interrupts Alice'),
+  maxAgeMs: durationMs.optional().describe('Sound again after this long, even with no sign of drift'),
+});
+
+/** Where the equipment is. A change to any of these means opening it again. */
+export const benchShape = {
+  powerDbm: z.number().min(-100).max(100).optional().describe("Alice's power; overrides a channel file's"),
+  antennas: z.int().min(1).max(MAX_ANTENNAS).optional().describe('By default 1, or as in the channel file'),
+  mqtt: mqttSettingsSchema.optional(),
+  surfaces: z.strictObject({ bob: surfaceConfigSchema, eve: surfaceConfigSchema.optional() }),
+  receivers: z.strictObject({ bob: receiverConfigSchema, eve: receiverConfigSchema }).optional(),
+  channel: channelSourceSchema.default({ source: 'sounding', staleAfterMs: 60_000 }),
+  simulation: simulationSchema.prefault({}),
+  sounding: soundingSchema.prefault({}),
+  tracking: trackingSchema.prefault({}),
+};
+
+const uncheckedSchema = z.strictObject({
+  $schema: z.string().optional().describe('For editors'),
+  format: z.literal(CONFIG_FORMAT).default(CONFIG_FORMAT),
+  ...benchShape,
+  solver: solverSettingsSchema.prefault({}),
+  attacker: attackerConfigSchema.prefault({ kind: 'best-reply' }),
+  hop: z
+    .strictObject({
+      dwellMs: durationMs.default(50).describe('How long Alice sends on each draw'),
+      perCycle: z.int().min(1).max(100_000).default(20),
+    })
+    .prefault({}),
+  intervalMs: durationMs.optional().describe('Rest between cycles: 1000, or 0 with --cycles'),
+  onStop: z
+    .union([z.enum(['hold', 'zero']), patternSchema])
+    .default('hold')
+    .describe("What Bob's board is left with"),
+  runs: z.string().min(1).default('./runs'),
+  rotateMb: z.number().positive().default(256).describe('Size at which the run log continues in a new file'),
+});
+
+export type Config = z.output<typeof uncheckedSchema>;
+export type ConfigInput = z.input<typeof uncheckedSchema>;
+export type BenchConfig = Pick<Config, keyof typeof benchShape>;
+
+/** The rules that span sections. */
+export function checkBench(config: BenchConfig, context: z.RefinementCtx): void {
+  const expect = (path: string[], message: string): void => context.addIssue({ code: 'custom', path, message });
+  const { channel, receivers } = config;
+  if (channel.source === 'sounding' && !receivers) {
+    expect(['receivers'], 'expected bob and eve, since the channel comes from sounding');
+  }
+  if (channel.source === 'sounding' && config.powerDbm === undefined) {
+    expect(['powerDbm'], "expected Alice's power in dBm, since the channel comes from sounding");
+  }
+  const onMqtt = channel.source === 'mqtt' || PARTIES.some((party) => receivers?.[party].kind === 'mqtt');
+  if (onMqtt && !config.mqtt) expect(['mqtt'], "expected the broker's url, since receivers or channels come over MQTT");
+}
+
+export const configSchema = uncheckedSchema.superRefine(checkBench);
