@@ -1,0 +1,89 @@
+import type { Config } from '../config/schema.js';
+import type { Clock } from '../core/clock.js';
+import { messageOf } from '../core/errors.js';
+import type { Logger } from '../core/logger.js';
+import { appendQuietly } from '../runlog/recorder.js';
+import type { EventOf, RunRecord } from '../runlog/records.js';
+import { RunLog } from '../runlog/writer.js';
+import { Announcer, connectBroker, type Broker } from './announcer.js';
+import { ComputeWorker } from './compute-worker.js';
+import { Transmitter } from './transmitter.js';
+
+interface RunOptions {
+  clock: Clock;
+  logger: Logger;
+  signal?: AbortSignal;
+  /** What the `status` topic says beside its state. */
+  statusDetails: () => object;
+}
+
+/** Repeats for the operator what went wrong. */
+function tellOperator(logger: Logger, record: RunRecord): void {
+  if (record.type === 'warning') logger.warn(record, record.message);
+  if (record.type === 'fault') logger.warn(record, `${record.source}: ${record.cause} (next: ${record.recovery})`);
+  if (record.type === 'board') {
+    const cause = record.cause === undefined ? '' : `: ${record.cause}`;
+    logger[record.state === 'ready' ? 'info' : 'warn'](record, `${record.surface} board is ${record.state}${cause}`);
+  }
+}
+
+/** What lasts for a whole run, across reloads: the log, the worker, the broker and what the transmitter knows. */
+export class Run {
+  readonly transmitter = new Transmitter();
+  readonly worker = new ComputeWorker();
+  private announcer: Announcer | undefined;
+
+  private constructor(
+    readonly log: RunLog,
+    readonly broker: Broker | undefined,
+  ) {}
+
+  static async open(config: Config, { clock, logger, signal, statusDetails }: RunOptions): Promise<Run> {
+    const broker = config.mqtt && (await connectBroker(config.mqtt, signal));
+    let run: Run | undefined;
+    try {
+      run = new Run(new RunLog({ runs: config.runs, config, clock, rotateBytes: config.rotateMb * 2 ** 20 }), broker);
+      await run.connect(logger, statusDetails);
+      return run;
+    } catch (error) {
+      await (run ? run.close({ reason: 'failed', cause: messageOf(error) }) : broker?.session.close());
+      throw error;
+    }
+  }
+
+  publishStatus(): void {
+    this.announcer?.update();
+  }
+
+  async close(outcome: Omit<EventOf<'stop'>, 'type'>): Promise<void> {
+    this.announcer?.update('offline');
+    this.announcer = undefined;
+    try {
+      this.log.close(outcome);
+    } catch (error) {
+      // The failure that ended the run is the one to report.
+      if (outcome.reason !== 'failed') throw error;
+    } finally {
+      await Promise.all([this.worker.close(), this.broker?.session.close()]);
+    }
+  }
+
+  private async connect(logger: Logger, statusDetails: () => object): Promise<void> {
+    const { log, broker, transmitter } = this;
+    log.records.subscribe((record) => tellOperator(logger, record));
+    transmitter.certificates.subscribe((certificate) => {
+      appendQuietly(log, { type: 'certificate', ...certificate });
+      this.publishStatus();
+    });
+    if (!broker) return;
+    let connected = true;
+    broker.session.linkEvents.subscribe((event) => {
+      if (connected && !event.connected) {
+        appendQuietly(log, { type: 'fault', source: 'broker', cause: event.cause, recovery: 'reconnect' });
+      }
+      connected = event.connected;
+    });
+    this.announcer = new Announcer(broker, transmitter, () => ({ runId: log.runId, ...statusDetails() }));
+    await this.announcer.start();
+  }
+}

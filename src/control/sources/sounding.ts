@@ -1,0 +1,114 @@
+import type { BenchConfig } from '../../config/schema.js';
+import { IrsdError } from '../../core/errors.js';
+import { hasDrifted } from '../../estimation/agreement.js';
+import { planTraining, type Probe, type SoundingSetup } from '../../estimation/training.js';
+import { channelToJson } from '../../formats/channel-file.js';
+import { seededRandom, type Random } from '../../math/random.js';
+import { mapSurfaces, PARTIES, type Channel } from '../../model/channel.js';
+import { levelsOf } from '../../model/codebook.js';
+import { toPattern } from '../../model/grouping.js';
+import type { LoopContext } from '../context.js';
+import type { Measurement, Rig } from '../rig.js';
+import type { ChannelSource, KnownChannel, SourceRequest } from './source.js';
+
+interface Campaign {
+  setup: SoundingSetup;
+  measurements: Measurement[];
+  startMs: number;
+}
+
+/** Sounds the surfaces, then probes cheaply in each cycle, and sounds again only once the channel has drifted. */
+export class SoundingSource implements ChannelSource {
+  readonly live = false;
+  known: KnownChannel | undefined;
+  private campaign: Campaign | undefined;
+  private refreshWanted = false;
+  private readonly random: Random;
+
+  constructor(
+    private readonly rig: Rig,
+    private readonly config: Pick<BenchConfig, 'sounding' | 'tracking'>,
+    private readonly context: LoopContext,
+  ) {
+    this.random = seededRandom(config.sounding.seed, 'tracking');
+  }
+
+  async update(request: SourceRequest): Promise<void> {
+    const { known } = this;
+    if (known && !this.isDue(request) && !(await this.drifted(known.channel, request))) {
+      known.confirmedMs = this.context.clock.monotonicMs();
+      return;
+    }
+    [this.known, this.refreshWanted] = [undefined, false];
+    this.campaign = await this.sound(request);
+    await this.fit(this.campaign, request.signal);
+  }
+
+  refresh(): void {
+    this.refreshWanted = true;
+  }
+
+  refit(measurement: Measurement, signal?: AbortSignal): Promise<KnownChannel> {
+    if (!this.campaign) throw new IrsdError('conflict', 'there is no sounding to add a reading to');
+    this.campaign.measurements.push(measurement);
+    return this.fit(this.campaign, signal);
+  }
+
+  close(): void {
+    this.campaign = undefined;
+  }
+
+  private isDue({ soundsEve }: SourceRequest): boolean {
+    const { enabled, maxAgeMs = Infinity } = this.config.tracking;
+    if (!this.campaign || !enabled || this.refreshWanted) return true;
+    const ageMs = this.context.clock.monotonicMs() - this.campaign.startMs;
+    return ageMs > maxAgeMs || soundsEve !== (this.campaign.setup.surfaces.eve !== undefined);
+  }
+
+  private async drifted(channel: Channel, { standing, signal }: SourceRequest): Promise<boolean> {
+    this.context.onActivity?.({ phase: 'tracking' });
+    const randomProbe = (): Probe => ({
+      patterns: mapSurfaces(channel.surfaces, ({ grouping, codebook }) =>
+        toPattern(grouping, this.random.pattern(grouping.elements, levelsOf(codebook))),
+      ),
+      beamformer: standing?.beamformer,
+    });
+    const probes = [standing ?? randomProbe(), ...Array.from({ length: this.config.tracking.probes }, randomProbe)];
+    const measurements = [];
+    for (const probe of probes) measurements.push(await this.rig.measure(probe, 'tracking', signal));
+    return hasDrifted(channel, measurements, this.rig.kinds);
+  }
+
+  private async sound({ soundsEve, signal }: SourceRequest): Promise<Campaign> {
+    const { clock, onActivity } = this.context;
+    const { antennas, powerDbm, noiseDbm, surfaces } = this.rig.bench;
+    const sounded = soundsEve ? surfaces : { bob: surfaces.bob };
+    const models = mapSurfaces(sounded, ({ codebook, grouping }) => ({ codebook, grouping }));
+    const setup = { surfaces: models, antennas, powerDbm, noiseDbm, kinds: this.rig.kinds };
+    const probes = planTraining(setup, this.config.sounding);
+    const campaign: Campaign = { setup, measurements: [], startMs: clock.monotonicMs() };
+    for (const [done, probe] of probes.entries()) {
+      const eachMs = done > 0 ? (clock.monotonicMs() - campaign.startMs) / done : undefined;
+      onActivity?.({
+        phase: 'sounding',
+        fraction: done / probes.length,
+        remainingMs: eachMs && eachMs * (probes.length - done),
+      });
+      campaign.measurements.push(await this.rig.measure(probe, 'training', signal));
+    }
+    return campaign;
+  }
+
+  private async fit({ setup, measurements }: Campaign, signal?: AbortSignal): Promise<KnownChannel> {
+    const { clock, compute, log, onActivity } = this.context;
+    const { seed } = this.config.sounding;
+    const confirmedMs = clock.monotonicMs();
+    onActivity?.({ phase: 'estimating' });
+    const { channel, warnings } = await compute('estimate', { setup, soundings: measurements, seed }, { signal });
+    for (const message of warnings) log.append({ type: 'warning', message });
+    const surfaces = PARTIES.filter((owner) => setup.surfaces[owner]);
+    const fit = { readings: measurements.map(({ seq }) => seq), surfaces, seed };
+    const seq = log.append({ type: 'channel', source: 'sounding', channel: channelToJson(channel), fit });
+    return (this.known = { channel, seq, confirmedMs });
+  }
+}
