@@ -3,3 +3,5 @@ export { defineEvaluate } from './evaluate.js';
 export { defineSolve } from './solve.js';
 export { defineConvert } from './convert.js';
 export { defineInspect } from './inspect.js';
+export { defineDemo } from './demo.js';
+export { defineRun } from './run.js';

@@ -1,0 +1,19 @@
+import type { Command } from 'commander';
+import { examples, wholeNumber } from '../arguments.js';
+import type { RunOptions } from '../run-daemon.js';
+
+export function defineRun(program: Command): void {
+  program
+    .command('run')
+    .description('run the control loop: channel in, design on the board, everything logged')
+    .argument('[config]', 'YAML or JSON file; without one, the built-in simulated bench')
+    .option('--cycles <n>', 'stop after this many cycles', wholeNumber(1))
+    .option('--json', "print each cycle's result as a line of JSON")
+    .addHelpText('after', examples('irsd run', 'irsd run configs/simulated.yaml --cycles 5'))
+    .action(async (config: string | undefined, options: RunOptions) => {
+      const { stopSignal } = await import('../signals.js');
+      const signal = stopSignal();
+      const { runDaemon } = await import('../run-daemon.js');
+      await runDaemon(config, options, signal);
+    });
+}
