@@ -5,3 +5,5 @@ export { defineConvert } from './convert.js';
 export { defineInspect } from './inspect.js';
 export { defineDemo } from './demo.js';
 export { defineRun } from './run.js';
+export { defineEstimate } from './estimate.js';
+export { definePredict } from './predict.js';

@@ -1,0 +1,88 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import { hasCode, IrsdError } from '../../core/errors.js';
+import type { Estimate } from '../../estimation/estimate.js';
+import { examples, finiteNumber, wholeNumber } from '../arguments.js';
+import { formatTable, print, printable, printJson, remark } from '../output.js';
+import { addSoundingsOptions, loadSoundings, type SoundingsFlags } from '../soundings-options.js';
+
+interface EstimateFlags extends SoundingsFlags {
+  powerDbm: number;
+  noiseDbm: number;
+  out: string;
+  seed: number;
+  json?: boolean;
+}
+
+async function estimateFromFiles(paths: string[], flags: EstimateFlags): Promise<Estimate> {
+  const { estimateChannel } = await import('../../estimation/estimate.js');
+  const { mapSurfaces } = await import('../../model/channel.js');
+  const { idealCodebook } = await import('../../model/codebook.js');
+  const { ungrouped } = await import('../../model/grouping.js');
+  const { soundings, cells, levels, antennas, kinds } = await loadSoundings(paths, flags);
+  const surfaces = mapSurfaces(cells, (count, owner) => ({
+    codebook: idealCodebook(levels[owner] ?? 2),
+    grouping: ungrouped(count),
+  }));
+  const { powerDbm, noiseDbm, seed } = flags;
+  try {
+    const setup = { surfaces, antennas, powerDbm, noiseDbm: { bob: noiseDbm, eve: noiseDbm }, kinds };
+    return estimateChannel(setup, soundings, { seed });
+  } catch (error) {
+    if (!hasCode(error, 'estimation', 'too-large')) throw error;
+    // Here the readings are the user's input, so whatever they lack is bad input.
+    const source = paths.length > 2 ? `${paths[0]} and ${paths.length - 1} more files` : paths.join(' and ');
+    const code = error.code === 'estimation' ? 'bad-input' : error.code;
+    throw new IrsdError(code, `${printable(source)}: ${error.message}`, { cause: error });
+  }
+}
+
+async function runEstimate(paths: string[], flags: EstimateFlags): Promise<void> {
+  const { writeChannel } = await import('../../formats/channel-file.js');
+  const { containerOf } = await import('../../formats/array-file.js');
+  // Refuses an unknown extension before the fit, and so also a table given as the output.
+  containerOf(flags.out);
+  const { channel, ...summary } = await estimateFromFiles(paths, flags);
+  await writeChannel(flags.out, channel);
+  for (const warning of summary.warnings) remark(`warning: ${warning}`);
+  if (flags.json) return printJson({ ...summary, out: flags.out });
+  const parties = [
+    ['bob', 'Bob'],
+    ['eve', 'Eve'],
+  ] as const;
+  for (const [owner, name] of parties) {
+    const cells = channel.surfaces[owner]?.grouping.elementOf.length;
+    if (cells) print(`${name}'s surface: ${summary.elements[owner]} independent elements in ${cells} cells`);
+  }
+  const rows = parties.map(([receiver, name]) => {
+    const errorDb = summary.heldOutDb[receiver];
+    return [name, String(summary.readings[receiver]), errorDb === undefined ? '-' : `${errorDb.toFixed(2)} dB`];
+  });
+  print(`\n${formatTable(['Receiver', 'Readings', 'Held-out RMS error'], rows)}\n\nWrote ${printable(flags.out)}`);
+}
+
+function level(text: string): number {
+  const dbm = finiteNumber(text);
+  if (Math.abs(dbm) > 300) throw new InvalidArgumentError('Expected -300 to 300.');
+  return dbm;
+}
+
+export function defineEstimate(program: Command): void {
+  const command = program
+    .command('estimate')
+    .description('fit a channel, with its error, to saved soundings')
+    .argument('<soundings...>', 'CSV tables, or one Touchstone or Keysight file for each pattern')
+    .requiredOption('--power-dbm <dBm>', 'transmit power during the soundings', level)
+    .requiredOption('--noise-dbm <dBm>', 'noise power at both receivers', level)
+    .requiredOption('--out <csi>', 'channel file to write: .json, .mat or .npz');
+  addSoundingsOptions(command)
+    .option('--seed <S>', 'for the starts of the fit and the held-out splits', wholeNumber(0), 1)
+    .option('--json', 'print the summary as JSON')
+    .addHelpText(
+      'after',
+      examples(
+        'irsd estimate examples/soundings.csv --power-dbm 0 --noise-dbm -90 --out csi.json',
+        'irsd estimate bob.csv eve.csv --levels-bob 4 --power-dbm 10 --noise-dbm -85 --out csi.mat --json',
+      ),
+    )
+    .action(runEstimate);
+}

@@ -1,0 +1,79 @@
+import type { Command } from 'commander';
+import { hasCode, IrsdError } from '../../core/errors.js';
+import type { ComplexList } from '../../math/complex.js';
+import type { Channel } from '../../model/channel.js';
+import { examples } from '../arguments.js';
+import { addChannelOptions, loadChannel, type ChannelFlags } from '../channel-options.js';
+import { remarkOnFile } from '../file-options.js';
+import { print, printJson } from '../output.js';
+import { addPatternOptions, loadPatterns, type PatternFlags } from '../soundings-options.js';
+
+interface PredictFlags extends ChannelFlags, PatternFlags {
+  design?: string;
+  intervals?: boolean;
+  json?: boolean;
+}
+
+function at<T>(place: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw hasCode(error, 'bad-input') ? new IrsdError('bad-input', `${place}: ${error.message}`) : error;
+  }
+}
+
+async function loadBeamformer(channel: Channel, path: string | undefined): Promise<ComplexList | undefined> {
+  if (path === undefined) {
+    if (channel.direct.bob.re.length > 1) remarkOnFile('no --design, so all antennas send in phase at equal power');
+    return undefined;
+  }
+  const { readDesign } = await import('../../formats/design-file.js');
+  const { toPlay } = await import('../../solvers/evaluate.js');
+  const design = await readDesign(path);
+  at(path, () => toPlay(channel, design));
+  return design.beamformer;
+}
+
+async function runPredict(channelPath: string, patternsPath: string, flags: PredictFlags): Promise<void> {
+  const { predictPowers } = await import('../../estimation/prediction.js');
+  const { csvLine } = await import('../../formats/csv-output.js');
+  const channel = await loadChannel(channelPath, flags);
+  if (flags.intervals && !channel.uncertainty) {
+    throw new IrsdError(
+      'bad-input',
+      `${channelPath}: --intervals needs a channel with an uncertainty, as irsd estimate writes`,
+    );
+  }
+  const beamformer = await loadBeamformer(channel, flags.design);
+  const rows = await loadPatterns(patternsPath, channel, flags);
+  if (channel.surfaces.eve && !rows[0].patterns.eve)
+    remarkOnFile("no eve_pattern column, so Eve's surface rests in state 0");
+  // All rows first: a pattern that the channel cannot take must not leave half a table in a pipe.
+  const predictions = rows.map(({ text, place, patterns }) => ({
+    pattern: text,
+    ...at(place, () => predictPowers(channel, { patterns, beamformer })),
+  }));
+  if (flags.json) return printJson(predictions);
+  const bounds = flags.intervals ? ['bob_low_dbm', 'bob_high_dbm', 'eve_low_dbm', 'eve_high_dbm'] : [];
+  const lines = predictions.map(({ pattern, bob, eve }) => {
+    const ends = [bob, eve].flatMap(({ interval }) =>
+      flags.intervals && interval ? [interval.lowDbm, interval.highDbm] : [],
+    );
+    return csvLine([pattern, ...[bob.dbm, eve.dbm, ...ends].map((dbm) => dbm.toFixed(3))]);
+  });
+  print([csvLine(['pattern', 'bob_dbm', 'eve_dbm', ...bounds]), ...lines].join('\n'));
+}
+
+export function definePredict(program: Command): void {
+  const command = program
+    .command('predict')
+    .description('print the power that each receiver should read at each pattern, as CSV')
+    .argument('<csi>', 'channel file')
+    .argument('<patterns>', 'table with a pattern column, and optionally eve_pattern')
+    .option('--intervals', 'add the bounds that should hold 90% of readings')
+    .option('--design <file>', "send with this design's beamformer (default: all antennas in phase)");
+  addChannelOptions(addPatternOptions(command))
+    .option('--json', 'print the predictions as JSON')
+    .addHelpText('after', examples('irsd predict csi.json examples/soundings.csv --intervals'))
+    .action(runPredict);
+}
