@@ -1,6 +1,6 @@
 import { spawn, type ChildProcess, type SpawnOptions } from 'node:child_process';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { atEnd } from './cleanup.js';
 import { projectRoot } from './files.js';
 
 export const irsdBin = join(projectRoot, 'dist/cli/main.js');
@@ -27,7 +27,7 @@ export function startProcess(command: string, args: string[], options: SpawnOpti
   const ended = new Promise<Outcome>((resolve, reject) => {
     child.on('error', reject).on('close', (status) => resolve(Object.assign(output, { status })));
   });
-  onTestFinished(() => void child.kill('SIGKILL'));
+  atEnd(() => void child.kill('SIGKILL'));
   return { child, output, ended };
 }
 

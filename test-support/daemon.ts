@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { atEnd } from './cleanup.js';
 import { parseConfig } from '../src/config/load.js';
 import { Daemon, type DaemonOptions } from '../src/control/daemon.js';
 import type { RunEvent, RunRecord } from '../src/runlog/records.js';
@@ -37,7 +37,7 @@ export async function startDaemon(changes: object = {}, options: DaemonOptions =
   daemon.log.records.subscribe((record) => records.push(record));
   const served = daemon.serve();
   served.catch(() => undefined);
-  onTestFinished(async () => {
+  atEnd(async () => {
     daemon.stop();
     await Promise.allSettled([served]);
   });

@@ -2,14 +2,15 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished, type TestContext } from 'vitest';
+import type { TestContext } from 'vitest';
+import { atEnd } from './cleanup.js';
 
 export const projectRoot = fileURLToPath(new URL('..', import.meta.url));
 
 /** A folder that is removed when the current test ends. */
 export function scratchFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), 'irsd-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  atEnd(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
 

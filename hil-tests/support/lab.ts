@@ -1,6 +1,5 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
 import { mapSurfaces, type BySurface } from '../../src/model/channel.js';
 import type { ReadingKind } from '../../src/model/reading.js';
 import { generateChannel } from '../../src/model/scene.js';
@@ -8,6 +7,7 @@ import { serveEmulator, type Emulator } from '../../src/simulation/emulator.js';
 import { RadioScene, simulationSchema } from '../../src/simulation/radio-scene.js';
 import { serveSceneReceivers } from '../../src/simulation/scene-receivers.js';
 import { MqttSession } from '../../src/transports/mqtt-session.js';
+import { atEnd } from '../../test-support/cleanup.js';
 import { readEvents } from '../../test-support/daemon.js';
 import { scratchFolder } from '../../test-support/files.js';
 import { startMosquitto } from './mosquitto.js';
@@ -19,7 +19,7 @@ export const PREFIX = 'irsd/test';
 export async function serveOnPty(emulator: Emulator): Promise<string> {
   const pty = await startPtyPair();
   const served = await serveEmulator(emulator, `serial://${pty.boardPath}`);
-  onTestFinished(() => served.close());
+  atEnd(() => served.close());
   return `serial://${pty.hostPath}`;
 }
 
@@ -40,7 +40,7 @@ export async function startLab(emulators: BySurface<Emulator>, antennas = 2, rea
   mapSurfaces(emulators, ({ latches }, owner) => latches.subscribe((cells) => scene.latch(owner, cells)));
 
   const session = await MqttSession.connect({ url: broker.url });
-  onTestFinished(() => session.close());
+  atEnd(() => session.close());
   const silenceReceivers = await serveSceneReceivers(
     scene,
     { bob: reading, eve: reading },

@@ -9,9 +9,9 @@ import { generateChannel, sceneSchema } from '../model/scene.js';
 import { runEventSchema } from '../runlog/records.js';
 import type { ControlLoop } from './loop.js';
 
-function saveChannel(path: string, seed: number, cells = 16): string {
+function saveChannel(path: string, seed: number, cells = 16, positions = {}): string {
   const surfaces = { bob: { cells, codebook: 4 }, eve: { cells: 4, codebook: 2 } };
-  const channel = generateChannel(sceneSchema.parse({ seed }), { antennas: 2, powerDbm: 46, surfaces });
+  const channel = generateChannel(sceneSchema.parse({ seed, positions }), { antennas: 2, powerDbm: 46, surfaces });
   writeFileSync(`${path}.new`, JSON.stringify(channelToJson(channel)));
   renameSync(`${path}.new`, path);
   return path;
@@ -115,7 +115,7 @@ describe('a channel file', () => {
   it('is doubted when the receivers measure another room', async () => {
     const folder = scratchFolder();
     const channel = { source: 'file', path: saveChannel(join(folder, 'csi.json'), 1) };
-    const simulation = { channelFile: saveChannel(join(folder, 'room.json'), 3) };
+    const simulation = { channelFile: saveChannel(join(folder, 'room.json'), 1, 16, { eve: [5, 0] }) };
     const { records, served } = await startDaemon({ channel, simulation }, { cycles: 1 });
     await served;
     expect(ofType(records, 'warning')[0].message).toContain('does not measure as predicted');

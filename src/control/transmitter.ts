@@ -2,8 +2,9 @@ import { Emitter } from '../core/emitter.js';
 import type { ComplexList } from '../math/complex.js';
 import type { Action, Design } from '../model/design.js';
 
-/** Why a design may not be used for now. */
-export type Objection = 'moved' | 'board' | 'stale' | 'refuted' | 'stopped';
+/** Why a design may not be used for now. The transmitter is given the first that applies. */
+const OBJECTIONS = ['stopped', 'board', 'moved', 'refuted', 'stale'] as const;
+type Objection = (typeof OBJECTIONS)[number];
 
 export interface Certificate {
   holds: boolean;
@@ -57,7 +58,7 @@ export class Transmitter {
   }
 
   object(objection: Objection, reason: string): void {
-    if (!this.objections.has(objection)) this.objections.set(objection, reason);
+    this.objections.set(objection, reason);
     this.tell();
   }
 
@@ -75,7 +76,7 @@ export class Transmitter {
   }
 
   private get withdrawal(): string | undefined {
-    return [...this.objections.values()].at(-1);
+    return OBJECTIONS.map((objection) => this.objections.get(objection)).find((reason) => reason !== undefined);
   }
 
   private tell(): void {
