@@ -38,3 +38,8 @@ export function codebookOf(config: SurfaceConfig, levels: number): Codebook {
   const reflections = config.codebook ?? DRIVERS[config.driver].reflections?.(config.frequencyHz);
   return reflections ? measuredCodebook(reflections) : idealCodebook(levels);
 }
+
+export function deadCellsOf({ deadCells }: SurfaceConfig, columns: number): number[] {
+  const cells = deadCells.map((cell) => (typeof cell === 'number' ? cell : cell[0] * columns + cell[1]));
+  return [...new Set(cells)].sort((a, b) => a - b);
+}

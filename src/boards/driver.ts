@@ -43,6 +43,8 @@ export interface Driver {
   /** How many panels one connection can reach, if more than one. */
   panels?: number;
   hasPolarisations?: boolean;
+  /** The USB product string that gives such a board away. */
+  usbProduct?: RegExp;
   pitchMm?: { across: number; down: number };
   band?: { leastHz: number; usualHz: number; mostHz: number };
   /** Absent for ideal, evenly spaced phases. */

@@ -1,4 +1,5 @@
 import { Emitter } from '../core/emitter.js';
+import { messageOf } from '../core/errors.js';
 import type { Logger } from '../core/logger.js';
 import type { BoardEvent, BoardStatus } from './board.js';
 
@@ -35,14 +36,14 @@ export class Health {
       this.cause = cause;
       if (wasReady) {
         this.logger.warn({ board: this.label, cause }, `board state unknown: ${cause}`);
-        this.events.emit({ type: 'state', state: 'unknown', cause });
+        this.announce({ type: 'state', state: 'unknown', cause });
       }
       const fault = `${recovery} ${cause}`;
       if (this.announced.has(fault) || this.announced.size >= MAX_REMEMBERED_FAULTS) return;
       this.announced.add(fault);
     }
     this.logger.debug({ board: this.label, cause, recovery }, `${recovery}: ${cause}`);
-    this.events.emit({ type: 'fault', cause, recovery });
+    this.announce({ type: 'fault', cause, recovery });
   }
 
   recovered(): void {
@@ -50,6 +51,15 @@ export class Health {
     this.cause = undefined;
     this.announced.clear();
     this.logger.info({ board: this.label }, `${this.label} is ready again`);
-    this.events.emit({ type: 'state', state: 'ready' });
+    this.announce({ type: 'state', state: 'ready' });
+  }
+
+  /** A listener that throws must not end the recovery. */
+  private announce(event: BoardEvent): void {
+    try {
+      this.events.emit(event);
+    } catch (error) {
+      this.logger.error({ board: this.label }, `a listener to ${this.label} failed: ${messageOf(error)}`);
+    }
   }
 }

@@ -15,7 +15,7 @@ export interface Job {
   work: Work<unknown>;
   resolve(value: unknown): void;
   reject(error: Error): void;
-  cancelDeadline?(): void;
+  cancelDeadline?: () => void;
 }
 
 /** Callers waiting for one board, in order. */

@@ -1,7 +1,7 @@
 import type { Clock } from '../core/clock.js';
 import { IrsdError } from '../core/errors.js';
 import type { Logger } from '../core/logger.js';
-import { DEFAULT_BAUD, labelOf, parseAddress, type Address } from '../transports/address.js';
+import { DEFAULT_BAUD, labelOf, parseAddress } from '../transports/address.js';
 import { connectorFor } from '../transports/connector.js';
 import type { Connector } from '../transports/link.js';
 import { accessTo } from '../transports/mqtt.js';
@@ -9,7 +9,7 @@ import type { MqttSettings } from '../transports/mqtt-settings.js';
 import type { Board } from './board.js';
 import { shapeConflicts } from './config-checks.js';
 import type { SurfaceConfig } from './config.js';
-import { codebookOf, tilesOf, type Tile } from './declared.js';
+import { codebookOf, deadCellsOf, tilesOf, type Tile } from './declared.js';
 import type { Greeting, Shape } from './driver.js';
 import { layOut, type Layout } from './layout.js';
 import { DRIVERS } from './registry.js';
@@ -44,7 +44,7 @@ export function connectorOf(config: SurfaceConfig, url: string | undefined, cont
 
 /** Behind a network, a board is assumed to be on a cable at the usual rate. */
 export function baudOf(url: string | undefined): number {
-  const address: Address | undefined = url === undefined ? undefined : parseAddress(url);
+  const address = url === undefined ? undefined : parseAddress(url);
   return address?.scheme === 'serial' ? address.baud : DEFAULT_BAUD;
 }
 
@@ -91,7 +91,6 @@ function assemble(
   }
   const listed = (key: 'firmware' | 'serialNumber'): string | undefined =>
     [...new Set(greetings.flatMap((greeting) => greeting[key] ?? []))].join(', ') || undefined;
-  const dead = config.deadCells.map((cell) => (typeof cell === 'number' ? cell : cell[0] * shape.columns + cell[1]));
   const facts = {
     identity: {
       driver: config.driver,
@@ -101,7 +100,7 @@ function assemble(
       serialNumber: listed('serialNumber'),
     },
     codebook: codebookOf(config, shape.levels),
-    deadCells: [...new Set(dead)].sort((a, b) => a - b),
+    deadCells: deadCellsOf(config, shape.columns),
     isPrivate: stations.every(({ connector }) => connector.isPrivate),
   };
   const inOrder = tiles.flat();
@@ -122,5 +121,19 @@ export async function openBoard(config: SurfaceConfig, context: BoardContext): P
   } catch (error) {
     await Promise.allSettled(stations.map(({ supervisor }) => supervisor.close()));
     throw error;
+  }
+}
+
+/** Opens the surface, and closes it however the work ends. */
+export async function withBoard<T>(
+  config: SurfaceConfig,
+  context: BoardContext,
+  work: (board: Board) => Promise<T>,
+): Promise<T> {
+  const board = await openBoard(config, context);
+  try {
+    return await work(board);
+  } finally {
+    await board.close();
   }
 }

@@ -45,6 +45,7 @@ export class Supervisor {
   private working: Promise<void> | undefined;
   private lastWorkMs = 0;
   private cancelHeartbeat: (() => void) | undefined;
+  private cancelRefill: (() => void) | undefined;
 
   constructor(private readonly options: SupervisorOptions) {
     this.health = new Health(options.connector.label, options.logger);
@@ -83,6 +84,7 @@ export class Supervisor {
     const closed = new IrsdError('stopped', `${this.options.connector.label} was closed`);
     this.closing.abort(closed);
     this.cancelHeartbeat?.();
+    this.cancelRefill?.();
     this.jobs.rejectAll(closed);
     await this.connection?.close();
     await this.working;
@@ -161,7 +163,7 @@ export class Supervisor {
     if (isWriting || this.due.heartbeat) this.lastWorkMs = this.options.clock.monotonicMs();
     this.due.heartbeat = false;
     const result = job?.work.run && (await job.work.run(protocol));
-    if (!job && !isWriting && this.due.refill) await this.refill(protocol);
+    if (this.due.refill) await this.refill(protocol, !job && !isWriting);
     wire.throwIfDisturbed();
     if (this.health.cause !== undefined) {
       this.inARow = { resynchronisations: 0, reopenings: 0 };
@@ -171,11 +173,19 @@ export class Supervisor {
     job?.resolve(result);
   }
 
-  /** A reboot empties the table. It is filled again between updates, one pattern at a time. */
-  private async refill(protocol: Protocol): Promise<void> {
-    // Cleared first: a table that keeps failing must not keep the loop busy.
+  /** A reboot empties the table. It is filled again one pattern at a time, in the gaps between updates. */
+  private async refill(protocol: Protocol, isInGap: boolean): Promise<void> {
     this.due.refill = false;
-    this.due.refill = (await protocol.storeNext?.(this.recurring)) ?? false;
+    if (!isInGap || (await protocol.storeNext?.(this.recurring))) this.planRefill(0);
+  }
+
+  private planRefill(delayMs: number): void {
+    this.cancelRefill?.();
+    if (this.recurring.length === 0 || this.closing.signal.aborted) return;
+    this.cancelRefill = this.options.clock.after(delayMs, () => {
+      this.due.refill = true;
+      this.wake();
+    });
   }
 
   private async regain(): Promise<Connection> {
@@ -192,7 +202,7 @@ export class Supervisor {
     if (found !== expected) throw new Refused(`${connector.label} now has ${found}, and had ${expected} at the start`);
     if (isNew) this.health.reconnections++;
     this.due.greeting = false;
-    this.due.refill = this.recurring.length > 0;
+    this.planRefill(this.options.heartbeatMs);
     return connection;
   }
 
@@ -200,16 +210,16 @@ export class Supervisor {
     const { connection } = this;
     this.held = undefined;
     this.due.greeting = true;
-    const canStay = connection && !connection.loss;
-    if (canStay && this.inARow.resynchronisations++ < this.options.driver.resynchronisations) {
-      this.fault(error, error instanceof PatternLost ? 'restore' : 'resynchronise');
-      if (error instanceof Refused) this.report(this.jobs.first, error);
-    } else {
-      this.fault(error, 'reopen');
-      if (error instanceof Refused) this.report(this.jobs.first, error);
-      this.connection = undefined;
-      await connection?.close();
+    const isLinkUp = connection !== undefined && !connection.loss;
+    const stays = isLinkUp && this.inARow.resynchronisations++ < this.options.driver.resynchronisations;
+    this.fault(error, !stays ? 'reopen' : error instanceof PatternLost ? 'restore' : 'resynchronise');
+    if (error instanceof Refused) {
+      this.recurring = [];
+      this.report(this.jobs.first, error);
     }
+    if (stays) return;
+    this.connection = undefined;
+    await connection?.close();
   }
 
   private fault(error: unknown, recovery: 'resend' | 'resynchronise' | 'reopen' | 'restore'): void {

@@ -2,6 +2,9 @@ import type { Clock } from '../core/clock.js';
 import { IrsdError } from '../core/errors.js';
 import { wireTimeMs } from '../transports/address.js';
 
+const STALL_MS = 5;
+const STALL_GRACE_MS = 100;
+
 /** The board has rebooted, or something else has changed its cells. */
 export class PatternLost extends IrsdError {
   constructor(message: string) {
@@ -104,8 +107,14 @@ export class Wire {
   private afterSilence(bytes: number, callback: (silence: Error) => void): () => void {
     const { clock, answerTimeoutMs, baud } = this.options;
     const timeoutMs = Math.round(answerTimeoutMs + wireTimeMs(bytes, baud));
-    return clock.after(timeoutMs, () =>
-      callback(new IrsdError('timeout', `${this.label} did not answer within ${timeoutMs} ms`)),
-    );
+    const dueMs = clock.monotonicMs() + timeoutMs;
+    const expire = (): void =>
+      callback(new IrsdError('timeout', `${this.label} did not answer within ${timeoutMs} ms`));
+    let cancel = clock.after(timeoutMs, () => {
+      // After this process has stalled, timers run before reads, so the answer may be here and not yet seen.
+      if (clock.monotonicMs() - dueMs < STALL_MS) expire();
+      else cancel = clock.after(STALL_GRACE_MS, expire);
+    });
+    return () => cancel();
   }
 }

@@ -54,11 +54,11 @@ export class Line {
 
   private schedule(): void {
     if (this.cancel || !this.isBusy) return;
-    const [{ dueMs, deliver }] = this.queue;
+    const [{ dueMs }] = this.queue;
     this.cancel = this.clock.after(Math.max(0, dueMs - this.clock.monotonicMs()), () => {
       this.cancel = undefined;
-      this.queue.shift();
-      deliver(dueMs);
+      // Node's timers can fire a little early.
+      if (this.clock.monotonicMs() >= dueMs) this.queue.shift()?.deliver(dueMs);
       this.schedule();
     });
   }

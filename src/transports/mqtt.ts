@@ -4,11 +4,11 @@ import { labelOf, type MqttAddress } from './address.js';
 import type { Connector, Link, LinkHandlers } from './link.js';
 import { isLoopback } from './loopback.js';
 import { MqttSession } from './mqtt-session.js';
-import type { MqttAccess, MqttSettings } from './mqtt-settings.js';
+import type { MqttSettings } from './mqtt-settings.js';
 
 export interface MqttConnectorOptions {
   clock: Clock;
-  access?: Partial<MqttAccess>;
+  access?: Partial<MqttSettings>;
   /** Which end of the stream this is; the host by default. */
   side?: 'host' | 'board';
 }
@@ -57,7 +57,7 @@ export function mqttConnector(address: MqttAddress, { clock, access, side = 'hos
   const [toBoard, fromBoard] = [`${address.topic}/to-board`, `${address.topic}/from-board`];
   const topics = side === 'host' ? { from: fromBoard, to: toBoard } : { from: toBoard, to: fromBoard };
   // Credentials may be in the board's URL, or in that of the settings for the same broker.
-  const url = new URL(address.broker).username || !access || !('url' in access) ? address.broker : String(access.url);
+  const url = new URL(address.broker).username ? address.broker : (access?.url ?? address.broker);
   let session: MqttSession | undefined;
   return {
     label: labelOf(address),

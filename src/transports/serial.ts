@@ -41,7 +41,9 @@ function linkOver(port: SerialPort, label: string, handlers: LinkHandlers, clock
   };
   if (process.platform === 'linux') checkForHangUp();
   port.on('error', lose).on('close', lose);
-  port.on('data', (bytes: Buffer) => closed ?? handlers.onData(bytes));
+  port.on('data', (bytes: Buffer) => {
+    if (!closed) handlers.onData(bytes);
+  });
   return {
     write(bytes) {
       if (port.writableLength > MAX_UNSENT_BYTES) lose('it stopped taking data');

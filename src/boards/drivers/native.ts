@@ -16,7 +16,7 @@ import {
   type Request,
 } from '../native/messages.js';
 import { digestOf, packedSize, packPattern, unpackPattern } from '../native/packing.js';
-import { PatternLost, Refused, type Wire } from '../wire.js';
+import { PatternLost, Refused, type ExchangeOptions, type Wire } from '../wire.js';
 
 const RESENDS = 2;
 const ACKNOWLEDGEMENT_BYTES = 18;
@@ -116,16 +116,18 @@ export class NativeProtocol implements Protocol {
     return left.length > 0;
   }
 
-  /** One request under the given tag, whatever the answer. */
-  exchange(tag: Tag, request: Request, resends = RESENDS): Promise<Reply> {
-    const answerBytes =
-      request.type === 'hello'
-        ? GREETING_BYTES
-        : ACKNOWLEDGEMENT_BYTES + (request.type === 'read' ? request.length : 0);
+  /** Sends any bytes, and resolves with whatever reply carries the tag. */
+  transmit(tag: Tag, bytes: Uint8Array, options?: ExchangeOptions): Promise<Reply> {
     const listen = (answer: (reply: Reply) => void): void => {
       this.awaited = { session: tag.session, sequence: tag.sequence, answer };
     };
-    return this.wire.exchange(encodeRequest(tag, request), listen, { answerBytes, resends });
+    return this.wire.exchange(bytes, listen, options);
+  }
+
+  private exchange(tag: Tag, request: Request, resends = RESENDS): Promise<Reply> {
+    const dataBytes = request.type === 'read' ? request.length : 0;
+    const answerBytes = request.type === 'hello' ? GREETING_BYTES : ACKNOWLEDGEMENT_BYTES + dataBytes;
+    return this.transmit(tag, encodeRequest(tag, request), { answerBytes, resends });
   }
 
   private get board(): Greeting {

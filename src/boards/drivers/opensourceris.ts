@@ -93,6 +93,7 @@ class OpenSourceRis implements Protocol {
 export const opensourceris: Driver = {
   schemes: ['serial', 'tcp', 'mqtt', 'mqtts'],
   shape: SHAPE,
+  usbProduct: /Open.Source.RIS/i,
   pitchMm: { across: 20, down: 13 },
   band: { leastHz: 5.1e9, usualHz: USUAL_HZ, mostHz: 5.9e9 },
   reflections: (frequencyHz = USUAL_HZ) => measuredReflections(frequencyHz),
