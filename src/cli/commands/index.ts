@@ -7,3 +7,5 @@ export { defineDemo } from './demo.js';
 export { defineRun } from './run.js';
 export { defineEstimate } from './estimate.js';
 export { definePredict } from './predict.js';
+export { defineBridge } from './bridge.js';
+export { defineEmulate } from './emulate.js';

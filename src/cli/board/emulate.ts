@@ -1,0 +1,66 @@
+import { IrsdError } from '../../core/errors.js';
+import { describeShape } from '../../boards/supervisor.js';
+import { patternToText } from '../../formats/pattern-text.js';
+import { createEmulator, evenFaults, serveEmulator, type EmulatorOptions } from '../../simulation/emulator.js';
+import type { FaultsInput } from '../../simulation/emulator-options.js';
+import { createLogger } from '../logger.js';
+import { print, printable, printJson } from '../output.js';
+import { stopSignal } from '../signals.js';
+import { accessOf, type MqttFlags } from './flags.js';
+import { untilStopped } from './until-stopped.js';
+
+export interface EmulateFlags extends MqttFlags, Omit<EmulatorOptions, 'driver' | 'faults' | 'clock'> {
+  listen: string;
+  faults?: string;
+  json?: boolean;
+  quiet?: boolean;
+}
+
+/** "0.05" spreads that chance over every kind; "drop=0.01,bootNoise" sets switches by name. */
+function faultsOf(text: string | undefined): FaultsInput {
+  const faults = {};
+  for (const item of text?.split(',') ?? []) {
+    const [, name, number] = /^\s*(?:([a-z]+)(?:=|\s*$))?([\d.e-]*)\s*$/i.exec(item) ?? [];
+    if (Number.isNaN(Number(number)) || (!name && !number)) {
+      throw new IrsdError(
+        'bad-input',
+        `--faults: found ${JSON.stringify(item)}, expected a chance, or one as in drop=0.01`,
+      );
+    }
+    Object.assign(faults, name ? { [name]: number === '' || Number(number) } : evenFaults(Number(number)));
+  }
+  return faults;
+}
+
+export async function emulateBoard(driver: EmulatorOptions['driver'], flags: EmulateFlags): Promise<void> {
+  const signal = stopSignal();
+  const { seed, baud, rows, columns, levels, slots, firmware, panels } = flags;
+  const emulator = createEmulator({
+    driver,
+    faults: faultsOf(flags.faults),
+    seed,
+    baud,
+    rows,
+    columns,
+    levels,
+    slots,
+    firmware,
+    panels,
+  });
+  const logger = createLogger();
+  const served = await serveEmulator(emulator, flags.listen, { mqtt: accessOf(flags), logger, signal });
+  const shape = { rows: emulator.rows, columns: emulator.columns, levels: emulator.levels };
+  const say = (record: object, text: string): void => (flags.json ? printJson(record) : print(printable(text)));
+  say(
+    { type: 'listening', url: served.url, driver, ...shape },
+    `${driver} with ${describeShape(shape)} at ${served.url}`,
+  );
+  if (!flags.quiet) {
+    emulator.latches.subscribe((states) => say({ type: 'latch', states }, patternToText(states, shape.levels)));
+    emulator.incidents.subscribe((fault) =>
+      flags.json ? printJson({ type: 'fault', fault }) : logger.info({}, `fault: ${fault}`),
+    );
+  }
+  await untilStopped(signal);
+  await served.close();
+}
