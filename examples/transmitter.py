@@ -32,7 +32,8 @@ class Radio:
         self._print("mute", [])
 
     def _print(self, action, weights):
-        print(json.dumps({"action": action, "re": [w.real for w in weights], "im": [w.imag for w in weights]}), flush=True)
+        line = {"action": action, "re": [w.real for w in weights], "im": [w.imag for w in weights]}
+        print(json.dumps(line), flush=True)
 
 
 def weights_in(message):
