@@ -1,4 +1,8 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { blobPath } from '../src/runlog/layout.js';
+import type { RunRecord } from '../src/runlog/records.js';
 import { runIrsd, startIrsd } from '../test-support/cli.js';
 import { ofType, SMALL_BENCH } from '../test-support/daemon.js';
 import { until } from '../test-support/wait.js';
@@ -8,7 +12,15 @@ import { writeConfig } from './support/lab.js';
 async function startBench(geometry: AvrGeometry, surface: object = {}) {
   const board = await startAvr(geometry);
   const surfaces = { bob: { driver: 'native', url: board.url, ...surface } };
-  return { board, ...writeConfig({ ...SMALL_BENCH, surfaces, tracking: { probes: 0 }, intervalMs: 100 }) };
+  const { path, folder, events } = writeConfig({ ...SMALL_BENCH, surfaces, tracking: { probes: 0 }, intervalMs: 100 });
+  // The log stores long patterns apart from their events.
+  const withBlobs = (_: string, value: { $blob?: string } | null): unknown => {
+    const runs = join(folder, 'runs');
+    return value?.$blob
+      ? JSON.parse(readFileSync(blobPath(join(runs, readdirSync(runs)[0]), value.$blob), 'utf8'))
+      : value;
+  };
+  return { board, path, events: (): RunRecord[] => JSON.parse(JSON.stringify(events()), withBlobs) };
 }
 
 describe('the built daemon, driving the ATmega328P binary', () => {
