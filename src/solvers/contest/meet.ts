@@ -1,8 +1,8 @@
 import { levelsOf } from '../../model/codebook.js';
-import { advantageAt, extremePattern, linearGains, pointOf } from './contest.js';
+import { advantageAt, extremePattern, pointOf } from './contest.js';
 import type { Choice, Contest, Direction } from './contest.js';
 import { PointTree } from './point-tree.js';
-import { cheapestFirst, cheapestVariations } from './variations.js';
+import { priceMoves, Variations } from './variations.js';
 
 /** Ends a search in which nearly all patterns tie, so that nothing can be ruled out. */
 const VISITS_PER_VARIATION = 400;
@@ -27,17 +27,11 @@ export function meetInTheMiddle(
   const states = new Uint8Array(contest.elements);
   const origin = new Float64Array(4);
   extremePattern(contest, direction, states, origin);
-  const costs = linearGains(contest, direction, states).map((gain) => Math.max(0, -gain));
-  const order = cheapestFirst(contest, states, costs);
-  const [first, second] = [0, 1].map((half) =>
-    cheapestVariations(
-      contest,
-      states,
-      order.filter((_, rank) => rank % 2 === half),
-      costs,
-      limit,
-    ),
-  );
+  const moves = priceMoves(contest, direction, states);
+  const [first, second] = [0, 1].map((half) => {
+    const elements = moves.elements.filter((_, rank) => rank % 2 === half);
+    return new Variations(contest, { ...moves, elements }, limit);
+  });
 
   const rivalWeight = Math.sqrt(incumbent.advantage);
   const tree = new PointTree(second.shifts, contest.margin, [1, 1, rivalWeight, rivalWeight]);

@@ -1,112 +1,131 @@
 import { levelsOf } from '../../model/codebook.js';
-import { addElement, type Contest } from './contest.js';
+import { linearGains, type Contest, type Direction } from './contest.js';
 
-/** The cheapest ways to change some elements of a pattern. */
-export interface Variations {
-  count: number;
-  /** A Point for each: what it adds to the amplitudes. */
-  shifts: Float64Array;
+/** The ways to move one element away from a pattern, and how much of a linear score each puts at stake. */
+export interface Moves {
+  states: Uint8Array;
+  /** Elements x levels. Infinite for staying put. */
+  costs: Float64Array;
+  /** The cheapest move of each element. */
+  least: Float64Array;
+  /** Cheapest first, without those that reach neither receiver. */
+  elements: number[];
+}
+
+export function priceMoves(contest: Contest, direction: Direction, states: Uint8Array): Moves {
+  const { terms } = contest;
+  const levels = levelsOf(contest.codebook);
+  const costs = linearGains(contest, direction, states);
+  const least = new Float64Array(contest.elements).fill(Infinity);
+  const elements: number[] = [];
+  for (let n = 0; n < contest.elements; n++) {
+    for (let state = 0, move = n * levels; state < levels; state++, move++) {
+      costs[move] = state === states[n] ? Infinity : Math.abs(costs[move]);
+      if (costs[move] < least[n]) least[n] = costs[move];
+    }
+    if (terms[4 * n] !== 0 || terms[4 * n + 1] !== 0 || terms[4 * n + 2] !== 0 || terms[4 * n + 3] !== 0)
+      elements.push(n);
+  }
+  return { states, costs, least, elements: elements.sort((a, b) => least[a] - least[b]) };
+}
+
+const MAX_BISECTIONS = 12;
+/** A list this full is not worth another bisection. */
+const FULL_ENOUGH = 0.7;
+
+/** Up to `limit` of the cheapest ways to move any number of the given elements. The first moves none. */
+export class Variations {
+  count = 0;
   /** True when none was left out. */
-  complete: boolean;
-  apply(index: number, states: Uint8Array): void;
-}
+  readonly complete: boolean;
+  /** A Point for each: what it adds to the amplitudes. */
+  readonly shifts: Float64Array;
+  /** Each extends its parent by one move, of an element that comes later in `elements` than any so far. */
+  private readonly parent: Int32Array;
+  private readonly move: Int32Array;
+  private readonly nextRank: Int32Array;
+  private readonly levels: number;
 
-/** A variation is stored as its shift (a Point), its cost, the variation that it extends and the move that does so. */
-const [COST, PARENT, MOVE, FIELDS] = [4, 5, 6, 7];
-
-class VariationStore {
-  records: Float64Array;
-  private size = 1;
-
-  constructor(expected: number) {
-    this.records = new Float64Array(FIELDS * 2 * expected);
-  }
-
-  /** Merges two lists that are sorted by cost: `list`, and `parents` with one more move. */
-  merge(
-    list: Int32Array,
-    parents: Int32Array,
-    move: number,
-    cost: number,
-    shift: Float64Array,
+  constructor(
+    contest: Contest,
+    private readonly moves: Moves,
     limit: number,
-  ): Int32Array {
-    if (this.records.length < FIELDS * (this.size + parents.length)) {
-      const grown = new Float64Array(2 * FIELDS * (this.size + parents.length));
-      grown.set(this.records);
-      this.records = grown;
-    }
-    const { records } = this;
-    const merged = new Int32Array(Math.min(limit, list.length + parents.length));
-    for (let out = 0, i = 0, j = 0; out < merged.length; out++) {
-      if (j === parents.length || (i < list.length && records[list[i] + COST] <= records[parents[j] + COST] + cost)) {
-        merged[out] = list[i++];
-        continue;
-      }
-      const parent = parents[j++];
-      const at = FIELDS * this.size++;
-      for (let k = 0; k < 4; k++) records[at + k] = records[parent + k] + shift[k];
-      records[at + COST] = records[parent + COST] + cost;
-      records[at + PARENT] = parent;
-      records[at + MOVE] = move;
-      merged[out] = at;
-    }
-    return merged;
+  ) {
+    this.levels = levelsOf(contest.codebook);
+    const total = this.levels ** moves.elements.length;
+    const size = Math.min(limit, total);
+    const links = new Int32Array(3 * size);
+    this.parent = links.subarray(0, size);
+    this.move = links.subarray(size, 2 * size);
+    this.nextRank = links.subarray(2 * size);
+    this.complete = total <= limit;
+    const shifts = new Float64Array(4 * size);
+    // Until the list is settled, the shifts' memory holds each variation's cost.
+    if (this.complete) this.list(Number.MAX_VALUE, shifts);
+    else this.fill(shifts);
+    this.shifts = this.addUp(contest, shifts.subarray(0, 4 * this.count));
   }
-}
 
-/** The elements, in order of their cheapest move. */
-export function cheapestFirst({ elements, codebook }: Contest, states: Uint8Array, costs: Float64Array): number[] {
-  const levels = levelsOf(codebook);
-  const least = new Float64Array(elements).fill(Infinity);
-  for (let n = 0; n < elements; n++) {
-    for (let state = 0; state < levels; state++) {
-      if (state !== states[n]) least[n] = Math.min(least[n], costs[n * levels + state]);
-    }
+  apply(index: number, states: Uint8Array): void {
+    for (let i = index; i > 0; i = this.parent[i])
+      states[Math.floor(this.move[i] / this.levels)] = this.move[i] % this.levels;
   }
-  return Array.from(least.keys()).sort((a, b) => least[a] - least[b]);
-}
 
-/** `costs` (elements x levels) are not negative. Quickest when `elements` come cheapest first. */
-export function cheapestVariations(
-  { codebook, terms }: Contest,
-  states: Uint8Array,
-  elements: readonly number[],
-  costs: Float64Array,
-  limit: number,
-): Variations {
-  const levels = levelsOf(codebook);
-  const total = levels ** elements.length;
-  const store = new VariationStore(Math.min(limit, total));
-  const shift = new Float64Array(4);
-  let list: Int32Array = Int32Array.of(0);
-  for (const n of elements) {
-    const parents = list;
-    for (let state = 0; state < levels; state++) {
-      const move = n * levels + state;
-      if (state === states[n] || (list.length === limit && costs[move] >= store.records[list[limit - 1] + COST]))
-        continue;
-      addElement(
-        shift.fill(0),
-        terms,
-        n,
-        codebook.re[state] - codebook.re[states[n]],
-        codebook.im[state] - codebook.im[states[n]],
-      );
-      list = store.merge(list, parents, move, costs[move], shift, limit);
+  /** Finds by bisection the cost ceiling at which the list is nearly full. */
+  private fill(spent: Float64Array): void {
+    const { elements, least } = this.moves;
+    const size = this.parent.length;
+    let low = 0;
+    let high = Infinity;
+    let ceiling = least[elements[Math.min(elements.length - 1, Math.ceil(2 * Math.log2(size)))]];
+    for (let step = 0; step < MAX_BISECTIONS; step++) {
+      const fits = this.list(ceiling, spent);
+      if (fits && this.count >= FULL_ENOUGH * size) return;
+      if (fits) low = ceiling;
+      else high = ceiling;
+      ceiling = high === Infinity ? 2 * ceiling : (low + high) / 2;
     }
   }
-  const { records } = store;
-  const shifts = new Float64Array(4 * list.length);
-  for (let i = 0; i < shifts.length; i++) shifts[i] = records[list[i >> 2] + (i & 3)];
-  return {
-    count: list.length,
-    shifts,
-    complete: total <= limit,
-    apply(index, target) {
-      for (let at = list[index]; at > 0; at = records[at + PARENT]) {
-        target[Math.floor(records[at + MOVE] / levels)] = records[at + MOVE] % levels;
+
+  /** Lists those that cost no more than `ceiling`, fewest moves first. Returns false if they do not all fit. */
+  private list(ceiling: number, spent: Float64Array): boolean {
+    const { parent, move, nextRank, levels } = this;
+    const { elements, least, costs } = this.moves;
+    let count = 1;
+    for (let i = 0; i < count; i++) {
+      const left = ceiling - spent[i];
+      for (let rank = nextRank[i]; rank < elements.length && least[elements[rank]] <= left; rank++) {
+        for (let option = elements[rank] * levels, end = option + levels; option < end; option++) {
+          if (costs[option] > left) continue;
+          if (count === parent.length) {
+            this.count = count;
+            return false;
+          }
+          parent[count] = i;
+          move[count] = option;
+          nextRank[count] = rank + 1;
+          spent[count++] = spent[i] + costs[option];
+        }
       }
-    },
-  };
+    }
+    this.count = count;
+    return true;
+  }
+
+  private addUp({ codebook, terms }: Contest, shifts: Float64Array): Float64Array {
+    const { parent, move, nextRank, levels } = this;
+    const { states, elements } = this.moves;
+    shifts.fill(0, 0, 4);
+    for (let i = 1, at = 4; i < this.count; i++, at += 4) {
+      const n = elements[nextRank[i] - 1];
+      const re = codebook.re[move[i] - n * levels] - codebook.re[states[n]];
+      const im = codebook.im[move[i] - n * levels] - codebook.im[states[n]];
+      const from = 4 * parent[i];
+      shifts[at] = shifts[from] + terms[4 * n] * re - terms[4 * n + 1] * im;
+      shifts[at + 1] = shifts[from + 1] + terms[4 * n] * im + terms[4 * n + 1] * re;
+      shifts[at + 2] = shifts[from + 2] + terms[4 * n + 2] * re - terms[4 * n + 3] * im;
+      shifts[at + 3] = shifts[from + 3] + terms[4 * n + 2] * im + terms[4 * n + 3] * re;
+    }
+    return shifts;
+  }
 }

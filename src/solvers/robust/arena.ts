@@ -4,7 +4,7 @@ import { byParty, type ByParty } from '../../model/channel.js';
 import type { Codebook } from '../../model/codebook.js';
 import type { Contest } from '../contest/contest.js';
 import type { Problem } from '../problem.js';
-import { addPattern, addRow, packRows, project, swapReceivers, switchPattern } from './rows.js';
+import { addPattern, addRow, packRows, project, swapReceivers } from './rows.js';
 import type { Beam, PackedSurface, Rows } from './rows.js';
 
 /** A pattern and a unit-norm beam. `gains` is the one row that they share: all but Eve's choice. */
@@ -81,9 +81,18 @@ export class Arena {
     return { states, beam, gains: addPattern(this.direct.slice(), this.surfaces.bob, states) };
   }
 
-  setPattern(candidate: Candidate, states: Uint8Array): void {
-    switchPattern(candidate.gains, this.surfaces.bob, candidate.states, states);
+  /** Returns how many elements moved. */
+  setPattern(candidate: Candidate, states: Uint8Array): number {
+    const { re, im } = this.surfaces.bob.codebook;
+    const before = candidate.states;
+    let moved = 0;
+    for (let n = 0; n < states.length; n++) {
+      if (states[n] === before[n]) continue;
+      addRow(candidate.gains, this.surfaces.bob.rows, n, re[states[n]] - re[before[n]], im[states[n]] - im[before[n]]);
+      moved++;
+    }
     candidate.states = states;
+    return moved;
   }
 
   /** Bob's choice of pattern, with Eve's surface at its centre. Valid until the next call. */

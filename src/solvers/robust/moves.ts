@@ -1,7 +1,7 @@
 import { levelsOf } from '../../model/codebook.js';
 import { linearGains, pointOf, type Contest, type Direction } from '../contest/contest.js';
 import { boundSector } from '../contest/sector.js';
-import { cheapestFirst, cheapestVariations } from '../contest/variations.js';
+import { priceMoves, Variations } from '../contest/variations.js';
 import { copyOf, type Arena, type Candidate } from './arena.js';
 import type { Pool } from './pool.js';
 
@@ -19,9 +19,7 @@ export function varyPattern(arena: Arena, pool: Pool, candidate: Candidate, vari
   const contest = arena.bobContest(candidate.beam, { own: 0, rival: pool.eveAmplitude });
   const direction = exchangeRate(contest, candidate.states);
   for (let pass = 0; pass < MAX_PASSES; pass++) {
-    const costs = linearGains(contest, direction, candidate.states).map(Math.abs);
-    const order = cheapestFirst(contest, candidate.states, costs);
-    const options = cheapestVariations(contest, candidate.states, order, costs, variations);
+    const options = new Variations(contest, priceMoves(contest, direction, candidate.states), variations);
     const best = pool.bestShift(options.shifts, options.count);
     if (best < 0) return;
     const states = candidate.states.slice();

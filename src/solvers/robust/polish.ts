@@ -26,6 +26,8 @@ export interface Finish {
   confirms: boolean;
 }
 
+/** In tolerances. */
+const STALLED = 10;
 const CONFIRMATION = { tolerance: 1e-3, variations: 2 ** 8, meetings: 1 };
 
 /** Subtracts stiffness * sin^2 of the angle between the beam and `anchor`. */
@@ -94,18 +96,23 @@ class Polisher {
 
   private improve(from: Candidate): Candidate {
     const { arena, pool, finish } = this;
-    let best = copyOf(from);
+    const best = copyOf(from);
     if (arena.antennas === 1) {
       varyPattern(arena, pool, best, finish.variations);
       return best;
     }
+    const before = pool.value(from);
     const value = this.steer(best, from.beam);
     pool.softValue(best.gains, best.beam, new Float64Array(best.beam.length));
     for (const moved of promisingMoves(arena, best, pool.direction, finish.singles)) {
       if (this.steer(moved, from.beam) <= value) continue;
-      best = moved;
-      break;
+      return moved;
     }
+    // Trying many patterns is costly, so it waits until the beam has little more to give.
+    if (pool.value(best) > before + STALLED * finish.tolerance) return best;
+    const { states } = best;
+    varyPattern(arena, pool, best, finish.variations);
+    if (best.states !== states) this.steer(best, from.beam);
     return best;
   }
 

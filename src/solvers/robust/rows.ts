@@ -46,19 +46,6 @@ export function addRow(target: Rows, rows: Rows, row: number, re: number, im: nu
   }
 }
 
-/** Updates a row that holds the surface's reflections in the pattern `from`, so that it holds those of `to`. */
-export function switchPattern(
-  target: Rows,
-  { elements, codebook, rows }: PackedSurface,
-  from: Uint8Array,
-  to: Uint8Array,
-): void {
-  const { re, im } = codebook;
-  for (let n = 0; n < elements; n++) {
-    if (from[n] !== to[n]) addRow(target, rows, n, re[to[n]] - re[from[n]], im[to[n]] - im[from[n]]);
-  }
-}
-
 export function addPattern(target: Rows, { elements, codebook, rows }: PackedSurface, states: Uint8Array): Rows {
   for (let n = 0; n < elements; n++) addRow(target, rows, n, codebook.re[states[n]], codebook.im[states[n]]);
   return target;

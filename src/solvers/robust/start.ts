@@ -5,11 +5,18 @@ import { searchContest, type Thoroughness } from '../contest/search.js';
 import { copyOf, normaliseBeam, type Arena, type Candidate } from './arena.js';
 import { Surrogate } from './surrogate.js';
 
-const STEERING = { iterations: 4, tolerance: 1e-3, reach: 0.7 };
-const BLUR_SHRINK = 0.5;
-const BLUR0 = 1;
-const BLUR1 = 0.3;
+const STEERING = { iterations: 6, tolerance: 1e-3, reach: 0.7 };
 const MAX_STAGES = 16;
+/** Each start draws its settings from these ranges, since no one value suits every channel. */
+const JAM_WEIGHT = [0.25, 1.2] as const;
+/** In units of what a random pattern scatters to Eve. */
+const FIRST_BLUR = [0.7, 10] as const;
+/** How much the blur may count for, against the least that Eve hears in any case: her noise and her surface. */
+const HAZE = [0.15, 1] as const;
+/** Against that same floor, a blur this small no longer hides anything. */
+const SHARP = 0.3;
+/** With about this many elements or fewer, a start tends to keep its random pattern for the first stage. */
+const FEW_ELEMENTS = 8;
 
 /** The RMS amplitude that a random pattern sends to Eve. */
 function scatterAtEve({ terms }: Contest, radius: number): number {
@@ -42,11 +49,9 @@ export class Starter {
     const { arena, random } = this;
     const candidate = copyOf(parent);
     const levels = levelsOf(arena.surfaces.bob.codebook);
-    const shake = random.uniform();
-    arena.setPattern(
-      candidate,
-      parent.states.map((state) => (random.uniform() < shake ? random.integer(levels) : state)),
-    );
+    const share = random.uniform();
+    const shaken = parent.states.map((state) => (random.uniform() < share ? random.integer(levels) : state));
+    arena.setPattern(candidate, shaken);
     const deviation = (0.7 * random.uniform()) / Math.sqrt(2 * arena.antennas);
     candidate.beam = parent.beam.map((weight) => weight + deviation * random.gaussian());
     normaliseBeam(candidate.beam);
@@ -58,43 +63,63 @@ export class Starter {
     const { arena, surrogate } = this;
     surrogate.jamWeight = 1;
     surrogate.value(guide.gains, guide.beam);
-    const { best } = searchContest(arena.bobContest(guide.beam, surrogate.margin), thoroughness);
+    // With no jamming to stand in for, the margin is exact.
+    const margin =
+      arena.surfaces.eve.elements > 0 ? surrogate.margin : { own: -arena.margin.bob, rival: arena.margin.eve };
+    const { best } = searchContest(arena.bobContest(guide.beam, margin), thoroughness);
     return arena.candidate(best.states, guide.beam.slice());
   }
 
   private settle(candidate: Candidate): Candidate {
     const { arena, surrogate, random } = this;
     const { elements, radius } = arena.surfaces.bob;
-    surrogate.jamWeight = 0.2 + random.uniform();
+    surrogate.jamWeight = this.draw(JAM_WEIGHT);
     surrogate.value(candidate.gains, candidate.beam);
+    // A random pattern leaves Bob so weak that jamming would hide every gain.
+    surrogate.margin.own = 0;
     const scatter = scatterAtEve(arena.bobContest(candidate.beam, surrogate.margin), radius);
-    surrogate.blur = BLUR0 * scatter * 4 ** (2 * random.uniform() - 1);
+    const oneElement = scatter / Math.sqrt(elements + 1);
+    const haze = this.draw(HAZE);
     // On a small surface, fitting the pattern to a random beam first would leave few different starts.
-    let movesPattern = random.uniform() * (elements + 8) > 8;
+    const holdsPattern = random.uniform() * (elements + FEW_ELEMENTS) < FEW_ELEMENTS;
+    surrogate.blur = scatter * this.draw(FIRST_BLUR);
     for (let stage = 0; stage < MAX_STAGES; stage++) {
-      const before = candidate.states;
-      if (movesPattern) {
-        const margin = { own: stage === 0 ? 0 : surrogate.margin.own, rival: surrogate.margin.rival };
-        arena.setPattern(
-          candidate,
-          climb(arena.bobContest(candidate.beam, margin), before.slice(), surrogate.blur).states,
-        );
-      }
+      const floor = 1 + surrogate.margin.rival;
+      surrogate.leakWeight = Math.min(1, (haze * floor) / surrogate.blur);
+      const moving = (stage === 0 && holdsPattern) || this.movePattern(candidate);
       this.steer(candidate);
-      const settled = candidate.states.every((state, n) => state === before[n]);
-      const sharp = surrogate.blur < BLUR1 * (1 + surrogate.margin.rival);
-      if (sharp && settled && stage > 1) break;
-      if (!sharp) surrogate.blur *= settled && movesPattern ? BLUR_SHRINK ** 3 : BLUR_SHRINK;
-      movesPattern = true;
+      const leastBlur = Math.min(surrogate.blur, Math.max(oneElement, SHARP * floor));
+      if (surrogate.blur === leastBlur && !moving && stage > 1) break;
+      surrogate.blur = Math.max(leastBlur, surrogate.blur / (moving ? 2 : 8));
     }
-    surrogate.blur = 0.03 * (1 + surrogate.margin.rival);
+    surrogate.leakWeight = 1;
+    surrogate.blur = (SHARP / 10) * (1 + surrogate.margin.rival);
     this.steer(candidate);
     return candidate;
   }
 
+  /** Returns whether any element moved. */
+  private movePattern(candidate: Candidate): boolean {
+    const { arena } = this;
+    const { blur, leakWeight, margin } = this.surrogate;
+    // A contest has no weight for the leak, so the rest of Eve's amplitude is scaled up instead.
+    const contest = arena.bobContest(candidate.beam, { own: margin.own, rival: (1 + margin.rival) / leakWeight - 1 });
+    return arena.setPattern(candidate, climb(contest, candidate.states.slice(), blur).states) > 0;
+  }
+
   private steer(candidate: Candidate): void {
     const { arena, surrogate } = this;
-    const nullWidth = Math.sqrt(1 + surrogate.blur * (surrogate.blur + surrogate.margin.rival));
+    if (arena.antennas === 1) {
+      surrogate.value(candidate.gains, candidate.beam);
+      return;
+    }
+    const { blur, leakWeight, margin } = surrogate;
+    const nullWidth = Math.sqrt(1 + blur * (blur + margin.rival / leakWeight));
     arena.steer(candidate, (beam, gradient) => surrogate.value(candidate.gains, beam, gradient), nullWidth, STEERING);
+  }
+
+  /** Evenly on a logarithmic scale. */
+  private draw([least, most]: readonly [number, number]): number {
+    return least * (most / least) ** this.random.uniform();
   }
 }

@@ -14,6 +14,8 @@ export class Surrogate {
   jamWeight = 1;
   /** Added to Eve's amplitude in quadrature, so that the search does not stick in the first null that it meets. */
   blur = 0;
+  /** The share of her blurred amplitude that counts. Below 1, a wide blur does not drown out the lift. */
+  leakWeight = 1;
   /** What the last evaluation took from Bob's amplitude and added to Eve's. */
   readonly margin: Contest['margin'] = { own: 0, rival: 0 };
   private readonly point = new Float64Array(4);
@@ -45,13 +47,14 @@ export class Surrogate {
     const bob = signal * kept;
     this.margin.own = bob - signal;
     this.margin.rival = radius * lift + arena.margin.eve;
-    const eve = leak + this.margin.rival;
+    const eve = this.leakWeight * leak + this.margin.rival;
     if (gradient) {
       const perBob = (2 * bob) / (1 + bob * bob);
       const perEve = (-2 * eve) / (1 + eve * eve);
       const perLoss = -perBob * kept * kept * (1 + 2 * loss);
       const a = (perBob * kept - perLoss * loss) / signal;
-      pullBack(gains, 0, a * point[0], a * point[1], (perEve * point[2]) / leak, (perEve * point[3]) / leak, gradient);
+      const c = (perEve * this.leakWeight) / leak;
+      pullBack(gains, 0, a * point[0], a * point[1], c * point[2], c * point[3], gradient);
       for (let n = 0, at = 0; n < elements; n++, at += 4) {
         const b = (perLoss * this.jamWeight * radius) / magnitudes[2 * n];
         const e = (perEve * radius) / magnitudes[2 * n + 1];
