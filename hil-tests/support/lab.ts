@@ -32,9 +32,14 @@ export function writeConfig(config: object) {
 }
 
 /** A broker, and a room in which two radios answer over it according to what the emulators have latched. */
-export async function startLab(emulators: BySurface<Emulator>, antennas = 2, reading: ReadingKind = 'complex') {
+export async function startLab(
+  emulators: BySurface<Emulator>,
+  antennas = 2,
+  reading: ReadingKind = 'complex',
+  drift = 0,
+) {
   const broker = await startMosquitto();
-  const settings = simulationSchema.parse({});
+  const settings = simulationSchema.parse({ drift });
   const surfaces = mapSurfaces(emulators, ({ rows, columns, levels }) => ({ cells: rows * columns, codebook: levels }));
   const scene = new RadioScene(generateChannel(settings, { antennas, powerDbm: 46, surfaces }), settings);
   mapSurfaces(emulators, ({ latches }, owner) => latches.subscribe((cells) => scene.latch(owner, cells)));

@@ -1,0 +1,34 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Random } from '../../src/math/random.js';
+import { PARTIES } from '../../src/model/channel.js';
+import { PREFIX, type startLab } from '../../hil-tests/support/lab.js';
+
+type Lab = Awaited<ReturnType<typeof startLab>>;
+type Counts = Record<string, number>;
+
+/** Receivers that now and then stay silent, answer late, or send nonsense. */
+export async function serveFlakyReceivers(lab: Lab, random: Random, chance: number, counts: Counts): Promise<void> {
+  lab.silenceReceivers();
+  for (const party of PARTIES) {
+    await lab.session.subscribe(`${PREFIX}/receiver/${party}/request`, ({ payload }) => {
+      const answer = JSON.stringify({ id: JSON.parse(payload.toString()).id, ...lab.scene.read(party, 'complex') });
+      const send = (text: string) => lab.session.publish(`${PREFIX}/receiver/${party}/reading`, text);
+      const fault = random.uniform() < chance ? ['silent', 'late', 'garbled'][random.integer(3)] : undefined;
+      if (fault) counts[`${fault} reading`] = (counts[`${fault} reading`] ?? 0) + 1;
+      if (!fault) send(answer);
+      else if (fault === 'late') setTimeout(send, 400, answer);
+      else if (fault === 'garbled') send(answer.slice(0, 20));
+    });
+  }
+}
+
+/** Kills or freezes the broker, in turn, for a second at a time. */
+export async function disturbBroker({ broker }: Lab, everyMs: number, counts: Counts, signal: AbortSignal) {
+  for (let turn = 0; await sleep(everyMs, true, { signal }).catch(() => false); turn++) {
+    const kind = turn % 2 ? 'frozen broker' : 'killed broker';
+    counts[kind] = (counts[kind] ?? 0) + 1;
+    await (turn % 2 ? broker.freeze() : broker.kill());
+    await sleep(1000);
+    await (turn % 2 ? broker.thaw() : broker.restart());
+  }
+}
