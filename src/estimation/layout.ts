@@ -50,7 +50,6 @@ function observedGrouping(model: SurfaceModel, owner: Party, patterns: readonly 
   const cells = model.grouping.elementOf.length;
   const levels = levelsOf(model.codebook);
   const resting = new Array<number>(cells).fill(0);
-  const first = patterns[0] ?? resting;
   // Two 32-bit hashes stand for a history.
   const [low, high, moved] = [new Int32Array(cells), new Int32Array(cells), new Uint8Array(cells)];
   for (const pattern of patterns.map((given) => given ?? resting)) {
@@ -64,16 +63,8 @@ function observedGrouping(model: SurfaceModel, owner: Party, patterns: readonly 
       if (state >>> 0 !== state || state >= levels) refuse(`found state ${state}, expected 0 to ${levels - 1}`);
       low[cell] = Math.imul((low[cell] ^ (low[cell] >>> 15)) + state + 1, 0x85ebca6b);
       high[cell] = Math.imul((high[cell] ^ (high[cell] >>> 13)) + state + 1, 0xc2b2ae35);
-      moved[cell] |= state ^ first[cell];
+      moved[cell] |= state;
     }
-  }
-  const stuck = first.findIndex((state, cell) => state !== 0 && !moved[cell]);
-  if (stuck >= 0) {
-    throw new IrsdError(
-      'estimation',
-      `cell ${stuck} of ${NAME[owner]}'s surface was in state ${first[stuck]} throughout, so its effect is unknown. ` +
-        'Add soundings that move it. Only cells that rest in state 0 can be left out.',
-    );
   }
   return groupingByKey(resting.map((_, cell) => (moved[cell] ? `${low[cell]},${high[cell]}` : undefined)));
 }

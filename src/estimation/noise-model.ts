@@ -45,7 +45,8 @@ function likeliestKnee(problem: MagnitudeProblem, predicted: Float64Array, fitte
     const scale = mean(variances.map((variance, row) => residuals[row] ** 2 / variance));
     return Math.log(scale + LEAST_VARIANCE) + mean(variances.map(Math.log));
   });
-  return KNEES[costs.indexOf(Math.min(...costs))];
+  // Sharpening the weights in one jump would trap weak readings at the wrong phase.
+  return KNEES[Math.max(costs.indexOf(Math.min(...costs)), KNEES.indexOf(fittedKnee) - 3)];
 }
 
 /** Reads the size and shape of the noise, and the strength of each surface, off a fit that assumed `fitted`. */

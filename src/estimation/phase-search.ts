@@ -8,7 +8,22 @@ import { gaussians } from './survey.js';
 import { beamformed, randomSetting } from './trial-settings.js';
 
 const TRIALS = 64;
-const ROUGH = 0.03;
+/**
+ * Stages of a descent. A floor rounds off the cusp that each reading has at zero gain, and a ridge keeps only the
+ * leading directions. Both remove false minima, and are then taken away. Starts alternate between the schedules.
+ */
+const SCHEDULES = [
+  [
+    { floor: 0.6, ridge: 0.04 },
+    { floor: 0.3, ridge: 0.04 },
+    { floor: 0.1, ridge: 0.02 },
+  ],
+  [
+    { floor: 0.3, ridge: 0.08 },
+    { floor: 0.1, ridge: 0.03 },
+  ],
+  [{ floor: 0.3, ridge: 0.01 }],
+];
 /** Multiply-adds in one pass over the table, summed over starts: small tables get more starts. */
 const LEAST_WORK = 60_000;
 const MOST_WORK = 1_000_000;
@@ -29,14 +44,17 @@ export function varianceOf(values: readonly number[]): number {
   return mean(values.map((value) => (value - centre) ** 2));
 }
 
-/** A strong ridge first: it leaves only the leading directions, as a spectral start would, and few false minima. */
-function descend(problem: MagnitudeProblem, random: Random): Minimum {
+function descend(problem: MagnitudeProblem, attempt: number, random: Random): Minimum {
   const { size, layout, likelihood } = problem;
   const ridged = (share: number): Float64Array =>
-    new Float64Array(size).map((_, at) => (at % layout.paths ? share : 1e-6) * likelihood.rows);
-  const start = gaussians(size, random).map((value) => value / Math.sqrt(size));
-  const rough = problem.refine(start, { ...ADDITIVE, ridge: ridged(ROUGH / layout.antennas) }, 1e-4);
-  return problem.refine(rough.point, { ...ADDITIVE, ridge: ridged(1e-4) }, 1e-3);
+    new Float64Array(size).map((_, at) => ((at % layout.paths ? share : 1e-6) * likelihood.rows) / layout.antennas);
+  let point: Float64Array = gaussians(size, random).map((value) => value / Math.sqrt(size));
+  for (const { floor, ridge } of SCHEDULES[attempt % SCHEDULES.length]) {
+    const smooth = problem.refine(point, { knee: Infinity, floor, ridge: ridged(ridge) }, 1e-4);
+    // A part that the ridge took to zero would sit on a saddle.
+    point = smooth.point.map((value) => value + (0.02 * random.gaussian()) / Math.sqrt(size));
+  }
+  return problem.refine(point, { ...ADDITIVE, ridge: ridged(1e-4) }, 1e-3);
 }
 
 /** Descends from random starts until two of them agree on the best fit. */
@@ -58,8 +76,8 @@ export function searchPhases(problem: MagnitudeProblem, random: Random): SearchR
     Math.min(most, Math.max(least, Math.floor(budget / work)));
   const found: Candidate[] = [];
   const confirmed = (): boolean => found.slice(1).some((other) => alike(found[0], other));
-  while (found.length < startsFor(LEAST_WORK, 2, 12) || (!confirmed() && found.length < startsFor(MOST_WORK, 6, 40))) {
-    found.push(withForecast(descend(problem, random)));
+  while (found.length < startsFor(LEAST_WORK, 3, 12) || (!confirmed() && found.length < startsFor(MOST_WORK, 6, 40))) {
+    found.push(withForecast(descend(problem, found.length, random)));
     found.sort((a, b) => a.value - b.value);
   }
   const [best, second] = found;

@@ -19,8 +19,12 @@ export const MAX_PATTERN_ENTRIES = 2 ** 25;
 export const MAX_SEARCH_ENTRIES = 2 ** 23;
 export const MAX_SOUNDINGS = 200_000;
 
+/** The elements of both surfaces, and the direct path. */
+export const pathsOf = ({ surfaces }: Pick<SoundingSetup, 'surfaces'>): number =>
+  1 + surfaces.bob.grouping.elements + (surfaces.eve?.grouping.elements ?? 0);
+
 /**
- * Readings that a fit needs for each path (an element, or the direct path). A complex reading determines one path.
+ * Readings that a fit needs for each path. A complex reading determines one path.
  * The others lose a phase each, and the search for it needs half as many equations again as there are unknowns.
  */
 export function leastReadingsPerPath(kind: ReadingKind, antennas: number): number {

@@ -86,17 +86,31 @@ function iterativeSolver(survey: Survey): NormalSolver {
 
 function namePaths(layout: Layout, paths: readonly number[]): string {
   const names = layout.surfaces.flatMap(({ owner, firstPath, grouping }) => {
-    const elements = paths.map((path) => path - firstPath).filter((n) => n >= 0 && n < grouping.elements);
-    const cells = elements.slice(0, 6).map((element) => grouping.elementOf.indexOf(element));
-    const more = elements.length > cells.length ? ` and ${elements.length - cells.length} more` : '';
-    return cells.length > 0 ? [`cells ${cells.join(', ')}${more} of ${NAME[owner]}'s surface`] : [];
+    const elements = new Set(paths.map((path) => path - firstPath).filter((element) => element >= 0));
+    const cells = [...grouping.elementOf.keys()].filter((cell) => elements.has(grouping.elementOf[cell]));
+    const more = cells.length > 6 ? ` and ${cells.length - 6} more` : '';
+    const list = `${cells.length > 1 ? 'cells' : 'cell'} ${cells.slice(0, 6).join(', ')}${more}`;
+    return cells.length > 0 ? [`${list} of ${NAME[owner]}'s surface`] : [];
   });
   return names.join(' and ');
+}
+
+/** A channel can hold a cell still only in state 0. */
+function refuseStuck({ layout, patterns }: Survey): void {
+  const stuck = [...patterns[0].keys()].filter(
+    (path) => path > 0 && patterns.every((states) => states[path] === patterns[0][path]),
+  );
+  if (stuck.length === 0) return;
+  throw new IrsdError(
+    'estimation',
+    `${namePaths(layout, stuck)} stayed in one state other than 0, so the effect of moving is unknown. Add soundings that show it.`,
+  );
 }
 
 /** Refuses patterns that leave some combination of paths unseen: a random channel must be recoverable from them. */
 export function normalSolver(survey: Survey): NormalSolver {
   const { layout } = survey;
+  refuseStuck(survey);
   const solve = layout.paths <= MOST_PATHS_FACTORED ? factoredSolver(survey) : iterativeSolver(survey);
   const trial = gaussians(2 * layout.paths, seededRandom(0, 'rank'));
   const recovered = solve(normalProduct(survey, trial), 1e-9);

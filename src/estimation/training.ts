@@ -7,7 +7,7 @@ import { levelsOf } from '../model/codebook.js';
 import { toPattern } from '../model/grouping.js';
 import type { Sounding } from '../model/reading.js';
 import { chooseOrder, orthogonalStates, tableOfSize, type OrthogonalTable } from './orthogonal.js';
-import { leastReadingsPerPath, MAX_SOUNDINGS, refuseOversize, type SoundingSetup } from './setup.js';
+import { leastReadingsPerPath, MAX_SOUNDINGS, pathsOf, refuseOversize, type SoundingSetup } from './setup.js';
 import { randomBeamformer } from './trial-settings.js';
 
 export type { SoundingSetup };
@@ -26,9 +26,6 @@ const ANCHORS = { coherent: 3, other: 6 };
 /** Random patterns beside an orthogonal table, anchors included. They use every state, and test the fit. */
 const CHECKS = 8;
 const LEAST_CHECKS = 2;
-
-const pathsOf = ({ surfaces }: SoundingSetup): number =>
-  1 + surfaces.bob.grouping.elements + (surfaces.eve?.grouping.elements ?? 0);
 
 /** Independent random states. Power readings from several antennas also get a random beamformer at full power. */
 export function randomProbes(setup: SoundingSetup, count: number, random: Random): Probe[] {
