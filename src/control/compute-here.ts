@@ -1,5 +1,6 @@
 import { estimateChannel } from '../estimation/estimate.js';
 import { evaluate } from '../solvers/evaluate.js';
+import { evaluateMix } from '../solvers/hop/evaluate-mix.js';
 import { solve } from '../solvers/solve.js';
 import type { Compute, JobControl, Jobs } from './compute.js';
 
@@ -12,7 +13,8 @@ type Handlers = {
 
 const handlers: Handlers = {
   solve: ({ channel, settings, ...context }, { onProgress }) => solve(channel, settings, { ...context, onProgress }),
-  evaluate: ({ channel, action }) => evaluate(channel, action),
+  evaluate: ({ channel, action }) =>
+    'mix' in action && action.mix ? evaluateMix(channel, action.mix) : evaluate(channel, action),
   estimate: ({ setup, soundings, seed }) => estimateChannel(setup, soundings, { seed }),
 };
 

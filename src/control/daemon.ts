@@ -1,5 +1,5 @@
 import type { Attacker } from '../attackers/attacker.js';
-import { attackerConfigSchema } from '../attackers/config.js';
+import { builtInAttackerSchema } from '../attackers/config.js';
 import { createAttacker } from '../attackers/create.js';
 import type { Config } from '../config/schema.js';
 import { systemClock, type Clock } from '../core/clock.js';
@@ -173,8 +173,9 @@ export class Daemon {
     this.scheduler.wakeUnlessPaused();
   }
 
+  /** Built-in kinds only: a request may come from the network, and a module is code. */
   async setAttacker(value: unknown): Promise<void> {
-    const attacker = validate(attackerConfigSchema, value, 'attacker');
+    const attacker = validate(builtInAttackerSchema, value, 'attacker');
     this.attacker = await createAttacker(attacker);
     this.note('attacker', attacker);
     this.settings = { ...this.settings, attacker };

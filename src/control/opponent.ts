@@ -1,8 +1,10 @@
 import type { Attacker, AttackerView } from '../attackers/attacker.js';
+import { restingPattern } from '../attackers/patterns.js';
 import { wattsToDbm } from '../math/units.js';
 import { byParty, regrouped, type Channel } from '../model/channel.js';
 import type { Action, Design } from '../model/design.js';
 import { toElementStates, type Pattern } from '../model/grouping.js';
+import { solverSettingsSchema } from '../solvers/options.js';
 import type { LoopContext } from './context.js';
 import { totalWatts } from './measured-rates.js';
 import type { Plan } from './planner.js';
@@ -22,18 +24,28 @@ export class Opponent {
   /** Gives the pattern that Eve's board now holds, if she has one. */
   async play(attacker: Attacker, plan: Plan, action: Action, signal?: AbortSignal): Promise<Pattern | undefined> {
     const surface = this.rig.bench.surfaces.eve;
+    if (!surface) return undefined;
     const channel = this.channelForEve(plan);
-    if (!surface || !channel.surfaces.eve) return undefined;
+    const { codebook, grouping } = channel.surfaces.eve ?? surface;
     const checked = (pattern: Pattern): Pattern => {
       toElementStates(surface.grouping, surface.board.identity.levels, pattern, `attacker ${attacker.name}: pattern`);
       return [...pattern];
     };
     const view: AttackerView = {
       round: this.round++,
+      surface: { codebook, grouping },
       channel,
       design: plan.design,
       action,
-      bestReply: (believed, against) => this.bestReply(plan, believed, against, signal),
+      signal,
+      bestReply: async (believed, against) =>
+        believed.surfaces.eve ? this.bestReply(plan, believed, against, signal) : restingPattern(surface),
+      solve: (believed, settings) =>
+        this.context.compute(
+          'solve',
+          { channel: believed, settings: solverSettingsSchema.parse(settings) },
+          { signal },
+        ),
       probe: async (eve) => {
         const probe = { patterns: { bob: action.states, eve: checked(eve) }, beamformer: action.beamformer };
         const { readings } = await this.rig.measure(probe, 'probe', signal);
@@ -48,7 +60,7 @@ export class Opponent {
 
   private channelForEve(plan: Plan): Channel {
     const { scene, surfaces } = this.rig.bench;
-    if (!scene || !surfaces.eve) return plan.known.channel;
+    if (!scene?.channel.surfaces.eve || !surfaces.eve) return plan.known.channel;
     if (this.truth?.scene !== scene.channel) {
       this.truth = { scene: scene.channel, grouped: regrouped(scene.channel, 'eve', surfaces.eve.grouping) };
     }

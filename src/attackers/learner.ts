@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import type { Random } from '../math/random.js';
+import { levelsOf } from '../model/codebook.js';
+import { toPattern } from '../model/grouping.js';
+import { attackerKind, type AttackerView, type Strategy } from './attacker.js';
+import { seedShape } from './settings.js';
+
+/** Once no single change helps, this many elements change at a time. */
+const SHAKEN_ELEMENTS = 3;
+
+export const budgetSchema = z.int().min(2).max(100_000).default(16).describe('Power readings in each round');
+
+/** Tries one change at a time, and keeps those that lower Bob's power over Eve's. It never looks at a channel. */
+export function learning(budget: number, random: Random): Strategy['move'] {
+  let best: number[] = [];
+  let untried: [element: number, step: number][] = [];
+
+  const changed = (levels: number): number[] => {
+    const single = untried.pop();
+    const shake = (): [number, number] => [random.integer(best.length), 1 + random.integer(levels - 1)];
+    const states = [...best];
+    for (const [element, step] of single ? [single] : Array.from({ length: SHAKEN_ELEMENTS }, shake)) {
+      states[element] = (states[element] + step) % levels;
+    }
+    return states;
+  };
+  const everyChange = (levels: number): typeof untried =>
+    random.shuffled(best.flatMap((_, n) => Array.from({ length: levels - 1 }, (_, k): [number, number] => [n, k + 1])));
+
+  return async ({ surface: { grouping, codebook }, design, probe }: AttackerView) => {
+    const levels = levelsOf(codebook);
+    const leadDb = async (states: number[]): Promise<number> => {
+      const { bob, eve } = await probe(toPattern(grouping, states));
+      return bob - eve;
+    };
+    if (best.length !== grouping.elements) {
+      best = random.pattern(grouping.elements, levels);
+      untried = everyChange(levels);
+    }
+    const learntEarlier = best;
+    // Read afresh, since Alice may have moved, and a lucky reading must not stand for ever.
+    let leastDb = await leadDb(best);
+    for (let spent = 1; spent < budget && best.length > 0; spent++) {
+      const candidate = changed(levels);
+      const candidateDb = await leadDb(candidate);
+      if (candidateDb >= leastDb) continue;
+      [best, leastDb] = [candidate, candidateDb];
+      if (untried.length === 0) untried = everyChange(levels);
+    }
+    // A hop is over before its readings can be used.
+    return toPattern(grouping, design.mix ? learntEarlier : best);
+  };
+}
+
+export const learner = attackerKind(
+  z.strictObject({ kind: z.literal('learner'), budget: budgetSchema, ...seedShape }),
+  ({ budget }, random) => ({ move: learning(budget, random) }),
+);
