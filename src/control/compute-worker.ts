@@ -34,7 +34,7 @@ export class ComputeWorker {
     signal?.addEventListener('abort', onAbort);
     try {
       return await new Promise((resolve, reject) => {
-        this.running = { ...control, resolve: resolve as Running['resolve'], reject };
+        this.running = { ...control, resolve: resolve, reject };
         (this.worker ??= this.spawn()).postMessage({ name, input } satisfies JobRequest);
       });
     } finally {
