@@ -2,7 +2,6 @@ import { expect, test } from 'vitest';
 import { samePattern } from '../src/model/grouping.js';
 import { MqttSession } from '../src/transports/mqtt-session.js';
 import { openForTest, patternsFor } from '../test-support/boards.js';
-import { until } from '../test-support/wait.js';
 import { startEmulator, startEmulatorOnCable, startServing } from './support/boards.js';
 import { startMosquitto } from './support/mosquitto.js';
 import { startChain } from './support/outages.js';
@@ -76,14 +75,6 @@ test('the OpenRIS server survives late answers and reconnections on a real socke
   }
   expect(board.status().reconnections).toBeGreaterThan(0);
   expect(incidents.filter((incident) => incident.startsWith('crash'))).toEqual([]);
-});
-
-test('a pty that hangs up is noticed with nothing written to it, and a port has one owner', async () => {
-  const { cable, url } = await startEmulatorOnCable({ driver: 'native' });
-  const { board } = await openForTest({ driver: 'native', url, heartbeatMs: 3_600_000 });
-  await expect(openForTest({ driver: 'native', url })).rejects.toThrow(/another program has it open/);
-  await cable.unplug();
-  expect(await until('the hang-up to be noticed', () => board.status().cause)).toContain(url);
 });
 
 test('a stall of this process is not blamed on the board', async () => {

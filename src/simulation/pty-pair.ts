@@ -7,6 +7,8 @@ import { IrsdError } from '../core/errors.js';
 
 const START_TIMEOUT_MS = 10_000;
 const POLL_MS = 10;
+/** The shell ends socat once its input closes, which happens even if this process is killed. */
+const SCRIPT = 'command -v socat || exit; socat pty,raw,echo=0,link=host pty,raw,echo=0,link=board & read _; kill $!';
 
 export interface PtyPair {
   hostPath: string;
@@ -18,22 +20,14 @@ export interface PtyPair {
 export async function createPtyPair(): Promise<PtyPair> {
   const folder = mkdtempSync(join(tmpdir(), 'irsd-pty-'));
   const [hostPath, boardPath] = [join(folder, 'host'), join(folder, 'board')];
-  // Relative names, because socat gives commas and colons in a path a meaning.
-  const socat = spawn('socat', ['pty,raw,echo=0,link=host', 'pty,raw,echo=0,link=board'], {
-    cwd: folder,
-    stdio: 'ignore',
-  });
+  // Detached, so that Ctrl-C reaches only this process, which then closes things in order.
+  const shell = spawn('sh', ['-c', SCRIPT], { cwd: folder, stdio: ['pipe', 'ignore', 'ignore'], detached: true });
   let hasEnded = false;
-  const ended = new Promise((resolve) => socat.on('error', resolve).on('exit', resolve)).then(() => (hasEnded = true));
-  const cleanUp = (): void => {
-    socat.kill('SIGKILL');
-    rmSync(folder, { recursive: true, force: true });
-  };
-  process.once('exit', cleanUp);
+  const ended = new Promise((resolve) => shell.on('error', resolve).on('exit', resolve)).then(() => (hasEnded = true));
   const close = async (): Promise<void> => {
-    process.off('exit', cleanUp);
-    cleanUp();
+    shell.stdin.destroy();
     await ended;
+    rmSync(folder, { recursive: true, force: true });
   };
   for (let waitedMs = 0; !existsSync(hostPath) || !existsSync(boardPath); waitedMs += POLL_MS) {
     if (hasEnded || waitedMs > START_TIMEOUT_MS) {

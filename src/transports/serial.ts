@@ -1,3 +1,4 @@
+import { readSync, writeSync } from 'node:fs';
 import type { SerialPort } from 'serialport';
 import { withDeadline, type Clock } from '../core/clock.js';
 import { IrsdError, messageOf } from '../core/errors.js';
@@ -6,7 +7,8 @@ import type { Connector, Link, LinkHandlers } from './link.js';
 
 const OPEN_TIMEOUT_MS = 5000;
 const CLOSE_TIMEOUT_MS = 1000;
-const HANG_UP_CHECK_MS = 250;
+const FULL_BUFFER_RETRY_MS = 5;
+const READ_BYTES = 4096;
 const MAX_UNSENT_BYTES = 64 * 1024;
 
 const ADVICE: [RegExp, string][] = [
@@ -16,44 +18,90 @@ const ADVICE: [RegExp, string][] = [
   [/inappropriate ioctl|is a directory/i, 'it is not a serial port'],
 ];
 
+const ignore = (): void => undefined;
+
+interface Pump {
+  write(bytes: Uint8Array): void;
+  unsentBytes(): number;
+}
+
+interface PumpEnds {
+  isOver(): boolean;
+  onData(bytes: Uint8Array): void;
+  lose(cause: unknown): void;
+}
+
+type UnixPort = Extract<NonNullable<SerialPort['port']>, { poller: unknown }>;
+
+const wouldBlock = (error: unknown): boolean =>
+  ['EAGAIN', 'EINTR'].includes((error as NodeJS.ErrnoException).code ?? '');
+
+/**
+ * Reads and writes the non-blocking descriptor itself. serialport's stream sends each call through the thread pool,
+ * where it waits behind file writes, and after a hang-up it can spin on empty reads and never say so.
+ */
+function unixPump({ fd, poller }: UnixPort, clock: Clock, ends: PumpEnds): Pump {
+  const buffer = Buffer.alloc(READ_BYTES);
+  let unsent: Uint8Array = new Uint8Array();
+  const attempt = (call: (descriptor: number) => number): number | undefined => {
+    try {
+      return ends.isOver() || fd === null ? undefined : call(fd);
+    } catch (error) {
+      if (!wouldBlock(error)) ends.lose(error);
+      return undefined;
+    }
+  };
+  const onReadable = (error: Error | null): void => {
+    const count = attempt((descriptor) => readSync(descriptor, buffer));
+    if (count) ends.onData(Buffer.from(buffer.subarray(0, count)));
+    if (error || count === 0) ends.lose('it hung up');
+    if (!ends.isOver()) poller.once('readable', onReadable);
+  };
+  const flush = (): void => {
+    unsent = unsent.subarray(attempt((descriptor) => writeSync(descriptor, unsent)) ?? 0);
+    if (unsent.length > 0 && !ends.isOver()) clock.after(FULL_BUFFER_RETRY_MS, flush);
+  };
+  poller.once('readable', onReadable);
+  return {
+    write(bytes) {
+      const isWaiting = unsent.length > 0;
+      unsent = Buffer.concat([unsent, bytes]);
+      if (!isWaiting) flush();
+    },
+    unsentBytes: () => unsent.length,
+  };
+}
+
+function streamPump(port: SerialPort, ends: PumpEnds): Pump {
+  port.on('data', (bytes: Buffer) => ends.isOver() || ends.onData(bytes));
+  return { write: (bytes) => void port.write(Buffer.from(bytes)), unsentBytes: () => port.writableLength };
+}
+
 function linkOver(port: SerialPort, label: string, handlers: LinkHandlers, clock: Clock): Link {
+  let isOver = false;
   let closed: Promise<void> | undefined;
-  let cancelCheck: (() => void) | undefined;
   const close = (): Promise<void> => {
-    cancelCheck?.();
+    isOver = true;
+    const deadline = { clock, timeoutMs: CLOSE_TIMEOUT_MS, failure: `${label} did not close` };
     // destroy() would keep the lock on the port.
-    closed ??= withDeadline(new Promise((resolve) => port.close(resolve)), {
-      clock,
-      timeoutMs: CLOSE_TIMEOUT_MS,
-      failure: `${label} did not close`,
-    }).then(ignore, ignore);
-    return closed;
+    return (closed ??= withDeadline(new Promise((resolve) => port.close(resolve)), deadline).then(ignore, ignore));
   };
   const lose = (cause: unknown): void => {
-    if (closed) return;
+    if (isOver) return;
     void close();
     handlers.onClose(new IrsdError('link', `${label} was lost: ${messageOf(cause ?? 'the port closed')}`));
   };
-  // After a hang-up the reader can spin on empty reads and never say so, but every ioctl then fails.
-  const checkForHangUp = (): void => {
-    if (!closed)
-      cancelCheck = clock.after(HANG_UP_CHECK_MS, () => void port.port?.getBaudRate().then(checkForHangUp, lose));
-  };
-  if (process.platform === 'linux') checkForHangUp();
   port.on('error', lose).on('close', lose);
-  port.on('data', (bytes: Buffer) => {
-    if (!closed) handlers.onData(bytes);
-  });
+  const ends: PumpEnds = { isOver: () => isOver, onData: (bytes) => handlers.onData(bytes), lose };
+  const pump = port.port && 'poller' in port.port ? unixPump(port.port, clock, ends) : streamPump(port, ends);
   return {
     write(bytes) {
-      if (port.writableLength > MAX_UNSENT_BYTES) lose('it stopped taking data');
-      if (!closed) port.write(Buffer.from(bytes));
+      if (pump.unsentBytes() > MAX_UNSENT_BYTES) lose('it stopped taking data');
+      if (!isOver) pump.write(bytes);
     },
     close,
   };
 }
-
-const ignore = (): void => undefined;
 
 /** Use it on the main thread only: data that arrives in a worker aborts the process. */
 export function serialConnector(address: SerialAddress, clock: Clock): Connector {
