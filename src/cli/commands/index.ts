@@ -9,3 +9,4 @@ export { defineEstimate } from './estimate.js';
 export { definePredict } from './predict.js';
 export { defineBridge } from './bridge.js';
 export { defineEmulate } from './emulate.js';
+export { defineBoard } from './board.js';
