@@ -1,3 +1,4 @@
+import { solveBobOnly, solveGreedy, solveIgnoringSurface, solveRandom } from './baselines.js';
 import { solveNash } from './game/nash.js';
 import { solveHop } from './hop/hop.js';
 import type { Solver, SolverSettings } from './options.js';
@@ -12,4 +13,8 @@ export const METHODS: Partial<Record<SolverSettings['method'], Solver>> = {
   gda: solveGda,
   nash: solveNash,
   hop: solveHop,
+  random: solveRandom,
+  'bob-only': solveBobOnly,
+  'ignore-surface': solveIgnoringSurface,
+  greedy: solveGreedy,
 };

@@ -5,7 +5,7 @@ import { levelsOf } from '../../model/codebook.js';
 import { bestRatio } from '../beamformer.js';
 import type { Problem } from '../problem.js';
 import { ascend, distinct, enumerate, pack, patternCount, sumsOf } from './pattern-search.js';
-import type { Packed, PatternSearch } from './pattern-search.js';
+import type { Packed, Sums } from './pattern-search.js';
 import type { Mix } from './restricted-game.js';
 
 /** Up to this many, a side's best response is found by trying every pattern. */
@@ -39,6 +39,16 @@ export function informedRate(first: Packed, second: Packed): number {
   return Math.log2(bestRatio(bobPower, evePower, overlap));
 }
 
+/** How one surface's pattern makes its share of the gains. */
+export function surfaceSums({ antennas, direct, surfaces }: Problem, owner: Party): Sums {
+  const { elements, codebook, cascade } = surfaces[owner];
+  return {
+    codebook,
+    base: owner === 'bob' ? pack(direct.bob, direct.eve) : pack(zeroVector(2 * antennas)),
+    terms: Array.from({ length: elements }, (_, n) => pack(rowOf(cascade.bob, n), rowOf(cascade.eve, n))),
+  };
+}
+
 export interface Responses {
   /** Best first, each with the expected payoff that it leads to. */
   found: (Strategy & { payoff: number })[];
@@ -48,21 +58,13 @@ export interface Responses {
 
 /** The paper's zero-sum game between the two surfaces, too large to write down, with each side's best responses. */
 export class InformedGame {
-  private readonly sides: ByParty<Omit<PatternSearch, 'score'>>;
+  private readonly sides: ByParty<Sums>;
 
   constructor(
     private readonly problem: Problem,
     private readonly random: Random,
   ) {
-    const { antennas, direct, surfaces } = problem;
-    this.sides = byParty((owner) => {
-      const { elements, codebook, cascade } = surfaces[owner];
-      return {
-        codebook,
-        base: owner === 'bob' ? pack(direct.bob, direct.eve) : pack(zeroVector(2 * antennas)),
-        terms: Array.from({ length: elements }, (_, n) => pack(rowOf(cascade.bob, n), rowOf(cascade.eve, n))),
-      };
-    });
+    this.sides = byParty((owner) => surfaceSums(problem, owner));
   }
 
   isEnumerated(owner: Party): boolean {

@@ -4,13 +4,17 @@ import { levelsOf, type Codebook } from '../../model/codebook.js';
 /** Complex numbers side by side: re, im, re, im and so on. */
 export type Packed = Float64Array;
 
-/** One surface's choice of pattern, judged by any function of the sums that its reflections add to. */
-export interface PatternSearch {
+/** Sums that one surface's reflections add to. */
+export interface Sums {
   codebook: Codebook;
   /** The sums with no reflection from this surface. */
   base: Packed;
   /** For each element, what it adds to the sums, times its reflection. */
   terms: Packed[];
+}
+
+/** One surface's choice of pattern, judged by any function of the sums. */
+export interface PatternSearch extends Sums {
   /** To be maximised. */
   score: (sums: Packed) => number;
 }
@@ -41,7 +45,7 @@ function addTerm(sums: Packed, term: Packed, re: number, im: number, out: Packed
   return out;
 }
 
-export function sumsOf({ codebook, base, terms }: Omit<PatternSearch, 'score'>, states: ArrayLike<number>): Packed {
+export function sumsOf({ codebook, base, terms }: Sums, states: ArrayLike<number>): Packed {
   const sums = base.slice();
   terms.forEach((term, n) => addTerm(sums, term, codebook.re[states[n]], codebook.im[states[n]], sums));
   return sums;
