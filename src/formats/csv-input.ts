@@ -1,5 +1,6 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { MAX_LINE_CHARACTERS, MAX_ROWS, MAX_TABLE_BYTES } from './limits.js';
+import { isCommentText } from './number-text.js';
 import { refuse, refuseSize } from './refusal.js';
 import { readText } from './text.js';
 
@@ -36,12 +37,21 @@ function filledLines(text: string, source: string): string[] {
   return lines;
 }
 
+/** Such as "0x8c -45,5", whose comma is a decimal mark. In "0 1 1,45" it follows a list of states. */
+function isSpacedRow(line: string): boolean {
+  const words = line.split(/\s+/);
+  const hasOnlyDecimalCommas = words.every((word) => !word.includes(',') || /^[+-]?\d+,\d+(e[+-]?\d+)?$/i.test(word));
+  return words.length > 1 && hasOnlyDecimalCommas && /[^\d\s,]/.test(line);
+}
+
 /** Judged from the last lines that hold digits: the first may be titles. */
 function delimiterOf(lines: readonly string[]): string {
-  const sample = lines.filter((line) => /\d/.test(line) && !/^(#(?!0x)|!(?!0x))/i.test(line)).slice(-SAMPLE_LINES);
+  const withDigits = lines.filter((line) => /\d/.test(line) && !isCommentText(line));
+  const sample = (withDigits.length > 0 ? withDigits : lines).slice(-SAMPLE_LINES);
   const bare = sample.map((line) => line.replace(/"[^"]*"/g, 'x').trim());
-  const marked = DELIMITERS.find(([, mark]) => 2 * bare.filter((line) => mark.test(line)).length >= bare.length);
-  return bare.length === 0 ? ',' : (marked?.[0] ?? SPACES);
+  const mostly = (holds: (line: string) => boolean): boolean => 2 * bare.filter(holds).length >= bare.length;
+  const marked = DELIMITERS.find(([, mark]) => mostly((line) => mark.test(line)))?.[0];
+  return !marked || (marked === ',' && !mostly((line) => !isSpacedRow(line))) ? SPACES : marked;
 }
 
 function parseRows(text: string, delimiter: string, source: string): Row[] {

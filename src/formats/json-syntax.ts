@@ -56,6 +56,7 @@ class Scanner {
     }
     if (this.skip(LITERAL)) return true;
     const start = this.at;
+    if (this.take('/')) return this.fail('expected a value (JSON has no comments)', start);
     return this.fail(this.skip(NOT_FINITE) ? 'expected a finite number' : 'expected a JSON value', start);
   }
 

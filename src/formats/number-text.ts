@@ -9,6 +9,9 @@ const plain = (text: string): string => text.replace(/^'/, '').replace(/[\u2212\
 
 export const isNumberText = (text: string): boolean => DECIMAL.test(plain(text));
 
+/** A pattern from an OpenSourceRIS and a spreadsheet's error, such as #DIV/0!, start the same way. */
+export const isCommentText = (text: string): boolean => /^[#!%](?!0x|N\/A$|[A-Z/0]{3,8}[!?]$)/i.test(text);
+
 /** Such as "1,234", which is either about one or about a thousand. */
 export const mayHaveThousands = (text: string): boolean => MAYBE_THOUSANDS.test(plain(text));
 

@@ -1,6 +1,7 @@
 import type { Grid, Pattern } from '../model/grouping.js';
 import { MAX_CELLS, MAX_LEVELS } from '../model/limits.js';
 import { MEBIBYTE } from './limits.js';
+import { isCommentText } from './number-text.js';
 import { quoted, refuse, refuseSize } from './refusal.js';
 import { readText } from './text.js';
 
@@ -105,7 +106,7 @@ export function parsePatternGrid(text: string, source: string): PatternGrid {
   text.split('\n').forEach((line, index) => {
     const cells = line.replaceAll('"', '').trim().split(LIST_SEPARATOR);
     while (cells.at(-1) === '') cells.pop();
-    if (cells.length === 0 || /^(#|sep=)/.test(cells[0])) return;
+    if (cells.length === 0 || isCommentText(cells[0]) || cells[0].startsWith('sep=')) return;
     const place = `${source}: line ${index + 1}`;
     if (grid.rows++ === 0) grid.columns = cells.length;
     if (cells.length !== grid.columns) refuse(place, `found ${cells.length} states, expected ${grid.columns} as above`);

@@ -8,6 +8,7 @@ import { elementsOf, groupingOf, noiseOf, type ChannelDocument } from '../channe
 import { DIRECT, type ChannelForm } from '../channel/names.js';
 import type { StoredDesign } from '../design-file.js';
 import { patternToText } from '../pattern-text.js';
+import { patternKey } from '../soundings/pattern-column.js';
 import type { PartialTable } from '../soundings/table.js';
 import { pointAt, type Sweep } from '../sweeps/sweep.js';
 
@@ -96,7 +97,7 @@ export interface PatternsSummary {
 }
 
 export function summarisePatterns(patterns: Pattern[]): PatternsSummary {
-  const distinct = new Set(patterns.map((pattern) => Buffer.from(pattern).toString('latin1'))).size;
+  const distinct = new Set(patterns.map(patternKey)).size;
   return {
     kind: 'patterns',
     patterns: patterns.length,

@@ -46,7 +46,12 @@ export async function readPartialSoundings(paths: readonly string[], options: So
     } else {
       const sheet = parseSheet(text, path, { ...options, list });
       if (entries.length + sheet.rows.length > MAX_ROWS) refuseSize(path, 'too many rows', MAX_ROWS);
-      for (const entry of await entriesOfSheet(sheet, { ...options, receiver, list, sweeps })) entries.push(entry);
+      const found = await entriesOfSheet(sheet, { ...options, receiver, list, sweeps });
+      const stated = options.receivers?.[index];
+      if (stated && !found.some(({ readings }) => readings[stated])) {
+        refuse(path, `--receivers names ${stated}, and the file's columns give no readings for ${stated}`);
+      }
+      for (const entry of found) entries.push(entry);
     }
   }
   if (entries.length === 0) refuse(listed(paths), 'found no readings');

@@ -10,6 +10,9 @@ interface PatternEntry {
   patterns: BySurface<string>;
 }
 
+/** Equal for equal patterns, and a byte for each cell. */
+export const patternKey = (pattern: Pattern): string => Buffer.from(pattern).toString('latin1');
+
 function cellsShown(texts: string[], entries: readonly PatternEntry[], owner: Party): number {
   const telling = texts.findIndex((text) => patternFormOf(text) !== undefined);
   if (telling >= 0) return patternFromText(texts[telling], { place: entries[telling].place }).length;

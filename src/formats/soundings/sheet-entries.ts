@@ -35,9 +35,8 @@ export function patternsOfRow(sheet: Sheet, row: Row, list: PatternList | undefi
 
 /** re and im for each antenna in turn. Antennas may be numbered from 0 or from 1. */
 function complexColumns({ source, columns }: Sheet, prefix: string): string[] {
-  const present = [...columns.keys()].filter(
-    (name) => name.startsWith(`${prefix}re`) || name.startsWith(`${prefix}im`),
-  );
+  const part = new RegExp(`^${prefix}(re|im)(_|$)`);
+  const present = [...columns.keys()].filter((name) => part.test(name));
   const first = present.some((name) => name.endsWith('_0')) ? 0 : 1;
   const numbered = present.some((name) => /\d$/.test(name));
   const suffixes = Array.from({ length: Math.ceil(present.length / 2) }, (_, m) => (numbered ? `_${first + m}` : ''));

@@ -1,5 +1,5 @@
 import { SPACES, splitRows, type Row } from '../csv-input.js';
-import { endsWithinNumber, isNumberText } from '../number-text.js';
+import { endsWithinNumber, isCommentText, isNumberText } from '../number-text.js';
 import { listed, quoted, refuse } from '../refusal.js';
 import { COLUMN_EXAMPLES, columnNameOf, simplified } from './column-names.js';
 import { idOf, type PatternList } from './pattern-list.js';
@@ -28,7 +28,7 @@ const DATE_OR_TIME = /\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d
 export const withoutUnit = (cell: string): string => cell.replace(/\s?dBm$/i, '');
 const isReading = (cell: string): boolean => isNumberText(withoutUnit(cell));
 const widthOf = (cells: readonly string[]): number => cells.findLastIndex(Boolean) + 1;
-const isComment = ({ cells }: Row): boolean => /^[#!%](?!0x)/i.test(cells[0]);
+const isComment = ({ cells }: Row): boolean => isCommentText(cells[0]);
 
 function looksLikePattern(cell: string, { list, cells }: SheetOptions): boolean {
   if (PREFIXED_HEX.test(cell) || list?.has(idOf(cell))) return true;
@@ -135,6 +135,17 @@ function isAside(row: Row, headings: string[], options: SheetOptions): boolean {
   return widthOf(row.cells) === 1 || !row.cells.some((cell) => isReading(cell) || looksLikePattern(cell, options));
 }
 
+/** With no header, a damaged first row, or a header in unknown words, must not pass for a title. */
+function checkTitle(title: Row, first: Row, source: string, options: SheetOptions): void {
+  if (isAside(title, [], options)) return;
+  const width = widthOf(first.cells);
+  const hasData = title.cells.some((cell) => /^0x/i.test(cell) || (width > 1 && isReading(cell)));
+  const mayBeHeader = widthOf(title.cells) === width && !options.patternsOnly && !options.columns;
+  if (!(hasData && widthOf(title.cells) <= width) && !mayBeHeader) return;
+  const found = `found ${listed(title.cells)}, which may be a title, a damaged row or an unknown header`;
+  refuse(`${source}: line ${title.line}`, `${found}. Start a title with #, or name the columns with --column`);
+}
+
 function checkWidths({ source, columns, headings, rows }: Sheet, delimiter: string): void {
   const width = widthOf(headings.length > 0 ? headings : rows[0].cells);
   const needed = delimiter === SPACES ? width : Math.max(...columns.values()) + 1;
@@ -153,9 +164,19 @@ function refuseUnknown(rows: Row[], source: string): never {
   return refuse(source, `${found}. Name it with --column pattern=NAME, or give --pattern-list if it holds ids`);
 }
 
+/** numpy.savetxt starts its header with "# ", which between spaces would count as a column. */
+function withMarksJoined(rows: Row[]): Row[] {
+  const width = rows.findLast((row) => !isComment(row))?.cells.length;
+  return rows.map((row) => {
+    const [mark, first, ...rest] = row.cells;
+    return /^[#%]$/.test(mark) && rest.length + 1 === width ? { ...row, cells: [mark + first, ...rest] } : row;
+  });
+}
+
 export function parseSheet(text: string, source: string, options: SheetOptions): Sheet {
   const split = splitRows(text, source);
-  const all = options.patternsOnly ? split.rows.map((row) => joinStates(row, options)) : split.rows;
+  const rows = split.delimiter === SPACES ? withMarksJoined(split.rows) : split.rows;
+  const all = options.patternsOnly ? rows.map((row) => joinStates(row, options)) : rows;
   const header = findHeader(all, chosenColumns(options));
   const first = header ?? all.find((row) => !isComment(row) && looksLikeData(row, options));
   if (!first) refuseUnknown(all, source);
@@ -164,6 +185,7 @@ export function parseSheet(text: string, source: string, options: SheetOptions):
   const skipped: string[] = [];
   for (const row of all) {
     if (header && row.line <= header.line) continue;
+    if (row.line < first.line) checkTitle(row, first, source, options);
     if (row.line < first.line || isAside(row, sheet.headings, options)) skipped.push(String(row.line));
     else sheet.rows.push(row);
   }

@@ -5,7 +5,7 @@ import type { ReadingKind, Sounding } from '../../model/reading.js';
 import { MAX_ABS_DBM, MAX_AMPLITUDE } from '../limits.js';
 import { patternFormOf } from '../pattern-text.js';
 import { refuse, refuseSize } from '../refusal.js';
-import { decodePatterns } from './pattern-column.js';
+import { decodePatterns, patternKey } from './pattern-column.js';
 import type { Entry, SoundingsOptions, SoundingsTable } from './types.js';
 
 /** A table in which a receiver may have no readings at all. */
@@ -61,7 +61,7 @@ function paired(soundings: Sounding[]): Sounding[] {
   return soundings.filter((sounding) => {
     const { patterns, beamformer, readings } = sounding;
     if (readings.bob && readings.eve) return true;
-    const key = JSON.stringify([patterns, beamformer]);
+    const key = patternKey(patterns.bob) + patternKey(patterns.eve ?? []) + JSON.stringify(beamformer);
     const queue = waiting.get(key) ?? { alone: [], joined: 0 };
     waiting.set(key, queue);
     const other = queue.alone.at(queue.joined);

@@ -17,7 +17,7 @@ const PART_HEADINGS: [Part, RegExp][] = [
   ['degrees', /(\(deg\)| (unwrapped )?phase\((deg|[^a-z)]*)\))$/i],
 ];
 
-const BEGIN = /^BEGIN( CH\d+_DATA)?[ \t,;]*$/im;
+const BEGIN = /^ ?"?BEGIN( CH\d+_DATA)?[ \t,;"]*$/im;
 
 export const isKeysightCsv = (text: string): boolean => BEGIN.test(text);
 
@@ -57,8 +57,8 @@ function blocksOf(text: string, source: string): Block[] {
   for (const [index, raw] of text.split('\n').entries()) {
     const line = { place: `${source}: line ${index + 1}`, text: raw.trim() };
     if (BEGIN.test(line.text)) blocks.push((open = { place: line.place, lines: [] }));
-    else if (/^END\b/i.test(line.text)) open = undefined;
-    else if (/[^\s,;]/.test(line.text) && !line.text.startsWith('!')) open?.lines.push(line);
+    else if (/^"?END\b/i.test(line.text)) open = undefined;
+    else if (/[^\s,;"]/.test(line.text) && !line.text.startsWith('!')) open?.lines.push(line);
   }
   if (open) refuse(open.place, 'the file is truncated: found no END for this BEGIN');
   return blocks;

@@ -22,12 +22,14 @@ interface Sections {
   /** Version 2's, in lower case, with their arguments. */
   keywords: Map<string, string>;
   data: Line[];
+  /** How many numbers follow [Noise Data]. */
+  noiseValues: number;
 }
 
 export const isTouchstonePath = (path: string): boolean => /\.(s\d+p|ts)$/i.test(path);
 
 function sectionsOf(text: string, source: string): Sections {
-  const sections: Sections = { keywords: new Map(), data: [] };
+  const sections: Sections = { keywords: new Map(), data: [], noiseValues: 0 };
   let current: string | undefined;
   text.split('\n').forEach((raw, index) => {
     const content = raw.split('!', 1)[0].trim();
@@ -37,6 +39,7 @@ function sectionsOf(text: string, source: string): Sections {
     if (keyword) sections.keywords.set((current = keyword[1].replaceAll('_', ' ')), keyword[2].trim());
     else if (content.startsWith('#')) sections.optionLine ??= line;
     else if (current === undefined || current === 'network data') sections.data.push(line);
+    else if (current === 'noise data') sections.noiseValues += content.split(/\s+/).length;
   });
   return sections;
 }
@@ -118,6 +121,10 @@ export function parseTouchstone(text: string, source: string): Sweep {
   if (frequenciesHz.length === 0 || (stated !== undefined && Number(stated) !== frequenciesHz.length)) {
     refuse(source, `found ${frequenciesHz.length} frequencies, expected ${stated ?? 'some'}. Is the file truncated?`);
   }
+  if (sections.noiseValues < NOISE_LINE_VALUES * Number(sections.keywords.get('number of noise frequencies') ?? 0)) {
+    refuse(source, 'the file is truncated: found fewer noise figures than [Number of Noise Frequencies]');
+  }
+  // Version 2.0 never said that [End] is required, and its own examples lack it.
   if (!sections.keywords.has('end') && endsWithinNumber(text, lastWords)) {
     refuse(source, 'the file is truncated: it ends within a number');
   }
