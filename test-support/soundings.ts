@@ -1,8 +1,9 @@
 import { squaredNorm } from '../src/math/complex.js';
 import { seededRandom } from '../src/math/random.js';
-import { ratioToDb } from '../src/math/units.js';
+import { mean } from '../src/math/statistics.js';
+import { dbToRatio, ratioToDb } from '../src/math/units.js';
 import type { Probe, SoundingSetup } from '../src/estimation/training.js';
-import { antennasOf, byParty, mapSurfaces, type Channel } from '../src/model/channel.js';
+import { antennasOf, byParty, mapSurfaces, PARTIES, type Channel } from '../src/model/channel.js';
 import type { Codebook } from '../src/model/codebook.js';
 import type { ReadingKind, Sounding } from '../src/model/reading.js';
 import { generateChannel, sceneSchema } from '../src/model/scene.js';
@@ -56,4 +57,17 @@ export function soundingBench(options: BenchOptions): SoundingBench {
         return { ...probe, readings: byParty((party) => simulateReading(channel, probe.patterns, party, how, random)) };
       }),
   };
+}
+
+/** The mean squared error of a gain, over both receivers, in units of one complex reading's noise. */
+export function coefficientError(truth: Channel, estimate: Channel): number {
+  const squares = PARTIES.flatMap((receiver) => {
+    const gains = ({ direct, surfaces }: Channel): number[] =>
+      [direct, surfaces.bob.cascade, surfaces.eve?.cascade].flatMap((part) =>
+        part ? [...part[receiver].re, ...part[receiver].im] : [],
+      );
+    const [found, noise] = [gains(estimate), dbToRatio(truth.noiseDbm[receiver] - truth.powerDbm)];
+    return gains(truth).map((value, at) => (2 * (value - found[at]) ** 2) / noise);
+  });
+  return mean(squares);
 }

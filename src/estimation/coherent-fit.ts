@@ -3,9 +3,10 @@ import type { Random } from '../math/random.js';
 import { realDot } from '../math/real-vector.js';
 import { mean, rootMeanSquare } from '../math/statistics.js';
 import { ratioToDb } from '../math/units.js';
-import { gainAt, type Fit } from './fit.js';
+import { gainAt, squaredDistance, type Fit } from './fit.js';
 import { forEachUnknown, surfacePower, type Layout } from './layout.js';
 import type { Observations } from './observations.js';
+import { findOutliers } from './outliers.js';
 import { pooled, significantlyLarger, type Scatter } from './significance.js';
 import { gaussians, normalSolver, type NormalSolver, type Survey } from './survey.js';
 
@@ -21,19 +22,15 @@ export interface LeastSquares {
   solve: NormalSolver;
   /** Blocks of the error that noise of variance 1 in each real part would cause. */
   unitErrors: Float64Array;
+  /** For each pattern, roughly, the share of its noise that the fit leaves in the residual: 1 less its leverage. */
+  slack: number[];
   heldOut: { pattern: number; leverage: number }[];
 }
 
-/** Patterns that the others can predict. The residuals that pure noise leaves show which those are. */
-function chooseHeldOut(
-  survey: Survey,
-  solve: NormalSolver,
-  residuals: Float64Array,
-  random: Random,
-): LeastSquares['heldOut'] {
+/** Patterns that the others can predict. */
+function chooseHeldOut(survey: Survey, solve: NormalSolver, slack: number[], random: Random): LeastSquares['heldOut'] {
   const { matrix, counts } = survey;
-  const slack = (pattern: number): number => squaredNorm(gainAt(residuals, matrix.rows, pattern)) / (2 * ERROR_BLOCKS);
-  const candidates = random.shuffled([...counts.keys()]).filter((pattern) => slack(pattern) > 1 - MOST_LEVERAGE);
+  const candidates = random.shuffled([...counts.keys()]).filter((pattern) => slack[pattern] > 1 - MOST_LEVERAGE);
   const measured = candidates.slice(0, MOST_HELD_OUT).map((pattern) => {
     const indicator = new Float64Array(2 * matrix.rows);
     indicator[pattern] = 1;
@@ -51,7 +48,8 @@ export function prepareLeastSquares(survey: Survey, random: Random): LeastSquare
   const unitErrors = solve(matrix.adjointTimes(noise.map((value, at) => value * root(at))), 1e-3);
   const fitted = matrix.times(unitErrors.subarray(0, 2 * matrix.paths * ERROR_BLOCKS));
   const residuals = fitted.map((value, at) => noise[at] - value * root(at));
-  return { solve, unitErrors, heldOut: chooseHeldOut(survey, solve, residuals, random) };
+  const slack = counts.map((_, pattern) => squaredNorm(gainAt(residuals, matrix.rows, pattern)) / (2 * ERROR_BLOCKS));
+  return { solve, unitErrors, slack, heldOut: chooseHeldOut(survey, solve, slack, random) };
 }
 
 /** The mean reading at each pattern, in blocks, and the scatter of repeats about it. */
@@ -114,6 +112,24 @@ function leaveOneOutDb(
   return finite.length > 0 ? rootMeanSquare(finite) : undefined;
 }
 
+/** With few readings to spare, a glitch shows in the scatter but cannot be traced to its row. */
+function outliersOf(
+  observations: Observations,
+  { slack }: LeastSquares,
+  fitted: Float64Array,
+  deviation: number,
+): number[] {
+  const { layout, counts, patternOf } = observations.survey;
+  if (patternOf.length < 2 * layout.paths) return [];
+  const residuals = observations.values.map((value, row) => {
+    const pattern = patternOf[row];
+    const squares = squaredDistance('complex', value, gainAt(fitted, counts.length, pattern));
+    const share = Math.max(1 - MOST_LEVERAGE, 1 - (1 - slack[pattern]) / counts[pattern]);
+    return Math.sqrt(squares / (2 * layout.antennas * share)) / deviation;
+  });
+  return findOutliers(residuals);
+}
+
 /** The variance of a real part from one pattern to the next. */
 function variation(means: Float64Array, patterns: number): number {
   let squares = 0;
@@ -153,5 +169,6 @@ export function fitCoherent(observations: Observations, leastSquares: LeastSquar
     misfitShare,
     unexplained: (averaged * deviation ** 2) / variation(means, matrix.rows),
     heldOutDb: leaveOneOutDb(leastSquares, matrix.rows, means, fitted),
+    outliers: outliersOf(observations, leastSquares, fitted, deviation),
   };
 }

@@ -7,7 +7,7 @@ import type { Sounding } from '../model/reading.js';
 import { scatterVariance, squaredDistance, type Fit } from './fit.js';
 import { freedomOfReading, type Observations } from './observations.js';
 import { repeatScatter } from './repeats.js';
-import { NAME } from './setup.js';
+import { leastReadingsPerPath, NAME } from './setup.js';
 import { significantlyLarger } from './significance.js';
 
 /** Drift of more than this share of the variance between patterns leaves no one channel to estimate. */
@@ -15,7 +15,34 @@ const MOST_DRIFT = 0.1;
 /** A meter's own scatter, as a fraction of the amplitude: 1 dB. */
 const PLAUSIBLE_SCATTER = 0.12;
 
-export const percent = (share: number): string => `${Math.round(100 * Math.min(1, Math.max(0, share)))}%`;
+/** Shares of the variance between readings that a fit may leave unexplained, before a warning and before a refusal. */
+export const POOR = 0.3;
+export const USELESS = 0.6;
+
+function refuse(cause: string): never {
+  throw new IrsdError('estimation', cause);
+}
+
+export function refuseTooFew({ receiver, kind, survey, settingOf, values }: Observations): void {
+  const { paths, antennas } = survey.layout;
+  const tooFew = `too few soundings: ${NAME[receiver]}`;
+  if (survey.patterns.length === 1) refuse(`${tooFew}'s readings are all of one pattern.`);
+  const needed = Math.ceil(paths * leastReadingsPerPath(kind, antennas));
+  // Repeats count once a small surface has no other pattern to show.
+  const repeatsCount = survey.exhaustive && (kind !== 'power' || antennas === 1);
+  const distinct = repeatsCount ? settingOf.length : new Set(settingOf).size;
+  if (distinct < needed) {
+    refuse(
+      `${tooFew} has ${distinct} different ${kind} readings, and the ${paths - 1} independent elements need at ` +
+        `least ${needed}. Sound more patterns, or move cells in groups.`,
+    );
+  }
+  if (values.every(({ re, im }) => re.every((part, m) => part === values[0].re[m] && im[m] === values[0].im[m]))) {
+    refuse(
+      `all of ${NAME[receiver]}'s readings are the same. Check that the receiver is live and the surface switches.`,
+    );
+  }
+}
 
 /**
  * Soundings whose reading is a copy of the one before, though the pattern changed. A coarse meter repeats itself by
@@ -57,18 +84,37 @@ export function checkDrift(observations: Observations, fit: Fit, warnings: strin
     `${NAME[observations.receiver]}'s channel changed during the soundings: repeated patterns moved by ` +
     `${(100 * Math.sqrt(share)).toPrecision(3)}% of the spread between patterns`;
   if (share > MOST_DRIFT && far.variance > 30 * near.variance) {
-    throw new IrsdError('estimation', `${found}. Keep the surfaces, the radios and the room still, and sound again.`);
+    refuse(`${found}. Keep the surfaces, the radios and the room still, and sound again.`);
   }
   warnings.push(`${found}. The stated error allows for it.`);
   return drift;
 }
 
 /** Whether noise alone could make the readings scatter this much about the fit. */
-export function scatterIsNoise(observations: Observations, fit: Fit): boolean {
+function scatterIsNoise(observations: Observations, fit: Fit): boolean {
   const amplitude = rmsAmplitude(observations);
   const { near } = repeatScatter(observations, fit.scatter);
   if (significantlyLarger({ variance: 1, freedom: fit.freedom }, near)) return false;
   if (near.freedom > 0 && near.variance > 0.25) return true;
   const plausible = 2 * observations.noise + (PLAUSIBLE_SCATTER * amplitude) ** 2 / observations.values[0].re.length;
   return scatterVariance(fit.scatter, amplitude) < plausible;
+}
+
+/** Noise may hide a weak surface, which leaves a valid estimate with a wide error. Any other poor fit is refused. */
+export function checkQuality(observations: Observations, fit: Fit, warnings: string[]): void {
+  const whose = `${NAME[observations.receiver]}'s readings`;
+  const remedy = 'Sound more patterns, and check that each reading belongs to its pattern and that nothing moved.';
+  const explained = Math.round(100 * Math.max(0, 1 - fit.unexplained));
+  const found = `the patterns explain only ${explained}% of the variation in ${whose}`;
+  if (fit.unexplained > USELESS && !scatterIsNoise(observations, fit)) refuse(`${found}. ${remedy}`);
+  if (fit.unconfirmed) refuse(`no one channel fits ${whose} best. ${remedy}`);
+  if (fit.unexplained > POOR) {
+    const cause = scatterIsNoise(observations, fit)
+      ? 'The rest is noise.'
+      : 'Check the settling time and the codebook.';
+    warnings.push(`Weak estimate: ${found}. ${cause}`);
+  }
+  if (fit.heldOutDb === undefined && !observations.survey.exhaustive) {
+    warnings.push(`None of ${whose} can be spared to check the fit. Add a few random patterns.`);
+  }
 }

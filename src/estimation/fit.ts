@@ -15,6 +15,10 @@ export interface Fit {
   /** The variance that the fit fails to predict, as a share of that between readings. */
   unexplained: number;
   heldOutDb?: number;
+  /** Rows that lie far from what the others predict. */
+  outliers: number[];
+  /** Every start of the search for the lost phases ended somewhere else. */
+  unconfirmed?: boolean;
 }
 
 export function scatterVariance({ additive, relative }: ReadingScatter, amplitude: number): number {

@@ -6,8 +6,9 @@ import type { ReadingScatter } from '../model/uncertainty.js';
 import type { Fit } from './fit.js';
 import { ADDITIVE, shapeVariance, type NoiseShape } from './likelihood.js';
 import { MagnitudeProblem } from './magnitude-problem.js';
-import { learnNoise, type NoiseModel } from './noise-model.js';
+import { learnNoise, predictionVariance, type NoiseModel } from './noise-model.js';
 import type { Observations } from './observations.js';
+import { findOutliers } from './outliers.js';
 import { searchPhases } from './phase-search.js';
 import { repeatScatter } from './repeats.js';
 import { NAME } from './setup.js';
@@ -67,13 +68,19 @@ function misfitShareOf(problem: MagnitudeProblem, scatter: ReadingScatter): numb
   return Math.max(0, 1 - observations.noise / 2 / total);
 }
 
-export interface MagnitudeFit extends Fit {
-  /** False when the search found no fit twice. */
-  confirmed: boolean;
+/** In standard deviations of a residual, which is smaller than the noise where the fit follows the reading closely. */
+function standardisedResiduals(problem: MagnitudeProblem, { point, noise }: Solution): number[] {
+  const predicted = problem.predict(point, noise.floor);
+  const variances = predicted.map((amplitude) => shapeVariance(noise.knee, amplitude));
+  const error = predictionVariance(variances, 1 - problem.freedom / problem.equations);
+  return Array.from(problem.likelihood.amplitudes, (read, row) => {
+    const own = variances[row];
+    return (Math.abs(read - predicted[row]) * Math.sqrt((own + error) / noise.variance)) / own;
+  });
 }
 
 /** For power readings, and complex ones with a random common phase. */
-export function fitMagnitudes(observations: Observations, random: Random): MagnitudeFit {
+export function fitMagnitudes(observations: Observations, random: Random): Fit {
   const problem = new MagnitudeProblem(observations);
   const { scale } = problem.likelihood;
   const search = sawOnlyTwoStates(observations) ? undefined : searchPhases(problem, random);
@@ -105,6 +112,7 @@ export function fitMagnitudes(observations: Observations, random: Random): Magni
     misfitShare: misfitShareOf(problem, scatter),
     unexplained,
     heldOutDb,
-    confirmed: search.verdict === 'found',
+    outliers: findOutliers(standardisedResiduals(problem, { point, noise })),
+    unconfirmed: search.verdict === 'unconfirmed',
   };
 }

@@ -4,18 +4,18 @@ import type { Channel, Party } from '../model/channel.js';
 import type { Sounding } from '../model/reading.js';
 import type { ReceiverError } from '../model/uncertainty.js';
 import { fitCoherent, prepareLeastSquares, type LeastSquares } from './coherent-fit.js';
-import { checkDrift, percent, scatterIsNoise, staleSoundings } from './diagnostics.js';
+import { checkDrift, checkQuality, POOR, refuseTooFew, staleSoundings, USELESS } from './diagnostics.js';
 import { boundErrors } from './error-bounds.js';
 import type { Fit } from './fit.js';
 import { toChannel } from './layout.js';
 import { fitMagnitudes } from './magnitude-fit.js';
 import { observe, type Observations } from './observations.js';
-import { leastReadingsPerPath, NAME, type SoundingSetup } from './setup.js';
+import { NAME, type SoundingSetup } from './setup.js';
 import { normalSolver, surveyOf, type Survey } from './survey.js';
 
-/** Shares of the variance between readings that a fit may leave unexplained, before a warning and before a refusal. */
-const POOR = 0.3;
-const USELESS = 0.6;
+/** More outliers than this share of the readings are no accident, and stay in. */
+const MOST_OUTLIERS = 0.05;
+const OUTLIER_ROUNDS = 3;
 
 export interface ReceiverEstimate {
   channel: Channel;
@@ -28,34 +28,18 @@ export interface ReceiverEstimate {
 
 interface Fitted {
   observations: Observations;
-  fit: Fit & { confirmed?: boolean };
+  fit: Fit;
 }
 
-function refuseTooFew({ receiver, kind, survey, settingOf, values }: Observations): void {
-  const { paths, antennas } = survey.layout;
-  const refuse = (cause: string): never => {
-    throw new IrsdError('estimation', cause);
-  };
-  if (paths === 1) refuse(`too few soundings: ${NAME[receiver]}'s readings are all of one pattern.`);
-  const needed = Math.ceil(paths * leastReadingsPerPath(kind, antennas));
-  const distinct =
-    survey.exhaustive && (kind !== 'power' || antennas === 1) ? settingOf.length : new Set(settingOf).size;
-  if (distinct < needed || survey.patterns.length < paths) {
-    refuse(
-      `too few soundings: ${NAME[receiver]} has ${kind} readings of ${Math.min(distinct, survey.patterns.length)} different patterns, and ` +
-        `${paths - 1} independent elements need at least ${needed}. Sound more patterns, or group the cells.`,
-    );
-  }
-  if (values.every(({ re, im }) => re.every((x, m) => x === values[0].re[m] && im[m] === values[0].im[m]))) {
-    refuse(
-      `all of ${NAME[receiver]}'s readings are the same. Check that the receiver is live and the surface switches.`,
-    );
-  }
+interface PatternWork {
+  soundings: readonly Sounding[];
+  survey: Survey;
+  leastSquares?: LeastSquares;
 }
 
 /** Estimates one receiver after the other, sharing the work that depends only on the patterns. */
 export class ReceiverEstimator {
-  private last?: { soundings: readonly Sounding[]; survey: Survey; leastSquares?: LeastSquares };
+  private last: PatternWork | undefined;
 
   constructor(
     private readonly setup: SoundingSetup,
@@ -64,82 +48,93 @@ export class ReceiverEstimator {
 
   estimate(receiver: Party, all: readonly Sounding[]): ReceiverEstimate {
     const own = all.filter(({ readings }) => readings[receiver] !== undefined);
-    if (own.length < 2)
-      throw new IrsdError('estimation', `too few soundings: ${NAME[receiver]} has ${own.length} readings.`);
+    const whose = `${NAME[receiver]}'s ${own.length} readings`;
+    if (own.length < 2) throw new IrsdError('estimation', `too few soundings: ${NAME[receiver]} has ${own.length}.`);
     const stale = staleSoundings(own, receiver);
-    const fresh = own.filter((sounding) => !stale.has(sounding));
-    if (stale.size === 0) return this.estimateFresh(receiver, fresh, []);
-    const found = `${stale.size} of ${NAME[receiver]}'s ${own.length} readings are stale copies of the one before, and are left out.`;
+    const warnings = stale.size > 0 ? [`Left out ${stale.size} of ${whose}: stale copies of the one before.`] : [];
     try {
-      return this.estimateFresh(receiver, fresh, [found]);
+      return this.estimateFresh(
+        receiver,
+        own.filter((sounding) => !stale.has(sounding)),
+        warnings,
+      );
     } catch (error) {
-      throw hasCode(error, 'estimation') ? new IrsdError('estimation', `${found}\n${error.message}`) : error;
+      if (!hasCode(error, 'estimation') || stale.size === 0) throw error;
+      throw new IrsdError('estimation', `${error.message}\n${warnings[0]}`);
     }
   }
 
   private estimateFresh(receiver: Party, soundings: readonly Sounding[], warnings: string[]): ReceiverEstimate {
-    const { observations, fit } = this.fit(receiver, soundings);
-    const name = NAME[receiver];
-    const poor = fit.unexplained > POOR || fit.confirmed === false;
-    const noisy = poor && scatterIsNoise(observations, fit);
-    if (poor) this.refuseLag(receiver, soundings, fit);
-    const drift = checkDrift(observations, fit, warnings);
-    const explains = `the fit explains ${percent(1 - fit.unexplained)} of the variation in ${name}'s readings`;
-    if (fit.confirmed === false || (fit.unexplained > USELESS && !noisy)) {
-      throw new IrsdError(
-        'estimation',
-        `${fit.confirmed === false ? `no one channel fits ${name}'s readings best` : `only ${explains.slice(17)} is explained`}. ` +
-          'Sound more patterns, and check that each reading belongs to its pattern and that nothing moved.',
-      );
-    }
-    if (poor)
+    const { observations, fit } = this.fitWithoutOutliers(receiver, soundings);
+    const readings = observations.values.length;
+    if (readings < soundings.length) {
       warnings.push(
-        `Weak estimate: ${explains}. ${noisy ? 'The rest is noise.' : 'Check the settling time and the codebook.'}`,
+        `Left out ${soundings.length - readings} of ${NAME[receiver]}'s readings: far from what the rest predict.`,
       );
-    if (fit.heldOutDb === undefined && !observations.survey.exhaustive) {
-      warnings.push(`None of ${name}'s patterns can be spared to check the fit. Add a few random ones.`);
     }
+    if (fit.unexplained > POOR || fit.unconfirmed) this.refuseLag(receiver, soundings, fit);
+    const drift = checkDrift(observations, fit, warnings);
+    checkQuality(observations, fit, warnings);
     const { layout } = observations.survey;
     return {
       channel: toChannel(this.setup, layout, fit.gains),
       error: boundErrors(layout, receiver, fit, drift, seededRandom(this.seed, 'bounds', receiver)),
-      readings: soundings.length,
+      readings,
       warnings,
       responds: fit.unexplained <= USELESS,
     };
   }
 
-  private fit(receiver: Party, soundings: readonly Sounding[]): Fitted {
-    const kind = this.setup.kinds[receiver];
-    const before = this.last?.soundings;
-    const same =
-      before?.length === soundings.length && soundings.every(({ patterns }, row) => patterns === before[row].patterns);
-    const shared = (this.last =
-      same && this.last ? this.last : { soundings, survey: surveyOf(this.setup, kind, soundings) });
-    const observations = observe(this.setup, receiver, soundings, shared.survey);
-    refuseTooFew(observations);
-    if (kind === 'complex') {
-      shared.leastSquares ??= prepareLeastSquares(shared.survey, seededRandom(this.seed, 'least squares'));
-      return { observations, fit: fitCoherent(observations, shared.leastSquares) };
+  private fitWithoutOutliers(receiver: Party, soundings: readonly Sounding[]): Fitted {
+    let [kept, fitted] = [soundings, this.fit(receiver, soundings)];
+    for (let round = 0; round < OUTLIER_ROUNDS; round++) {
+      const outliers = new Set(fitted.fit.outliers);
+      if (outliers.size === 0 || kept.length - outliers.size < (1 - MOST_OUTLIERS) * soundings.length) break;
+      kept = kept.filter((_, row) => !outliers.has(row));
+      fitted = this.tryFit(receiver, kept) ?? fitted;
+      if (fitted.observations.values.length > kept.length) break;
     }
-    normalSolver(shared.survey);
-    return { observations, fit: fitMagnitudes(observations, seededRandom(this.seed, 'fit', receiver)) };
+    return fitted;
   }
 
   /** A receiver that is read too soon reports the pattern before. */
   private refuseLag(receiver: Party, soundings: readonly Sounding[], fit: Fit): void {
     const shifted = soundings.slice(1).map(({ readings }, row) => ({ ...soundings[row], readings }));
-    let unexplained = Infinity;
+    const unexplained = this.tryFit(receiver, shifted)?.fit.unexplained ?? Infinity;
+    if (unexplained >= Math.min(POOR, fit.unexplained / 8)) return;
+    throw new IrsdError(
+      'estimation',
+      `${NAME[receiver]}'s readings lag: each belongs to the pattern before. ` +
+        "Allow more settling time, or empty the receiver's buffer.",
+    );
+  }
+
+  private tryFit(receiver: Party, soundings: readonly Sounding[]): Fitted | undefined {
     try {
-      unexplained = this.fit(receiver, shifted).fit.unexplained;
+      return this.fit(receiver, soundings);
     } catch (error) {
-      if (!hasCode(error, 'estimation')) throw error;
+      if (hasCode(error, 'estimation')) return undefined;
+      throw error;
     }
-    if (unexplained < Math.min(POOR, fit.unexplained / 8)) {
-      throw new IrsdError(
-        'estimation',
-        `${NAME[receiver]}'s readings lag: each belongs to the pattern before. Allow more settling time, or empty the receiver's buffer.`,
-      );
+  }
+
+  private fit(receiver: Party, soundings: readonly Sounding[]): Fitted {
+    const work = this.patternWork(receiver, soundings);
+    const observations = observe(this.setup, receiver, soundings, work.survey);
+    refuseTooFew(observations);
+    if (observations.kind === 'complex') {
+      work.leastSquares ??= prepareLeastSquares(work.survey, seededRandom(this.seed, 'least squares'));
+      return { observations, fit: fitCoherent(observations, work.leastSquares) };
     }
+    // Only for its refusal of patterns that depend on one another.
+    normalSolver(work.survey);
+    return { observations, fit: fitMagnitudes(observations, seededRandom(this.seed, 'fit', receiver)) };
+  }
+
+  private patternWork(receiver: Party, soundings: readonly Sounding[]): PatternWork {
+    const { last } = this;
+    const same = ({ patterns }: Sounding, row: number): boolean => patterns === last?.soundings[row].patterns;
+    if (last?.soundings.length === soundings.length && soundings.every(same)) return last;
+    return (this.last = { soundings, survey: surveyOf(this.setup, soundings) });
   }
 }

@@ -14,9 +14,9 @@ export interface SoundingSetup {
 export const NAME: Record<Party, string> = { bob: 'Bob', eve: 'Eve' };
 
 /** Distinct patterns times paths. Each entry takes 8 bytes on one-bit surfaces and 16 on others. */
-export const MAX_PATTERN_ENTRIES = 2 ** 25;
+const MAX_PATTERN_ENTRIES = 2 ** 25;
 /** Distinct patterns times paths times antennas, where the phase must be searched for. */
-export const MAX_SEARCH_ENTRIES = 2 ** 23;
+const MAX_SEARCH_ENTRIES = 2 ** 23;
 export const MAX_SOUNDINGS = 200_000;
 
 /** The elements of both surfaces, and the direct path. */
@@ -32,12 +32,14 @@ export function leastReadingsPerPath(kind: ReadingKind, antennas: number): numbe
   return kind === 'power' ? 3 * antennas : (3 * antennas) / (2 * antennas - 1);
 }
 
-export function refuseOversize(kind: ReadingKind, patterns: number, paths: number, antennas: number): void {
-  const limit = kind === 'complex' ? MAX_PATTERN_ENTRIES : Math.floor(MAX_SEARCH_ENTRIES / antennas);
+export const isCoherent = ({ kinds }: SoundingSetup): boolean => kinds.bob === 'complex' && kinds.eve === 'complex';
+
+export function refuseOversize(setup: SoundingSetup, patterns: number, paths: number): void {
+  const limit = isCoherent(setup) ? MAX_PATTERN_ENTRIES : Math.floor(MAX_SEARCH_ENTRIES / setup.antennas);
   if (patterns * paths <= limit) return;
   throw new IrsdError(
     'too-large',
-    `${patterns} patterns of ${paths - 1} elements are past the limit for ${kind} readings ` +
-      `(${limit} for patterns times elements). Group the cells, or use fewer patterns.`,
+    `found ${patterns} patterns of ${paths - 1} elements, expected at most ${limit} for patterns times elements ` +
+      'with these receivers. Group the cells, or use fewer patterns.',
   );
 }

@@ -4,7 +4,7 @@ import { conjugateGradient } from '../math/conjugate-gradient.js';
 import { seededRandom, type Random } from '../math/random.js';
 import { realDot } from '../math/real-vector.js';
 import { levelsOf } from '../model/codebook.js';
-import type { ReadingKind, Sounding } from '../model/reading.js';
+import type { Sounding } from '../model/reading.js';
 import { observeLayout, pathStates, type Layout } from './layout.js';
 import { PatternMatrix } from './pattern-matrix.js';
 import { NAME, refuseOversize, type SoundingSetup } from './setup.js';
@@ -39,7 +39,7 @@ export function numberKeys(keys: readonly string[]): number[] {
   return keys.map((key) => numbers.get(key) ?? numbers.set(key, numbers.size).size - 1);
 }
 
-export function surveyOf(setup: SoundingSetup, kind: ReadingKind, soundings: readonly Sounding[]): Survey {
+export function surveyOf(setup: SoundingSetup, soundings: readonly Sounding[]): Survey {
   const layout = observeLayout(setup, soundings);
   const states = soundings.map((sounding) => pathStates(layout, sounding.patterns));
   const patternOf = numberKeys(states.map(({ buffer }) => Buffer.from(buffer).toString('latin1')));
@@ -49,7 +49,7 @@ export function surveyOf(setup: SoundingSetup, kind: ReadingKind, soundings: rea
     patterns[pattern] = states[row];
     counts[pattern] = (counts[pattern] ?? 0) + 1;
   });
-  refuseOversize(kind, patterns.length, layout.paths, layout.antennas);
+  refuseOversize(setup, patterns.length, layout.paths);
   const possible = layout.surfaces.reduce(
     (all, { codebook, grouping }) => all * levelsOf(codebook) ** grouping.elements,
     1,

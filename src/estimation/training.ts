@@ -7,7 +7,14 @@ import { levelsOf } from '../model/codebook.js';
 import { toPattern } from '../model/grouping.js';
 import type { Sounding } from '../model/reading.js';
 import { chooseOrder, orthogonalStates, tableOfSize, type OrthogonalTable } from './orthogonal.js';
-import { leastReadingsPerPath, MAX_SOUNDINGS, pathsOf, refuseOversize, type SoundingSetup } from './setup.js';
+import {
+  isCoherent,
+  leastReadingsPerPath,
+  MAX_SOUNDINGS,
+  pathsOf,
+  refuseOversize,
+  type SoundingSetup,
+} from './setup.js';
 import { randomBeamformer } from './trial-settings.js';
 
 export type { SoundingSetup };
@@ -69,7 +76,7 @@ function planCoherent(setup: SoundingSetup, patterns: number | undefined, random
   // A small table is made larger, so that the checks stay a small part of the readings.
   const total = patterns ?? nearestTable(order, Math.max(paths, Math.min(2 * paths, 60), 12), 1).size + spare;
   refuseTooFew(total, smallest + LEAST_CHECKS, setup);
-  refuseOversize('complex', total, paths, setup.antennas);
+  refuseOversize(setup, total, paths);
   const table = nearestTable(order, Math.max(smallest, total - spare), -1);
   const shapes = surfaces.map(({ codebook, grouping }) => ({ codebook, elements: grouping.elements }));
   const states = orthogonalStates(table, shapes, random);
@@ -90,7 +97,7 @@ function planRandom(setup: SoundingSetup, patterns: number | undefined, random: 
   );
   const total = patterns ?? Math.max(2 * least, least + 48);
   refuseTooFew(total, least, setup);
-  refuseOversize(setup.kinds.bob === 'complex' ? setup.kinds.eve : setup.kinds.bob, total, paths, setup.antennas);
+  refuseOversize(setup, total, paths);
   const anchors = Math.min(ANCHORS.other, Math.floor((total - least) / 4));
   return withAnchors(randomProbes(setup, total - 2 * anchors, random), anchors);
 }
@@ -105,8 +112,7 @@ export function planTraining(setup: SoundingSetup, { patterns, repeats = 1, seed
     );
   };
   refuseLength(patterns ?? 1);
-  const coherent = PARTIES.every((receiver) => setup.kinds[receiver] === 'complex');
-  const pass = (coherent ? planCoherent : planRandom)(setup, patterns, seededRandom(seed, 'training'));
+  const pass = (isCoherent(setup) ? planCoherent : planRandom)(setup, patterns, seededRandom(seed, 'training'));
   refuseLength(pass.length);
   return Array.from({ length: repeats }, () => pass).flat();
 }

@@ -1,41 +1,40 @@
 import type { ComplexMatrix } from './complex.js';
+import { rangeDot } from './real-vector.js';
 
-/**
- * Overwrites the lower triangle of a Hermitian positive definite matrix with its Cholesky factor, and returns a
- * function that solves A x = b in place. Rows are contiguous, which ml-matrix's real embedding would make 4 times slower.
- */
-export function choleskySolver(matrix: ComplexMatrix): (re: Float64Array, im: Float64Array) => void {
-  const { rows: size, re: lowerRe, im: lowerIm } = matrix;
+/** Leaves L in the lower triangle and L^H in the upper, so that both substitutions run along rows. */
+function factor({ rows: size, re, im }: ComplexMatrix, complex: boolean): void {
   for (let i = 0; i < size; i++) {
-    for (let j = 0; j <= i; j++) {
-      let re = lowerRe[i * size + j];
-      let im = lowerIm[i * size + j];
-      for (let a = i * size, b = j * size, end = b + j; b < end; a++, b++) {
-        re -= lowerRe[a] * lowerRe[b] + lowerIm[a] * lowerIm[b];
-        im -= lowerIm[a] * lowerRe[b] - lowerRe[a] * lowerIm[b];
-      }
-      lowerRe[i * size + j] = i === j ? Math.sqrt(re) : re / lowerRe[j * size + j];
-      lowerIm[i * size + j] = i === j ? 0 : im / lowerRe[j * size + j];
+    for (let j = 0, a = i * size, b = 0; j <= i; j++, b += size) {
+      const restRe = re[a + j] - rangeDot(re, a, re, b, j) - (complex ? rangeDot(im, a, im, b, j) : 0);
+      re[a + j] = re[b + i] = i === j ? Math.sqrt(restRe) : restRe / re[b + j];
+      if (!complex || i === j) continue;
+      im[a + j] = (im[a + j] - rangeDot(im, a, re, b, j) + rangeDot(re, a, im, b, j)) / re[b + j];
+      im[b + i] = -im[a + j];
     }
   }
+}
+
+/**
+ * Factors a Hermitian positive definite matrix in place, reading only its lower triangle, and returns a function that
+ * solves A x = b in place. It runs in every control cycle, where ml-matrix's real embedding would double the work.
+ */
+export function choleskySolver(matrix: ComplexMatrix): (re: Float64Array, im: Float64Array) => void {
+  const { rows: size } = matrix;
+  const complex = matrix.im.some((value) => value !== 0);
+  factor(matrix, complex);
   return (re, im) => {
-    for (let i = 0; i < size; i++) {
-      let sumRe = re[i];
-      let sumIm = im[i];
-      for (let j = 0, at = i * size; j < i; j++, at++) {
-        sumRe -= lowerRe[at] * re[j] - lowerIm[at] * im[j];
-        sumIm -= lowerRe[at] * im[j] + lowerIm[at] * re[j];
+    const substitute = (i: number, from: number, length: number): void => {
+      const at = i * size + from;
+      let knownRe = rangeDot(matrix.re, at, re, from, length);
+      let knownIm = rangeDot(matrix.re, at, im, from, length);
+      if (complex) {
+        knownRe -= rangeDot(matrix.im, at, im, from, length);
+        knownIm += rangeDot(matrix.im, at, re, from, length);
       }
-      re[i] = sumRe / lowerRe[i * size + i];
-      im[i] = sumIm / lowerRe[i * size + i];
-    }
-    for (let i = size - 1; i >= 0; i--) {
-      const solvedRe = (re[i] /= lowerRe[i * size + i]);
-      const solvedIm = (im[i] /= lowerRe[i * size + i]);
-      for (let j = 0, at = i * size; j < i; j++, at++) {
-        re[j] -= lowerRe[at] * solvedRe + lowerIm[at] * solvedIm;
-        im[j] -= lowerRe[at] * solvedIm - lowerIm[at] * solvedRe;
-      }
-    }
+      re[i] = (re[i] - knownRe) / matrix.re[i * size + i];
+      im[i] = (im[i] - knownIm) / matrix.re[i * size + i];
+    };
+    for (let i = 0; i < size; i++) substitute(i, 0, i);
+    for (let i = size - 1; i >= 0; i--) substitute(i, i + 1, size - 1 - i);
   };
 }

@@ -1,7 +1,8 @@
 import type { BenchConfig } from '../../config/schema.js';
 import { IrsdError } from '../../core/errors.js';
 import { hasDrifted } from '../../estimation/agreement.js';
-import { planTraining, type Probe, type SoundingSetup } from '../../estimation/training.js';
+import { runCampaign } from '../../estimation/campaign.js';
+import type { Probe, SoundingSetup } from '../../estimation/training.js';
 import { channelToJson } from '../../formats/channel-file.js';
 import { seededRandom, type Random } from '../../math/random.js';
 import { mapSurfaces, PARTIES, type Channel } from '../../model/channel.js';
@@ -80,23 +81,22 @@ export class SoundingSource implements ChannelSource {
   }
 
   private async sound({ soundsEve, signal }: SourceRequest): Promise<Campaign> {
-    const { clock, onActivity } = this.context;
+    const { clock, compute, onActivity } = this.context;
     const { antennas, powerDbm, noiseDbm, surfaces } = this.rig.bench;
     const sounded = soundsEve ? surfaces : { bob: surfaces.bob };
     const models = mapSurfaces(sounded, ({ codebook, grouping }) => ({ codebook, grouping }));
     const setup = { surfaces: models, antennas, powerDbm, noiseDbm, kinds: this.rig.kinds };
-    const probes = planTraining(setup, this.config.sounding);
-    const campaign: Campaign = { setup, measurements: [], startMs: clock.monotonicMs() };
-    for (const [done, probe] of probes.entries()) {
-      const eachMs = done > 0 ? (clock.monotonicMs() - campaign.startMs) / done : undefined;
-      onActivity?.({
-        phase: 'sounding',
-        fraction: done / probes.length,
-        remainingMs: eachMs && eachMs * (probes.length - done),
-      });
-      campaign.measurements.push(await this.rig.measure(probe, 'training', signal));
-    }
-    return campaign;
+    const { sounding } = this.config;
+    const startMs = clock.monotonicMs();
+    const measurements = await runCampaign(setup, sounding, {
+      measure: (probe, done, total) => {
+        const remainingMs = done > 0 ? ((clock.monotonicMs() - startMs) / done) * (total - done) : undefined;
+        onActivity?.({ phase: 'sounding', fraction: done / total, remainingMs });
+        return this.rig.measure(probe, 'training', signal);
+      },
+      estimate: (soundings) => compute('estimate', { setup, soundings, seed: sounding.seed }, { signal }),
+    });
+    return { setup, measurements, startMs };
   }
 
   private async fit({ setup, measurements }: Campaign, signal?: AbortSignal): Promise<KnownChannel> {
