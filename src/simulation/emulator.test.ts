@@ -1,9 +1,11 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { surfaceConfig } from '../../test-support/boards.js';
 import { VirtualClock } from '../../test-support/virtual-clock.js';
 import { silentLogger } from '../core/logger.js';
-import { createEmulator, type EmulatorOptions } from './emulator.js';
+import { createEmulator, serveEmulator, type EmulatorOptions } from './emulator.js';
 import { openSimulatedBoard } from './simulated-board.js';
 
 /** Talks to an emulator with no driver in between. */
@@ -124,4 +126,16 @@ test('a simulated board is the real driver on an emulator, and starts no timer f
   await board.apply([4, 0, 3]);
   expect([emulator.cells(), clock.timersStarted]).toEqual([[4, 0, 3], timersStarted]);
   await board.close();
+});
+
+test('a TCP reset kills a served OpenRIS', async () => {
+  const emulator = createEmulator({ driver: 'openris' });
+  const served = await serveEmulator(emulator, 'tcp://127.0.0.1:0');
+  onTestFinished(() => served.close());
+  const incident = new Promise((resolve) => emulator.incidents.subscribe(resolve));
+  const socket = connect(Number(new URL(served.url).port), '127.0.0.1');
+  socket.write(`01${new Array(512).fill(1).join(' ')}`);
+  await once(socket, 'data');
+  socket.resetAndDestroy();
+  expect(await incident).toBe('crash: the client reset the connection');
 });

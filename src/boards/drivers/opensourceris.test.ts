@@ -105,3 +105,17 @@ test('state 0 is the measured off state', () => {
     { magnitudeDb: -6.34, phaseDeg: 58.1 },
   ]);
 });
+
+test('late answers from an earlier time do not vouch for a command that was lost', async () => {
+  const late: string[] = [];
+  const through = (connector: Connector) =>
+    tapped(connector, {
+      toBoard: (bytes, pass) => pass(late.length > 0 ? Buffer.from('?Vext\n') : bytes),
+      toHost: (bytes, pass) => pass(late.length > 0 ? Buffer.from(late.shift()!) : bytes),
+    });
+  const { emulator, apply } = await virtualRig({ driver }, { through });
+  const readBack = `#0X${'F'.repeat(64)}\n`;
+  late.push('\n', readBack, '#OK\n', readBack);
+  await apply(where(() => true));
+  expect(emulator.cells()).not.toContain(0);
+});
