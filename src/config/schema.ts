@@ -9,6 +9,7 @@ import { receiverConfigSchema } from '../receivers/config.js';
 import { simulationSchema } from '../simulation/radio-scene.js';
 import { solverSettingsSchema } from '../solvers/options.js';
 import { mqttSettingsSchema } from '../transports/mqtt-settings.js';
+import { httpSettingsSchema } from './http.js';
 
 export const CONFIG_FORMAT = 'irsd-config/1';
 
@@ -57,11 +58,25 @@ const trackingSchema = z.strictObject({
   maxAgeMs: durationMs.optional().describe('Sound again after this long, even with no sign of drift'),
 });
 
+const mqttSchema = mqttSettingsSchema.extend({
+  control: z.boolean().default(false).describe('Take requests such as pause from anyone whom the broker lets publish'),
+});
+
+const experimentsSchema = z
+  .array(
+    z.strictObject({
+      name: z.string().regex(/^\w[\w.-]{0,63}$/, 'expected up to 64 letters, digits, dots, dashes and underscores'),
+      path: z.string().min(1).describe('The experiment file'),
+    }),
+  )
+  .refine((list) => new Set(list.map(({ name }) => name)).size === list.length, 'expected each name only once')
+  .describe('The only experiments that a request may start, by name');
+
 /** Where the equipment is. A change to any of these means opening it again. */
 export const benchShape = {
   powerDbm: z.number().min(-100).max(100).optional().describe("Alice's power; overrides a channel file's"),
   antennas: z.int().min(1).max(MAX_ANTENNAS).optional().describe('By default 1, or as in the channel file'),
-  mqtt: mqttSettingsSchema.optional(),
+  mqtt: mqttSchema.optional(),
   surfaces: z.strictObject({ bob: surfaceConfigSchema, eve: surfaceConfigSchema.optional() }),
   receivers: z.strictObject({ bob: receiverConfigSchema, eve: receiverConfigSchema }).optional(),
   channel: channelSourceSchema.default({ source: 'sounding', staleAfterMs: 60_000 }),
@@ -87,6 +102,8 @@ const uncheckedSchema = z.strictObject({
     .union([z.enum(['hold', 'zero']), patternSchema])
     .default('hold')
     .describe("What Bob's board is left with"),
+  http: httpSettingsSchema.prefault({}),
+  experiments: experimentsSchema.default([]),
   runs: z.string().min(1).default('./runs'),
   rotateMb: z.number().positive().default(256).describe('Size at which the run log continues in a new file'),
 });

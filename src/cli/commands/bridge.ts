@@ -14,16 +14,20 @@ interface BridgeFlags extends MqttFlags {
 
 async function bridge(boardUrl: string, mqttUrl: string, flags: BridgeFlags): Promise<void> {
   const signal = stopSignal();
-  const [{ startBridge }, { createLogger }] = await Promise.all([
+  const [{ startBridge }, { createLogger }, { SystemdNotifier }] = await Promise.all([
     import('../../boards/bridge.js'),
     import('../logger.js'),
+    import('../../service/systemd.js'),
   ]);
   const options = { access: accessOf(flags), patient: flags.wait, clock: systemClock, logger: createLogger(), signal };
   try {
     const running = await startBridge({ boardUrl, mqttUrl, ...options });
     if (flags.json) printJson({ type: 'listening', board: running.board, url: running.url });
     else print(printable(`${running.board} is at ${running.url}`));
+    const systemd = new SystemdNotifier(options.logger);
+    systemd.ready(`${running.board} is at ${running.url}`);
     await untilStopped(signal);
+    systemd.stopping();
     await running.close();
   } catch (error) {
     if (!hasCode(error, 'stopped')) throw error;
