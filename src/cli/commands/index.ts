@@ -10,3 +10,8 @@ export { definePredict } from './predict.js';
 export { defineBridge } from './bridge.js';
 export { defineEmulate } from './emulate.js';
 export { defineBoard } from './board.js';
+export { defineList } from './list.js';
+export { defineShow } from './show.js';
+export { defineReplay } from './replay.js';
+export { defineExport } from './export.js';
+export { defineReport } from './report.js';

@@ -1,0 +1,88 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { IrsdError, messageOf } from '../core/errors.js';
+import { validate } from '../core/validate.js';
+import { readJsonLines } from '../formats/json-lines.js';
+import { blobPath, segmentPath } from './layout.js';
+import { RUN_FORMAT, runEventSchema, stampSchema, type RunEvent, type RunRecord } from './records.js';
+
+export type EventType = RunEvent['type'];
+export type RecordOf<Type extends EventType> = Extract<RunRecord, { type: Type }>;
+
+const SCHEMAS = new Map(
+  runEventSchema.options.map((schema) => [schema.shape.type.value, stampSchema.extend(schema.shape)]),
+);
+export const EVENT_TYPES = [...SCHEMAS.keys()];
+
+export const isRunFolder = (folder: string): boolean => existsSync(segmentPath(folder, 0));
+
+/** From a run's folder, or any file in it. */
+export function runFolder(path: string): string {
+  const folder = statSync(path, { throwIfNoEntry: false })?.isFile() ? dirname(path) : path;
+  if (isRunFolder(folder)) return folder;
+  throw new IrsdError(
+    'bad-input',
+    `${path}: expected a run's folder, which holds events.ndjson. "irsd list" shows the runs`,
+  );
+}
+
+export function segmentsOf(folder: string): string[] {
+  const paths = [];
+  while (existsSync(segmentPath(folder, paths.length))) paths.push(segmentPath(folder, paths.length));
+  return paths;
+}
+
+function readBlob(folder: string, hash: unknown, place: string): unknown {
+  try {
+    if (typeof hash !== 'string' || !/^[0-9a-f]+$/.test(hash)) throw new Error('its name is not a hash');
+    return JSON.parse(readFileSync(blobPath(folder, hash), 'utf8'));
+  } catch (error) {
+    const advice = "Copy a run's whole folder, blobs included";
+    throw new IrsdError(
+      'bad-input',
+      `${place}: cannot read an array that is stored apart: ${messageOf(error)}. ${advice}`,
+    );
+  }
+}
+
+function checkPlace({ seq, type, format }: Record<string, unknown>, expectedSeq: number, place: string): void {
+  const refuse = (cause: string): never => {
+    throw new IrsdError('bad-input', `${place}: ${cause}`);
+  };
+  if (seq !== expectedSeq)
+    refuse(`found seq ${String(seq)}, expected ${expectedSeq}: events are missing or out of order`);
+  if (seq === 0 && (type !== 'start' || format !== RUN_FORMAT)) {
+    refuse(`found format ${String(format)}, expected a start event of ${RUN_FORMAT}. A newer log needs a newer irsd`);
+  }
+}
+
+/**
+ * Streams the events of the given types, whole and checked, across all of a run's files.
+ * A line that a crash cut short ends the stream, and types added by later releases are passed over.
+ */
+export async function* readRun<Type extends EventType = EventType>(
+  path: string,
+  types: readonly Type[] = EVENT_TYPES as Type[],
+): AsyncGenerator<RecordOf<Type>> {
+  const folder = runFolder(path);
+  let seq = 0;
+  for (const segment of segmentsOf(folder)) {
+    for await (const lines of readJsonLines(segment)) {
+      for (const { value, line } of lines) {
+        const wanted = types.includes(value.type as Type);
+        if (!wanted && seq > 0 && value.seq === seq) {
+          seq++;
+          continue;
+        }
+        const place = `${segment}: line ${line}`;
+        checkPlace(value, seq++, place);
+        const schema = wanted && SCHEMAS.get(value.type as Type);
+        if (!schema) continue;
+        for (const [key, field] of Object.entries(value)) {
+          if (typeof field === 'object' && field && '$blob' in field) value[key] = readBlob(folder, field.$blob, place);
+        }
+        yield validate(schema, value, place) as RecordOf<Type>;
+      }
+    }
+  }
+}
