@@ -32,6 +32,8 @@ export interface Attacker {
   readonly name: string;
   /** If set, her surface rests while Alice sounds, so that Alice's estimate does not know of it. */
   readonly hidesInTraining?: boolean;
+  /** If set, her surface never moves, so that even exact knowledge counts it as a wall. */
+  readonly absent?: boolean;
   /** A state for every cell of Eve's surface. */
   move: (view: AttackerView) => Pattern | Promise<Pattern>;
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Random } from '../math/random.js';
 import { levelsOf } from '../model/codebook.js';
+import type { Design } from '../model/design.js';
 import { toPattern } from '../model/grouping.js';
 import { attackerKind, type AttackerView, type Strategy } from './attacker.js';
 import { seedShape } from './settings.js';
@@ -14,8 +15,12 @@ export const budgetSchema = z.int().min(2).max(100_000).default(16).describe('Po
 export function learning(budget: number, random: Random): Strategy['move'] {
   let best: number[] = [];
   let untried: [element: number, step: number][] = [];
+  /** Whether a change that was tried in vain might help by now. */
+  let outdated = false;
+  let faced: Design | undefined;
 
   const changed = (levels: number): number[] => {
+    if (untried.length === 0 && outdated) [untried, outdated] = [everyChange(levels), false];
     const single = untried.pop();
     const shake = (): [number, number] => [random.integer(best.length), 1 + random.integer(levels - 1)];
     const states = [...best];
@@ -33,19 +38,17 @@ export function learning(budget: number, random: Random): Strategy['move'] {
       const { bob, eve } = await probe(toPattern(grouping, states));
       return bob - eve;
     };
-    if (best.length !== grouping.elements) {
-      best = random.pattern(grouping.elements, levels);
-      untried = everyChange(levels);
+    if (best.length !== grouping.elements || best.some((state) => state >= levels)) {
+      [best, untried, outdated] = [random.pattern(grouping.elements, levels), [], true];
     }
+    [outdated, faced] = [outdated || design !== faced, design];
     const learntEarlier = best;
     // Read afresh, since Alice may have moved, and a lucky reading must not stand for ever.
     let leastDb = await leadDb(best);
     for (let spent = 1; spent < budget && best.length > 0; spent++) {
       const candidate = changed(levels);
       const candidateDb = await leadDb(candidate);
-      if (candidateDb >= leastDb) continue;
-      [best, leastDb] = [candidate, candidateDb];
-      if (untried.length === 0) untried = everyChange(levels);
+      if (candidateDb < leastDb) [best, leastDb, outdated] = [candidate, candidateDb, true];
     }
     // A hop is over before its readings can be used.
     return toPattern(grouping, design.mix ? learntEarlier : best);

@@ -40,6 +40,11 @@ const channelSourceSchema = z.discriminatedUnion('source', [
     levelsEve,
     staleAfterMs: staleAfterMs.optional(),
   }),
+  z.strictObject({
+    source: z.literal('simulation'),
+    error: z.number().min(0).max(10).default(0).describe('RMS error of each gain, relative to its link'),
+    staleAfterMs: staleAfterMs.optional(),
+  }),
   z.strictObject({ source: z.literal('mqtt'), levelsEve, staleAfterMs: staleAfterMs.default(60_000) }),
 ]);
 
@@ -72,6 +77,13 @@ const experimentsSchema = z
   .refine((list) => new Set(list.map(({ name }) => name)).size === list.length, 'expected each name only once')
   .describe('The only experiments that a request may start, by name');
 
+export const hopSchema = z
+  .strictObject({
+    dwellMs: durationMs.default(50).describe('How long Alice sends on each draw'),
+    perCycle: z.int().min(1).max(100_000).default(20),
+  })
+  .prefault({});
+
 /** Where the equipment is. A change to any of these means opening it again. */
 export const benchShape = {
   powerDbm: z.number().min(-100).max(100).optional().describe("Alice's power; overrides a channel file's"),
@@ -91,12 +103,7 @@ const uncheckedSchema = z.strictObject({
   ...benchShape,
   solver: solverSettingsSchema.prefault({}),
   attacker: attackerConfigSchema.prefault({ kind: 'best-reply' }),
-  hop: z
-    .strictObject({
-      dwellMs: durationMs.default(50).describe('How long Alice sends on each draw'),
-      perCycle: z.int().min(1).max(100_000).default(20),
-    })
-    .prefault({}),
+  hop: hopSchema,
   intervalMs: durationMs.optional().describe('Rest between cycles: 1000, or 0 with --cycles'),
   onStop: z
     .union([z.enum(['hold', 'zero']), patternSchema])
@@ -121,6 +128,12 @@ export function checkBench(config: BenchConfig, context: z.RefinementCtx): void 
   }
   if (channel.source === 'sounding' && config.powerDbm === undefined) {
     expect(['powerDbm'], "expected Alice's power in dBm, since the channel comes from sounding");
+  }
+  if (channel.source === 'simulation' && PARTIES.some((party) => receivers?.[party].kind !== 'simulated')) {
+    expect(['channel', 'source'], 'expected another source, since only simulated receivers have a known room');
+  }
+  if (channel.source === 'simulation' && config.powerDbm === undefined && !config.simulation.channelFile) {
+    expect(['powerDbm'], "expected Alice's power in dBm, since the channel is simulated");
   }
   const onMqtt = channel.source === 'mqtt' || PARTIES.some((party) => receivers?.[party].kind === 'mqtt');
   if (onMqtt && !config.mqtt) expect(['mqtt'], "expected the broker's url, since receivers or channels come over MQTT");

@@ -33,7 +33,7 @@ export function channelOptions(config: BenchConfig, boards?: BySurface<SurfaceMo
     ...(channel.source === 'file' ? channel : {}),
     powerDbm: config.powerDbm,
     noiseDbm: byParty((receiver) => config.receivers?.[receiver].noiseDbm),
-    levels: { ...levels, eve: levels.eve ?? (channel.source === 'sounding' ? undefined : channel.levelsEve) },
+    levels: { ...levels, eve: levels.eve ?? ('levelsEve' in channel ? channel.levelsEve : undefined) },
     codebooks: boards && mapSurfaces(boards, ({ codebook }) => codebook),
   };
 }

@@ -1,6 +1,8 @@
 import type { Clock } from '../core/clock.js';
 import type { Logger } from '../core/logger.js';
 import type { Random } from '../math/random.js';
+import type { Channel } from '../model/channel.js';
+import type { Design } from '../model/design.js';
 import type { Recorder } from '../runlog/recorder.js';
 import type { Broker } from './announcer.js';
 import type { Compute } from './compute.js';
@@ -23,6 +25,8 @@ export interface LoopContext {
   /** For hopping: `secureRandom` on a live bench. */
   draws: Random;
   broker?: Broker;
+  /** A user's defender, in place of the solver. Its designs are logged with no solver settings. */
+  designer?: (channel: Channel, previous?: Design, signal?: AbortSignal) => Promise<Design>;
   onActivity?: (activity: Activity) => void;
   /** A live source has a new channel. */
   onChannelArrived?: () => void;

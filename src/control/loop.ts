@@ -112,7 +112,7 @@ export class ControlLoop {
     const last = this.current;
     const standing = last && last.known === this.source.known ? probeOf(last, this.rig) : undefined;
     const soundsEve = this.rig.bench.surfaces.eve !== undefined && !attacker.hidesInTraining;
-    await this.source.update({ standing, soundsEve, signal });
+    await this.source.update({ standing, soundsEve, eveAbsent: attacker.absent, signal });
     const { known } = this.source;
     if (known && (known !== last?.known || solver !== last.settings || last.refuted)) {
       this.current = await this.planner.plan(known, solver, last, signal);

@@ -61,12 +61,14 @@ export class Planner {
   }
 
   private async solve(known: KnownChannel, settings: SolverSettings, from?: Plan, signal?: AbortSignal): Promise<Plan> {
-    const { compute, log, onActivity } = this.context;
+    const { compute, designer, log, onActivity } = this.context;
     onActivity?.({ phase: 'solving' });
     const onProgress = ({ fraction }: SolveProgress): void => onActivity?.({ phase: 'solving', fraction });
     const input = { channel: known.channel, settings, warmStart: from?.design };
-    const design = await compute('solve', input, { signal, onProgress });
-    const seq = log.append({ type: 'design', channel: known.seq, design, solver: settings, warmStart: from?.seq });
+    const design = await (designer?.(known.channel, from?.design, signal) ??
+      compute('solve', input, { signal, onProgress }));
+    const solver = designer ? undefined : settings;
+    const seq = log.append({ type: 'design', channel: known.seq, design, solver, warmStart: from?.seq });
     return { design, seq, known, settings };
   }
 

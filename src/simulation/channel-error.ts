@@ -1,9 +1,13 @@
 import { squaredNorm, type ComplexVector } from '../math/complex.js';
 import type { Random } from '../math/random.js';
 import { byParty, mapSurfaces, type Channel } from '../model/channel.js';
+import type { Uncertainty } from '../model/uncertainty.js';
+
+const CONFIDENCE = 0.95;
+const RAYLEIGH_MEAN = Math.sqrt(Math.PI) / 2;
 
 /** The variance of the error that `withError` adds to each gain of a link. */
-export function errorVariance(link: ComplexVector, relativeError: number): number {
+function errorVariance(link: ComplexVector, relativeError: number): number {
   return (relativeError ** 2 * squaredNorm(link)) / Math.max(1, link.re.length);
 }
 
@@ -22,4 +26,23 @@ export function withError(channel: Channel, relativeError: number, random: Rando
       cascade: byParty((receiver) => blurred(surface.cascade[receiver])),
     })),
   };
+}
+
+/**
+ * What `withError` does to the amplitude at a design, with Eve lining up the errors of her own elements. That sum of
+ * Rayleigh magnitudes exceeds its mean by t times the total deviation with probability at most exp(-t^2).
+ */
+export function uncertaintyOf({ direct, surfaces }: Channel, relativeError: number): Uncertainty {
+  const deviations = Math.sqrt(-Math.log((1 - CONFIDENCE) / 2));
+  const errors = byParty((receiver) => {
+    const { bob, eve = 0 } = mapSurfaces(surfaces, ({ cascade, grouping, codebook }) => {
+      const strongest = Math.max(...codebook.re.map((re, state) => re ** 2 + codebook.im[state] ** 2));
+      return strongest * grouping.elements * errorVariance(cascade[receiver], relativeError);
+    });
+    const fixed = errorVariance(direct[receiver], relativeError) + bob;
+    const mean = RAYLEIGH_MEAN * (Math.sqrt(fixed) + Math.sqrt(eve * (surfaces.eve?.grouping.elements ?? 0)));
+    const typical = Math.sqrt(fixed + eve);
+    return { radius: mean + deviations * typical, typical };
+  });
+  return { confidence: CONFIDENCE, ...errors };
 }

@@ -15,3 +15,4 @@ export { defineShow } from './show.js';
 export { defineReplay } from './replay.js';
 export { defineExport } from './export.js';
 export { defineReport } from './report.js';
+export { defineExperiment } from './experiment.js';

@@ -15,6 +15,8 @@ export interface SourceRequest {
   standing?: Probe;
   /** Whether Eve's surface follows the training patterns. */
   soundsEve: boolean;
+  /** Whether Eve's surface will never move. Only a simulation can know. */
+  eveAbsent?: boolean;
   signal?: AbortSignal;
 }
 

@@ -1,0 +1,100 @@
+import { dirname, parse, resolve } from 'node:path';
+import { attackerName } from '../attackers/create.js';
+import { loadConfig, resolvePaths } from '../config/load.js';
+import { benchShape, type BenchConfig } from '../config/schema.js';
+import { IrsdError } from '../core/errors.js';
+import { validate } from '../core/validate.js';
+import { readStructured } from '../formats/structured.js';
+import { isInMemory, planTrial, trialCount } from './plan.js';
+import { attackerSchema, defenderSchema, experimentSchema, MAX_TRIALS } from './schema.js';
+import type { Experiment, ExperimentSettings } from './schema.js';
+import { pointCount } from './sweep.js';
+
+const MAX_POINTS = 10_000;
+
+function withDefaults(value: unknown, source: string): ExperimentSettings {
+  const { name = parse(source).name, seeds, ...given } = validate(experimentSchema, value, source);
+  const defenders = given.defenders.map((entry) => {
+    const defender = typeof entry === 'string' ? defenderSchema.parse({ method: entry }) : entry;
+    return { name: defender.method === 'module' ? parse(defender.path).name : defender.method, ...defender };
+  });
+  const attackers = given.attackers.map((entry) => {
+    const attacker = typeof entry === 'string' ? attackerSchema.parse({ kind: entry }) : entry;
+    return { name: attackerName(attacker), ...attacker };
+  });
+  const run = ({ from, count }: { from: number; count: number }): number[] =>
+    Array.from({ length: count }, (_, n) => from + n);
+  const listed = Array.isArray(seeds) ? seeds : run(typeof seeds === 'number' ? { from: 1, count: seeds } : seeds);
+  return { name, ...given, defenders, attackers, seeds: listed };
+}
+
+function check({ settings, source }: Experiment): void {
+  const refuse = (key: string, why: string, code: 'bad-input' | 'too-large' = 'bad-input'): never => {
+    throw new IrsdError(code, `${source}: ${key}: ${why}`);
+  };
+  const refuseRepeats = (key: string, values: unknown[], advice = ''): void => {
+    const seen = new Set<string>();
+    for (const text of values.map((value) => JSON.stringify(value))) {
+      if (seen.has(text)) refuse(key, `found ${text} twice, expected each once${advice}`);
+      seen.add(text);
+    }
+  };
+  const { bench, attackers, seeds, sweep } = settings;
+  for (const side of ['defenders', 'attackers'] as const) {
+    const names = settings[side].map(({ name }) => name);
+    refuseRepeats(side, names, '. Give one a "name"');
+  }
+  refuseRepeats('seeds', seeds);
+  for (const [key, values] of Object.entries(sweep)) refuseRepeats(`sweep.${key}`, values);
+  if (!bench.receivers) refuse('bench.receivers', 'found nothing, expected bob and eve, to measure each round');
+  if (!bench.surfaces.eve && attackers.some(({ kind }) => kind !== 'absent')) {
+    refuse('bench.surfaces.eve', 'found nothing, expected a surface for the attackers, or "attackers: [absent]"');
+  }
+  if (bench.channel.source === 'mqtt' || (bench.channel.source === 'file' && bench.channel.watch)) {
+    refuse(
+      'bench.channel',
+      'a trial cannot wait for channels to arrive. Use sounding, simulation or an unwatched file',
+    );
+  }
+  const [points, trials] = [pointCount(sweep), trialCount(settings)];
+  if (points > MAX_POINTS) refuse('sweep', `found ${points} combinations, expected at most ${MAX_POINTS}`, 'too-large');
+  if (trials > MAX_TRIALS) refuse('seeds', `found ${trials} trials, expected at most ${MAX_TRIALS}`, 'too-large');
+}
+
+/** A bad swept value must be refused now, and not hours into the run. */
+function checkSweep(experiment: Experiment): void {
+  const { settings, source } = experiment;
+  const { defenders, attackers, sweep, bench } = settings;
+  const sweepsPlayers = Object.keys(sweep).some((key) => /^(attacker|defender)\./.test(key));
+  const players = sweepsPlayers ? Math.max(defenders.length, attackers.length) : 1;
+  const trials = trialCount(settings);
+  for (let first = 0; first < trials; first += trials / pointCount(sweep)) {
+    for (let n = 0; n < players; n++) {
+      const { config } = planTrial(
+        experiment,
+        first + (n % defenders.length) * attackers.length + (n % attackers.length),
+      );
+      if (isInMemory(config) === isInMemory(bench)) continue;
+      throw new IrsdError('bad-input', `${source}: sweep: found both simulated and real equipment, expected one kind`);
+    }
+  }
+}
+
+/** Fills in the defaults, and checks every swept value. `source` names it in messages; paths are relative to `folder`. */
+export function parseExperiment(value: unknown, source = 'experiment', folder = '.'): Experiment {
+  const experiment = { settings: resolvePaths(withDefaults(value, source), folder), source, folder: resolve(folder) };
+  check(experiment);
+  checkSweep(experiment);
+  return experiment;
+}
+
+async function loadBench(path: string): Promise<Partial<BenchConfig>> {
+  return Object.fromEntries(Object.entries(await loadConfig(path)).filter(([key]) => key in benchShape));
+}
+
+/** `benchFile` is a daemon's config, whose equipment replaces the experiment's `bench` section. */
+export async function loadExperiment(path: string, benchFile?: string): Promise<Experiment> {
+  const value = await readStructured(path);
+  const replaces = benchFile !== undefined && typeof value === 'object' && !Array.isArray(value);
+  return parseExperiment(replaces ? { ...value, bench: await loadBench(benchFile) } : value, path, dirname(path));
+}
