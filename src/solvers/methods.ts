@@ -7,7 +7,7 @@ import { solveGda } from './paper/gda.js';
 import { solveRobust } from './robust/robust.js';
 
 /** One line for each method. A solver refuses a channel past its size limit with `too-large`, before any work. */
-export const METHODS: Partial<Record<SolverSettings['method'], Solver>> = {
+export const METHODS: Record<SolverSettings['method'], Solver> = {
   robust: solveRobust,
   ao: solveAo,
   gda: solveGda,

@@ -25,10 +25,12 @@ interface Job {
   context: SolveContext;
 }
 
+/** With one antenna and no hostile surface a sweep solves the whole problem, and quickly. */
+const isOneSweep = ({ antennas, surfaces }: Arena): boolean => antennas === 1 && surfaces.eve.elements === 0;
+
 function searchCold(search: Search, arena: Arena, { plan, budget, context }: Job): Scored {
   const sweeps = arena.antennas === 1 ? plan.sweeps : [];
-  // With one antenna and no hostile surface a sweep solves the problem itself, and more starts would add nothing.
-  const waves = arena.antennas === 1 && arena.surfaces.eve.elements === 0 ? 1 : plan.waves;
+  const waves = isOneSweep(arena) ? 1 : plan.waves;
   let best = search.wave(FIRST_WAVE_STARTS);
   const steps = [
     ...Array.from({ length: waves - 1 }, () => () => search.wave()),
@@ -44,8 +46,10 @@ function searchCold(search: Search, arena: Arena, { plan, budget, context }: Job
 
 function searchFor(problem: Problem, job: Job): Scored {
   const arena = new Arena(problem);
-  const search = new Search(arena, seededRandom(job.seed, 'robust'), job.budget);
-  const { warmStart } = job.context;
+  const warmStart = isOneSweep(arena) ? undefined : job.context.warmStart;
+  // Each link in a chain of warm starts draws its own probes, so that a slow drift is noticed in the end.
+  const random = seededRandom(job.seed, 'robust', warmStart?.rate?.worstCase ?? 'cold');
+  const search = new Search(arena, random, job.budget);
   return (warmStart && tryWarmStart(search, arena, job.channel, warmStart)) ?? searchCold(search, arena, job);
 }
 

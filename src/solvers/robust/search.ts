@@ -66,12 +66,13 @@ export class Search {
     return this.crown(polished);
   }
 
-  /** The best score of a few fresh starts, unpolished. */
-  probe(starts: number): number {
-    let best = -Infinity;
-    for (let i = 0; i < starts && this.budget.spend(); i++)
-      best = Math.max(best, this.scored(this.starter.fresh()).score);
-    return best;
+  /** A glance for something better than `leader`: the rough score of a fresh start or one near it. */
+  probe(leader: Candidate): number {
+    if (!this.budget.spend()) return -Infinity;
+    const [best] = [this.starter.fresh(), this.starter.near(leader)].map((start) => this.scored(start)).sort(byScore);
+    const polished = this.polish(best, ROUGH);
+    this.admit(polished);
+    return polished.score;
   }
 
   /** Makes one start even when the budget is spent, so that there is always a champion to return. */

@@ -12,7 +12,8 @@ import type { Search } from './search.js';
 /** In bit/s/Hz. A rate that moved further than this means that the channel did too. */
 const MAX_RATE_CHANGE = 0.1;
 const MAX_SHARE_MOVED = 0.08;
-const PROBES = 2;
+/** In nats. A probe's rough score is a little optimistic, so it must win by this much. */
+const PROBE_HANDICAP = 0.015;
 
 /** Undefined when the design no longer fits the channel's shape, or sent nothing. Its power does not matter. */
 function toCandidate(arena: Arena, channel: Channel, { states, beamformer }: WarmStart): Candidate | undefined {
@@ -29,7 +30,7 @@ function toCandidate(arena: Arena, channel: Channel, { states, beamformer }: War
 
 /**
  * The last design, polished for the new channel, if that can stand in for a full search: its rate and pattern have
- * barely moved, and a few fresh starts do no better. Otherwise it stays in the search as one leader among others.
+ * barely moved, and new starts do no better. Otherwise it stays in the search as one leader among others.
  */
 export function tryWarmStart(search: Search, arena: Arena, channel: Channel, last: WarmStart): Scored | undefined {
   const start = toCandidate(arena, channel, last);
@@ -42,6 +43,6 @@ export function tryWarmStart(search: Search, arena: Arena, channel: Channel, las
   const holds =
     Math.abs(polished.score / Math.LN2 - lastRate) <= MAX_RATE_CHANGE &&
     moved <= 2 + MAX_SHARE_MOVED * start.states.length &&
-    search.probe(PROBES) < polished.score + 0.01;
+    search.probe(polished) < polished.score + PROBE_HANDICAP;
   return holds ? polished : undefined;
 }
