@@ -38,7 +38,12 @@ export function variedChannel(seed: number, choices: Partial<Choices> = {}): Cha
   };
   const bob = [50, 10];
   const eve = around(bob, pick([8, 20, 30]));
-  const positions = { bob, eve, bobSurface: around(bob, 3), eveSurface: around(pick([eve, eve, bob]), pick([2, 4, 8])) };
+  const positions = {
+    bob,
+    eve,
+    bobSurface: around(bob, 3),
+    eveSurface: around(pick([eve, eve, bob]), pick([2, 4, 8])),
+  };
   const hostile = { cells: pick(eveCells), codebook: pick(codebooks) };
   return generateChannel(sceneSchema.parse({ seed, positions, ricianK: pick([0, 0, 0, 10]) }), {
     antennas: pick(antennas),
@@ -67,4 +72,13 @@ export function drifted(channel: Channel, fraction: number, seed: number): Chann
     const noise = random.complexGaussian(gains.re.length, (fraction ** 2 * squaredNorm(gains)) / gains.re.length);
     return { re: gains.re.map((x, i) => kept * x + noise.re[i]), im: gains.im.map((x, i) => kept * x + noise.im[i]) };
   });
+}
+
+/** The channel as an estimate whose error radii are `fraction` of what a random pattern delivers. */
+export function withError(channel: Channel, fraction: number): Channel {
+  const errors = byParty((receiver) => {
+    const power = squaredNorm(channel.direct[receiver]) + squaredNorm(channel.surfaces.bob.cascade[receiver]);
+    return { radius: fraction * Math.sqrt(power / channel.direct[receiver].re.length) };
+  });
+  return { ...channel, uncertainty: { confidence: 0.95, ...errors } };
 }

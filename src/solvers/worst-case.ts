@@ -19,7 +19,7 @@ export interface WorstCase {
   certified: number;
 }
 
-const THOROUGH: Thoroughness = { tolerance: 2e-4, variations: 2 ** 12, meetings: 4 };
+const THOROUGH: Thoroughness = { tolerance: 2e-4, variations: 2 ** 12, meetings: 4, branches: 3000 };
 /** Relative error allowed for the few operations that turn two amplitudes into a rate. */
 const RATE_ROUNDING = 1e-12;
 

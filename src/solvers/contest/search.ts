@@ -1,6 +1,7 @@
+import { levelsOf } from '../../model/codebook.js';
+import { Branches, type Branch } from './branches.js';
 import { climb, type Choice, type Contest } from './contest.js';
 import { meetInTheMiddle, variationsToExhaust } from './meet.js';
-import { boundSector, type Sector, type SectorBound } from './sector.js';
 
 export interface Outcome {
   best: Choice;
@@ -15,39 +16,17 @@ export interface Thoroughness {
   variations: number;
   /** How many phases of the own amplitude get one. */
   meetings: number;
+  /** How many branches on elements may follow. They serve the bound more than the pattern. */
+  branches?: number;
 }
-
-type Branch = Sector & SectorBound;
 
 /** Up to here, covering every pattern is quicker than bounding. */
 const ALWAYS_EXHAUSTED = 2 ** 10;
-const FIRST_SECTORS = 16;
-const MAX_SECTORS = 2000;
-/** Meetings are held at phases at least this far apart. */
+/** Meetings are held at phases at least this many radians apart. */
 const MEETING_SPACING = 0.15;
-
-/** Splits the sector with the highest bound until that is near the best pattern, or no longer due to its width. */
-function branchOnPhase(contest: Contest, start: Choice, tolerance: number): { best: Choice; branches: Branch[] } {
-  let best = start;
-  const slack = 2 ** tolerance;
-  const branches: Branch[] = [];
-  const open = (centre: number, halfWidth: number, inherited: number): void => {
-    const found = boundSector(contest, { centre, halfWidth }, best.advantage * slack);
-    if (found.best.advantage > best.advantage) best = climb(contest, found.best.states);
-    const branch = { ...found, centre, halfWidth, bound: Math.min(found.bound, inherited) };
-    branches.splice(branches.findLastIndex(({ bound }) => bound < branch.bound) + 1, 0, branch);
-  };
-  for (let k = 0; k < FIRST_SECTORS; k++) open((2 * Math.PI * k) / FIRST_SECTORS, Math.PI / FIRST_SECTORS, Infinity);
-  while (branches.length < MAX_SECTORS) {
-    const { centre, halfWidth, bound } = branches[branches.length - 1];
-    const lostToWidth = -2 * Math.log2(Math.cos(halfWidth));
-    const gap = Math.log2(bound / best.advantage);
-    if (gap <= tolerance || lostToWidth < Math.min(gap, 0.1) / 16) break;
-    branches.pop();
-    for (const side of [-0.5, 0.5]) open(centre + side * halfWidth, halfWidth / 2, bound);
-  }
-  return { best, branches: branches.reverse() };
-}
+/** In elements x levels. */
+const FULL_BRANCHING_SIZE = 256;
+const SHARE_ONCE_WON = 0.1;
 
 function spacedApart(branches: readonly Branch[], count: number): Branch[] {
   const chosen: Branch[] = [];
@@ -58,23 +37,31 @@ function spacedApart(branches: readonly Branch[], count: number): Branch[] {
   return chosen;
 }
 
+/** Fewer on a large surface, where each costs more, and once the owner is known to win, when the bound decides nothing. */
+function branchesFor({ elements, codebook }: Contest, best: Choice, { branches = 0 }: Thoroughness): number {
+  const affordable = branches * Math.min(1, FULL_BRANCHING_SIZE / (elements * levelsOf(codebook)));
+  return best.advantage > 1 ? affordable * SHARE_ONCE_WON : affordable;
+}
+
 /** The best pattern that can be found, and a bound on all of them. */
-export function searchContest(contest: Contest, { tolerance, variations, meetings }: Thoroughness): Outcome {
+export function searchContest(contest: Contest, thoroughness: Thoroughness): Outcome {
+  const { tolerance, variations, meetings } = thoroughness;
   const start = climb(contest, new Uint8Array(contest.elements));
   const needed = variationsToExhaust(contest);
   if (needed <= ALWAYS_EXHAUSTED) {
     const { best, exhaustive } = meetInTheMiddle(contest, contest.base, needed, start);
     if (exhaustive) return { best, bound: best.advantage };
   }
-  const { branches, best: found } = branchOnPhase(contest, start, tolerance);
-  let best = found;
+  const branches = new Branches(contest, start, tolerance);
+  branches.splitSectors();
   // One meeting that covers everything may cost as much as all the partial ones.
-  const limit = needed <= variations * meetings ? needed : variations;
-  for (const { bound, direction } of spacedApart(branches, limit === needed ? 1 : meetings)) {
-    if (bound <= best.advantage * 2 ** tolerance) break;
-    const met = meetInTheMiddle(contest, direction, limit, best);
-    if (met.exhaustive) return { best: met.best, bound: met.best.advantage };
-    best = climb(contest, met.best.states);
+  const [limit, count] = needed <= variations * meetings ? [needed, 1] : [variations, meetings];
+  for (const { bound, direction } of spacedApart(branches.live, count)) {
+    if (bound <= branches.best.advantage * 2 ** tolerance) break;
+    const { best, exhaustive } = meetInTheMiddle(contest, direction, limit, branches.best);
+    if (exhaustive) return { best, bound: best.advantage };
+    branches.best = climb(contest, best.states);
   }
-  return { best, bound: Math.max(branches[0].bound, best.advantage) };
+  branches.splitElements(branchesFor(contest, branches.best, thoroughness));
+  return { best: branches.best, bound: branches.bound };
 }

@@ -15,8 +15,8 @@ export interface SectorBound {
   best: Choice;
   /** The linear score under which the best blend of patterns is extreme. */
   direction: Direction;
-  /** How many passes over the elements it took. */
-  passes: number;
+  /** The weightiest element on which the patterns of that blend differ, if they do. */
+  undecided?: number;
 }
 
 type Corner = Blend & Choice;
@@ -31,6 +31,18 @@ function priceAt(x: number, level: number, { margin }: Contest): number {
   const rival = Math.sqrt(Math.max(0, (1 + own * own) / level - 1));
   const stretch = rival > 0 && rival > margin.rival ? 1 - margin.rival / rival : 1;
   return ((2 * own) / level) * stretch;
+}
+
+function undecidedElement({ elements, terms }: Contest, corners: readonly Corner[]): number | undefined {
+  let undecided: number | undefined;
+  let greatest = 0;
+  for (const { states } of corners.slice(1)) {
+    for (let n = 0; n < elements; n++) {
+      const weight = states[n] === corners[0].states[n] ? 0 : terms[4 * n + 2] ** 2 + terms[4 * n + 3] ** 2;
+      if (weight > greatest) [undecided, greatest] = [n, weight];
+    }
+  }
+  return undecided;
 }
 
 /**
@@ -51,7 +63,7 @@ export function boundSector(contest: Contest, { centre, halfWidth }: Sector, eno
   let direction = [alongRe, alongIm, 0, 0];
   let best = cornerAt(direction);
   const reach = best.x;
-  if (reach < 0) return { bound: 0, best, direction, passes: 1 };
+  if (reach < 0) return { bound: 0, best, direction };
 
   const lines: Line[] = [];
   let corners = [best];
@@ -71,5 +83,10 @@ export function boundSector(contest: Contest, { centre, halfWidth }: Sector, eno
     corners = [...kept, corner];
     peak = envelopePeak(lines, reach, contest.margin);
   }
-  return { bound: peak.advantage, best, direction, passes: lines.length + 1 };
+  return {
+    bound: peak.advantage,
+    best,
+    direction,
+    undecided: peak.advantage > enough ? undecidedElement(contest, corners) : undefined,
+  };
 }

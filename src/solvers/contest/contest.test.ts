@@ -1,0 +1,111 @@
+import { describe, expect, it } from 'vitest';
+import { greatestOfAll } from '../../../test-support/every-pattern.js';
+import { LOPSIDED } from '../../../test-support/varied-channels.js';
+import { seededRandom } from '../../math/random.js';
+import { idealCodebook, levelsOf } from '../../model/codebook.js';
+import { Branches } from './branches.js';
+import { advantageAt, pointOf, type Contest } from './contest.js';
+import { envelopePeak } from './envelope.js';
+import { meetInTheMiddle, variationsToExhaust } from './meet.js';
+import { boundSector } from './sector.js';
+
+/** Raise it for a longer hunt: CONTESTS=100000. */
+const CONTESTS = Number(process.env.CONTESTS ?? 150);
+const ROUNDING = 1 + 1e-9;
+
+/** From far below the noise to far above; some with dead, equal or real terms, a margin, or a rival to be nulled. */
+function randomContest(seed: number): Contest {
+  const random = seededRandom(seed, 'contest');
+  const pick = <T>(...options: T[]): T => options[random.integer(options.length)];
+  const codebook = pick(idealCodebook(2), idealCodebook(3), idealCodebook(8), LOPSIDED, random.complexGaussian(4));
+  const elements = 1 + random.integer(Math.floor(11 / Math.log2(levelsOf(codebook))));
+  const scales = [0, 1].map(() => pick(0.01, 0.3, 1, 10, 1e3, 1e5));
+  const kind = pick('plain', 'plain', 'dead', 'equal', 'real', 'alike');
+  const terms = new Float64Array(4 * elements).map((_, at) => scales[(at >> 1) & 1] * random.gaussian());
+  for (let at = 0; at < terms.length; at++) {
+    if ((kind === 'dead' && at % 6 < 2) || (kind === 'real' && at % 2)) terms[at] = 0;
+    if (kind === 'equal') terms[at] = terms[at % 4];
+    if (kind === 'alike' && at % 4 >= 2) terms[at] = terms[at - 2];
+  }
+  const sizes = scales.map((scale) => scale * pick(0, 0.3, 2, 20));
+  const base = new Float64Array(4).map((_, at) => sizes[at >> 1] * random.gaussian());
+  const [own, rival] = scales.map((scale) => scale * pick(0, 0, 0, 0.1, -0.1, 2, -2));
+  return { elements, codebook, base, terms, margin: { own, rival } };
+}
+
+const advantageOf = (own: number, rival: number, margin: Contest['margin']) =>
+  (1 + Math.max(0, own + margin.own) ** 2) / (1 + Math.max(0, rival + margin.rival) ** 2);
+
+function bestOfAll({ elements, codebook, base, terms, margin }: Contest): number {
+  const rows = Array.from({ length: elements }, (_, n) => terms.subarray(4 * n, 4 * n + 4));
+  return greatestOfAll(base, rows, codebook, (own, rival) => advantageOf(own, rival, margin));
+}
+
+function choiceOf(contest: Contest, states: Uint8Array = new Uint8Array(contest.elements)) {
+  return { states, advantage: advantageAt(contest, pointOf(contest, states)) };
+}
+
+function forEachContest(check: (contest: Contest, seed: number) => void): void {
+  for (let seed = 0; seed < CONTESTS; seed++) check(randomContest(seed), seed);
+}
+
+describe('against every pattern', () => {
+  it("a sector's bound holds for each pattern in it, wherever the pattern lies in the sector", () => {
+    forEachContest((contest, seed) => {
+      const random = seededRandom(seed);
+      // The best pattern is the one that a false bound would cut off first.
+      const { best } = meetInTheMiddle(contest, contest.base, variationsToExhaust(contest), choiceOf(contest));
+      const [re, im] = pointOf(contest, best.states);
+      for (const halfWidth of [0.6, 0.2, 0.001]) {
+        const centre = Math.atan2(im, re) + halfWidth * (random.uniform() < 0.5 ? 0.999 : 2 * random.uniform() - 1);
+        const padded = { ...contest, margin: { own: contest.margin.own + 1e-7, rival: contest.margin.rival - 1e-7 } };
+        if (Math.hypot(re, im) < 1e-6) continue;
+        const { bound } = boundSector(padded, { centre, halfWidth }, 0);
+        expect(bound * ROUNDING, `seed ${seed}`).toBeGreaterThanOrEqual(best.advantage);
+      }
+    });
+  });
+
+  it('branching keeps a true bound at each stage, and closes in on the best pattern', () => {
+    const closed = [0, 0, 0];
+    forEachContest((contest, seed) => {
+      const truth = bestOfAll(contest);
+      const branches = new Branches(contest, choiceOf(contest), 1e-3);
+      const steps = [() => {}, () => branches.splitSectors(), () => branches.splitElements(100)];
+      for (const [stage, step] of steps.entries()) {
+        step();
+        expect(branches.bound * (1 + 1e-6), `seed ${seed}`).toBeGreaterThanOrEqual(truth);
+        expect(branches.best.advantage / choiceOf(contest, branches.best.states).advantage).toBeCloseTo(1, 6);
+        closed[stage] += +(Math.log2(branches.bound / truth) <= 0.01);
+      }
+    });
+    expect(closed[1]).toBeGreaterThan(1.2 * closed[0]);
+    expect(closed[2]).toBeGreaterThan(1.2 * closed[1]);
+  });
+
+  it('meeting in the middle finds the best pattern whenever it claims to have covered them all', () => {
+    forEachContest((contest, seed) => {
+      const needed = variationsToExhaust(contest);
+      const { best, exhaustive } = meetInTheMiddle(contest, [1, 0, 0, 1], needed, choiceOf(contest));
+      expect(exhaustive).toBe(true);
+      expect(choiceOf(contest, best.states).advantage / bestOfAll(contest), `seed ${seed}`).toBeCloseTo(1, 6);
+      const partial = meetInTheMiddle(contest, [1, 0, 0, 1], Math.ceil(needed / 2), choiceOf(contest));
+      if (partial.exhaustive) expect(partial.best.advantage / best.advantage, `seed ${seed}`).toBeCloseTo(1, 6);
+    });
+  });
+});
+
+it("finds an envelope's peak, also inside a segment", () => {
+  const random = seededRandom(1, 'envelope');
+  for (let trial = 0; trial < 200; trial++) {
+    const lines = [0, 1, 2].map(() => ({ intercept: 2 * random.gaussian(), slope: 2 * random.uniform() }));
+    const margin = { own: random.gaussian(), rival: random.gaussian() };
+    const samples = Array.from({ length: 1001 }, (_, k) => {
+      const rival = Math.max(0, ...lines.map(({ intercept, slope }) => intercept + (slope * k) / 200));
+      return advantageOf(k / 200, rival, margin);
+    });
+    const ratio = envelopePeak(lines, 5, margin).advantage / Math.max(...samples);
+    expect(ratio * ROUNDING).toBeGreaterThanOrEqual(1);
+    expect(ratio).toBeLessThan(1.01);
+  }
+});
