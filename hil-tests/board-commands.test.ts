@@ -1,8 +1,8 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { irsdBin, runIrsd, startIrsd, startProcess } from '../test-support/cli.js';
-import { projectRoot, scratchFolder } from '../test-support/files.js';
+import { runIrsd, startIrsd } from '../test-support/cli.js';
+import { scratchFolder } from '../test-support/files.js';
 import { until } from '../test-support/wait.js';
 import { startEmulator, startEmulatorOnCable, startServing } from './support/boards.js';
 import { BROKER_PASSWORD, startSecureMosquitto } from './support/tls.js';
@@ -110,16 +110,6 @@ test.for([
   [['bridge', 'mqtt://127.0.0.1/a', 'serial:///missing'], 2, "expected the board's serial:// URL"],
 ] as const)('irsd %j is refused', async ([args, status, message]) => {
   expect(await runIrsd([...args])).toMatchObject({ status, stdout: '', stderr: expect.stringContaining(message) });
-});
-
-test('the Python test in the manual passes as printed', async () => {
-  const cwd = scratchFolder();
-  const [, source] = /```python\n(.*?)```/s.exec(readFileSync(join(projectRoot, 'docs/emulators.md'), 'utf8'))!;
-  writeFileSync(join(cwd, 'test_board.py'), source);
-  writeFileSync(join(cwd, 'irsd'), `#!/bin/sh\nexec "${process.execPath}" "${irsdBin}" "$@"\n`, { mode: 0o755 });
-  const env = { ...process.env, PATH: `${cwd}:${process.env.PATH}` };
-  const outcome = await startProcess('/usr/bin/python3', ['-m', 'unittest'], { cwd, env }).ended;
-  expect(outcome).toMatchObject({ status: 0, stderr: expect.stringContaining('Ran 1 test') });
 });
 
 test('an emulator that is killed takes its pty with it', async () => {

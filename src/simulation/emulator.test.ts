@@ -5,6 +5,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { surfaceConfig } from '../../test-support/boards.js';
 import { VirtualClock } from '../../test-support/virtual-clock.js';
 import { silentLogger } from '../core/logger.js';
+import { openAnyBoard } from './any-board.js';
 import { createEmulator, serveEmulator, type EmulatorOptions } from './emulator.js';
 import { openSimulatedBoard } from './simulated-board.js';
 
@@ -138,4 +139,12 @@ test('a TCP reset kills a served OpenRIS', async () => {
   await once(socket, 'data');
   socket.resetAndDestroy();
   expect(await incident).toBe('crash: the client reset the connection');
+});
+
+test("the library's openBoard fills in defaults, and checks its settings", async () => {
+  const board = await openAnyBoard({ driver: 'simulated', rows: 1, columns: 3 });
+  onTestFinished(() => board.close());
+  await board.apply([3, 0, 2]);
+  expect(await board.read()).toEqual([3, 0, 2]);
+  await expect(openAnyBoard({ driver: 'native' })).rejects.toThrow('surface: url: found nothing');
 });
