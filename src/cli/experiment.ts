@@ -14,6 +14,7 @@ import { formatTable, print, printable, printJson, progressLine, remark } from '
 export interface MergeFlags {
   out?: string;
   json?: boolean;
+  report?: boolean;
 }
 
 export interface RunFlags extends MergeFlags {
@@ -32,15 +33,17 @@ function pairingTable(pairings: Pairing[]): string {
   return formatTable([...keys, ...header], rows);
 }
 
-async function printResults(folder: string, { json }: MergeFlags): Promise<void> {
+async function printResults(folder: string, { json, report }: MergeFlags): Promise<void> {
   const pairings = await summarise(folder);
-  if (json) printJson({ folder, pairings });
+  const written = report ? await (await import('../reports/report.js')).writeReport(folder) : undefined;
+  if (json) printJson({ folder, pairings, report: written });
   else if (pairings.length > 0) print(pairingTable(pairings));
   for (const { defender, attacker, trials, failures, failure } of pairings) {
     if (failure)
       remark(printable(`${defender} against ${attacker}: ${failures} of ${trials} trials failed: ${failure}`));
   }
   remark(`Rates are mean secrecy rates in bit/s/Hz. The results are in ${folder}`);
+  if (written) remark(`The report is ${written.html}`);
 }
 
 export async function runFile(file: string, flags: RunFlags, signal: AbortSignal): Promise<void> {

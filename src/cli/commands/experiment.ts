@@ -12,7 +12,9 @@ function shard(text: string): Shard {
 }
 
 function withResultFlags(command: Command): Command {
-  return command.option('--json', 'print the summary as JSON');
+  return command
+    .option('--report', 'then write report.html, and each figure as SVG, into the output folder')
+    .option('--json', 'print the summary as JSON');
 }
 
 export function defineExperiment(program: Command): void {
@@ -33,7 +35,7 @@ export function defineExperiment(program: Command): void {
     .addHelpText(
       'after',
       examples(
-        'irsd experiment run configs/experiments/quick.yaml',
+        'irsd experiment run configs/experiments/paper.yaml --report',
         'irsd experiment run configs/experiments/quick.yaml --bench lab.yaml --out results/lab',
         'irsd experiment run configs/experiments/tournament.yaml --shard 2/8',
       ),
@@ -57,6 +59,6 @@ export function defineExperiment(program: Command): void {
     .argument('<folders...>', 'the output folder that holds the shards, or the shards themselves')
     .option('-o, --out <folder>', 'where the results go; the one folder given, if absent');
   withResultFlags(merge)
-    .addHelpText('after', examples('irsd experiment merge results/tournament'))
+    .addHelpText('after', examples('irsd experiment merge results/tournament --report'))
     .action(async (folders: string[], flags: MergeFlags) => (await import('../experiment.js')).merge(folders, flags));
 }
