@@ -84,6 +84,18 @@ export class Wire {
     });
   }
 
+  /** For a board that is deaf for a moment. Like a request, it fails as soon as the wire is disturbed. */
+  pause(durationMs: number): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.throwIfDisturbed();
+      const cancel = this.options.clock.after(durationMs, resolve);
+      this.fail = (error) => {
+        cancel();
+        reject(error);
+      };
+    });
+  }
+
   /** Fails the waiting request, and every later one until `calm()`. */
   disturb(error: Error): void {
     this.disturbance = error;

@@ -119,3 +119,15 @@ test('late answers from an earlier time do not vouch for a command that was lost
   await apply(where(() => true));
   expect(emulator.cells()).not.toContain(0);
 });
+
+test('a debug build is given time for the line after its #OK, and another build is not', async () => {
+  const latencies = async (debugLines: boolean) => {
+    // At this rate the read-back is asked for and gone before the debug line has ended.
+    const { apply, events, next } = await virtualRig({ driver, debugLines, baud: 115_200 });
+    const acknowledgements = [await apply(next()), await apply(next()), await apply(next())];
+    expect(events).toEqual([]);
+    return acknowledgements.map(({ latencyMs }) => Math.round(latencyMs));
+  };
+  expect(await latencies(false)).toEqual([13, 13, 13]);
+  expect(Math.max(...(await latencies(true)))).toBeLessThan(50);
+});

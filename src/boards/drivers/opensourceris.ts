@@ -8,6 +8,8 @@ const SHAPE = { rows: 16, columns: 16, levels: 2 };
 const USUAL_HZ = 5.53e9;
 const LONGEST_ANSWER = 68;
 const MAX_LINE = 256;
+/** A debug build follows #OK with a line on each of its two ports, and is deaf until both have gone out. */
+const DEBUG_LINE_MS = 25;
 
 function toHex(pattern: Pattern): string {
   const digit = (at: number): number => 8 * pattern[at] + 4 * pattern[at + 1] + 2 * pattern[at + 2] + pattern[at + 3];
@@ -24,6 +26,7 @@ class OpenSourceRis implements Protocol {
   private onLine: ((line: string) => void) | undefined;
   private firmware: string | undefined;
   private serialNumber: string | undefined;
+  private hasChattered = false;
 
   constructor(private readonly wire: Wire) {}
 
@@ -32,6 +35,7 @@ class OpenSourceRis implements Protocol {
     this.partialLine = lines.pop()?.slice(-MAX_LINE) ?? '';
     for (const line of lines.map((text) => text.trimEnd())) {
       this.firmware = /^Firmware version: ([\d.]{1,16})$/.exec(line)?.[1] ?? this.firmware;
+      this.hasChattered ||= !line.includes('#');
       if (line.endsWith('#READY!')) this.wire.disturb(new PatternLost(`${this.wire.label} rebooted`));
       else this.onLine?.(line);
     }
@@ -57,6 +61,10 @@ class OpenSourceRis implements Protocol {
 
   async set(pattern: Pattern): Promise<void> {
     await this.ask(`!0x${toHex(pattern).toUpperCase()}`, /#OK$/);
+    if (this.hasChattered) {
+      this.hasChattered = false;
+      await this.wire.pause(DEBUG_LINE_MS);
+    }
     if (!(await this.holds(pattern))) {
       throw new IrsdError('board', `${this.wire.label} read back another pattern than it was sent`);
     }

@@ -8,7 +8,7 @@ export interface OpenSourceRisOptions {
   /** 1.1 by default. Firmware 1.0 has no serial number and no reset command. */
   firmware?: string;
   serialNumber?: number;
-  /** Chatter like a debug build's, in lines that do not start with #. */
+  /** Chatter like a debug build's, in lines that do not start with #. The one after #OK keeps it deaf for longer. */
   debugLines?: boolean;
 }
 
@@ -28,11 +28,9 @@ class OpenSourceRisDevice implements Device {
   powerOn(): void {
     this.frame = undefined;
     this.latch(0n);
-    const serial = this.isOld ? [] : [`Serial no.: ${this.serial}`];
+    const serial = `Serial no.: ${this.isOld ? 0 : this.serial}`;
     const version = `Firmware version: ${this.options.firmware ?? '1.1'}`;
-    this.say(
-      ['', 'Open Source RIS', version, ...serial, 'Row count: 16', 'Column count: 16', '', '#READY!'].join('\n'),
-    );
+    this.say(['', 'Open Source RIS', version, serial, 'Row count: 16', 'Column count: 16', '', '#READY!'].join('\n'));
   }
 
   receive(bytes: Uint8Array): void {
@@ -62,7 +60,8 @@ class OpenSourceRisDevice implements Device {
   private run(frame: string): boolean {
     if (/^!0x[\da-f]{64}$/.test(frame)) {
       this.latch(BigInt(frame.slice(1)));
-      this.answer('#OK');
+      this.say('#OK');
+      if (this.options.debugLines) this.say('The pattern is latched, and the parser is idle');
     } else if (frame === '?pattern') {
       this.answer(`#0X${this.bits.toString(16).toUpperCase().padStart(64, '0')}`);
     } else if (frame === '?vext') {
@@ -83,7 +82,7 @@ class OpenSourceRisDevice implements Device {
   }
 
   private answer(line: string): void {
-    this.say(this.options.debugLines ? `frame complete\n${line}` : line);
+    this.say(this.options.debugLines ? `Query complete\n${line}` : line);
   }
 
   private say(text: string): void {
