@@ -3,15 +3,27 @@ import { wireTimeMs } from '../transports/address.js';
 
 const MAX_QUEUED = 1024;
 const TIMER_SLACK_MS = 1.5;
+const NAP_MS = 0.25;
+/** About what a nap overruns by. */
+const NAP_SLACK_MS = 0.1;
+const neverNotified = new Int32Array(new SharedArrayBuffer(4));
 
-/** Node's timers are good to a millisecond, which is 11 bytes at 115200 baud. This one polls for the last of the wait. */
+/**
+ * Node's timers are good to a millisecond, which is 11 bytes at 115200 baud. This one spends the last of the wait in
+ * short naps, with a turn of the event loop after each. Spinning instead would lose the core on a busy machine.
+ */
 export const preciseClock: Clock = {
   ...systemClock,
   after(delayMs, callback) {
     const dueMs = performance.now() + delayMs;
     let immediate: NodeJS.Immediate | undefined;
     const poll = (): void => {
-      immediate = setImmediate(() => (performance.now() >= dueMs ? callback() : poll()));
+      immediate = setImmediate(() => {
+        const napMs = Math.min(NAP_MS, dueMs - performance.now() - NAP_SLACK_MS);
+        if (napMs > 0) Atomics.wait(neverNotified, 0, 0, napMs);
+        if (performance.now() >= dueMs) callback();
+        else poll();
+      });
     };
     const timer = delayMs > TIMER_SLACK_MS + 1 ? setTimeout(poll, delayMs - TIMER_SLACK_MS) : undefined;
     if (!timer) poll();
