@@ -1,4 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
 import { expect, onTestFinished, test } from 'vitest';
 import { systemClock } from '../src/core/clock.js';
 import { serialConnector } from '../src/transports/serial.js';
@@ -43,4 +45,12 @@ test('a port has one owner, and writes after closing do not reach the next', asy
   (await openPort(cable.hostPath)).link.write(Buffer.from('fresh'));
   await until('the fresh bytes', () => board.received().includes('fresh'));
   expect([String(board.received()), first.losses]).toEqual(['fresh', []]);
+});
+
+test('a worker thread is refused a port, since data would abort the process', async () => {
+  const settings = { driver: 'native', url: `serial://${(await startPtyPair()).hostPath}` };
+  const library = new URL('../dist/index.js', import.meta.url);
+  const source = `import('${library}').then(({ openBoard }) => openBoard(${JSON.stringify(settings)}))`;
+  const [error] = await once(new Worker(source, { eval: true }), 'error');
+  expect(error.message).toContain('in a worker. Use the main thread');
 });

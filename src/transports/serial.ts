@@ -1,4 +1,5 @@
 import { readSync, writeSync } from 'node:fs';
+import { isMainThread } from 'node:worker_threads';
 import type { SerialPort } from 'serialport';
 import { withDeadline, type Clock } from '../core/clock.js';
 import { IrsdError, messageOf } from '../core/errors.js';
@@ -103,18 +104,32 @@ function linkOver(port: SerialPort, label: string, handlers: LinkHandlers, clock
   };
 }
 
-/** Use it on the main thread only: data that arrives in a worker aborts the process. */
+/** Has Linux cut an FTDI adapter's 16 ms wait before each answer to 1 ms. A port that cannot, such as a pty, still works. */
+function askForLowLatency(port: SerialPort): Promise<unknown> | undefined {
+  // set() writes every line, so DTR and RTS are given as opening left them.
+  const flags = { dtr: true, rts: true, lowLatency: true };
+  return process.platform === 'linux' ? new Promise((resolve) => port.set(flags, resolve)) : undefined;
+}
+
+async function openPort(port: SerialPort): Promise<Error | null> {
+  const error = await new Promise<Error | null>((resolve) => port.open(resolve));
+  if (!error) await askForLowLatency(port);
+  return error;
+}
+
 export function serialConnector(address: SerialAddress, clock: Clock): Connector {
   const label = labelOf(address);
   return {
     label,
     isPrivate: true,
     async open(handlers, signal) {
+      // serialport polls on the main thread's loop, so data that arrived in a worker would abort the process.
+      if (!isMainThread) throw new IrsdError('bad-input', `cannot open ${label} in a worker. Use the main thread`);
       const { SerialPort } = await import('serialport');
       // A new object each time, or writes to the closed port would be delivered now.
       // Without hupcl, closing leaves DTR up, so the next opening does not reset an Arduino and clear its cells.
       const port = new SerialPort({ path: address.path, baudRate: address.baud, hupcl: false, autoOpen: false });
-      const opened = new Promise<Error | null>((resolve) => port.open(resolve));
+      const opened = openPort(port);
       const deadline = { clock, timeoutMs: OPEN_TIMEOUT_MS, failure: `${label} did not open`, signal };
       const error = await withDeadline(opened, deadline).catch((late: unknown) => {
         void opened.then(() => port.close(ignore));
