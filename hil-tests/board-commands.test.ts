@@ -56,7 +56,9 @@ test('the bridge logs in over TLS, waits for its board, and never prints the pas
   await cable.unplug();
   const topic = `${broker.url}/lab/bob`;
   const env = { ...process.env, IRSD_MQTT_USERNAME: 'lab', IRSD_MQTT_PASSWORD: BROKER_PASSWORD, IRSD_LOG: 'debug' };
-  const bridge = startIrsd(['bridge', url, topic, '--ca-file', broker.access.caFile, '--wait'], { env });
+  const bridge = startIrsd(['bridge', url, topic, '--ca-file', broker.access.caFile, '--wait', '--mqtt-version', '5'], {
+    env,
+  });
   await until('the bridge to miss its board', () => bridge.output.stderr.includes('no such port'));
   await cable.replug();
   await until('the bridge to start', () => bridge.output.stdout.includes(topic));

@@ -78,3 +78,20 @@ test('a wrong password or an unknown certificate is refused, and no password is 
   expect(message).not.toContain('hunter2');
   await expect(MqttSession.connect({ url, ...access, caFile: undefined })).rejects.toThrow(/certificate/);
 });
+
+test.for(['3.1.1', '5'] as const)(
+  'MQTT %s: a message that is too large for the broker sets off the will',
+  async (version) => {
+    const { url } = await startMosquitto(['allow_anonymous true', 'max_packet_size 200']);
+    const watcher = await join({ url });
+    const session = await MqttSession.connect({ url, version, will: { topic: 'topic', payload: 'offline' } });
+    onTestFinished(() => session.close());
+    const causes: string[] = [];
+    session.linkEvents.subscribe((event) => event.connected || causes.push(event.cause));
+    session.publish('design', 'x'.repeat(300), { retain: true });
+    await until('the will and the loss', () => watcher.heard.length > 0 && causes.length > 0);
+    expect(watcher.heard).toEqual(['offline']);
+    if (version === '5') expect(causes[0]).toMatch(/cannot publish on design: .*Maximum Packet Size 200/);
+    expect(await until('the session to return', () => session.connected)).toBe(true);
+  },
+);

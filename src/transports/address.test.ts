@@ -22,6 +22,7 @@ test.for([
   'mqtt://h',
   'mqtt://h/a/#',
   'mqtt://h/a/+',
+  'mqtt://h/a%09b',
   'http://h/a',
 ])('%s is refused', (url) => expect(() => parseAddress(url)).toThrow(/^url: found .*, expected/));
 

@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { Socket } from 'node:net';
 import type { IClientOptions, MqttClient } from 'mqtt';
 import { systemClock, withDeadline, type Clock } from '../core/clock.js';
@@ -7,6 +6,7 @@ import { Emitter, type Unsubscribe } from '../core/emitter.js';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { withoutCredentials } from '../core/secrets.js';
 import { isLoopback } from './loopback.js';
+import { certificatesOf, loginOf } from './mqtt-credentials.js';
 import type { MqttAccess } from './mqtt-settings.js';
 
 const CONNECT_TIMEOUT_MS = 3000;
@@ -31,27 +31,9 @@ export interface MqttSessionOptions extends Partial<MqttAccess> {
 
 export type MqttLinkEvent = { connected: true } | { connected: false; cause: string };
 
-function readAccessFile(key: string, path: string | undefined): Buffer | undefined {
-  try {
-    return path === undefined ? undefined : readFileSync(path);
-  } catch (error) {
-    throw new IrsdError('bad-input', `MQTT ${key}: cannot read ${path}: ${messageOf(error)}`);
-  }
-}
-
-function passwordOf({ passwordFile, passwordEnv }: MqttSessionOptions): string | undefined {
-  if (passwordEnv !== undefined && process.env[passwordEnv] === undefined) {
-    throw new IrsdError('bad-input', `MQTT passwordEnv: the environment variable ${passwordEnv} is not set`);
-  }
-  const stored = readAccessFile('passwordFile', passwordFile)?.toString('utf8');
-  return stored?.replace(/^\uFEFF|\r?\n$/g, '') ?? process.env[passwordEnv ?? 'IRSD_MQTT_PASSWORD'];
-}
-
 function clientOptions(options: MqttSessionOptions): IClientOptions {
   const url = new URL(options.url);
   const secure = url.protocol === 'mqtts:';
-  const username = options.username ?? (decodeURIComponent(url.username) || process.env.IRSD_MQTT_USERNAME);
-  const password = decodeURIComponent(url.password) || passwordOf(options);
   return {
     protocol: secure ? 'mqtts' : 'mqtt',
     host: url.hostname.replace(/^\[|\]$/g, ''),
@@ -59,10 +41,8 @@ function clientOptions(options: MqttSessionOptions): IClientOptions {
     protocolVersion: String(options.version) === '5' ? 5 : 4,
     // Two clients with one id would evict each other in silence.
     clientId: `irsd${randomBytes(9).toString('hex')}`,
-    ...(username === undefined ? {} : { username, password }),
-    ca: readAccessFile('caFile', options.caFile),
-    cert: readAccessFile('certFile', options.certFile),
-    key: readAccessFile('keyFile', options.keyFile),
+    ...loginOf(url, options),
+    ...certificatesOf(url, options),
     will: options.will && { ...options.will, qos: 1, retain: true },
     keepalive: KEEPALIVE_S,
     connectTimeout: CONNECT_TIMEOUT_MS,
@@ -96,6 +76,10 @@ export class MqttSession {
     this.isPrivate = url.protocol === 'mqtts:' || isLoopback(url.hostname);
     this.clock = options.clock ?? systemClock;
     client.on('error', (error) => (this.lastError = withoutCredentials(error.message || String(error))));
+    // Only MQTT 5 says why a broker is about to hang up.
+    client.on('disconnect', ({ reasonCode = 0 }) =>
+      this.drop(`it disconnected with reason code 0x${reasonCode.toString(16)}`),
+    );
     client.on('connect', () => void this.resume());
     client.on('close', () => {
       this.ready = false;
@@ -129,16 +113,20 @@ export class MqttSession {
     return this.ready;
   }
 
-  /** False if the message was dropped because the broker is away or stalled. */
+  /** False if the message was dropped because the broker is away, has stalled or does not allow it. */
   publish(topic: string, payload: string | Uint8Array, { retain = false } = {}): boolean {
-    if (!this.client.connected) return false;
+    if (!this.client.connected || this.client.disconnecting) return false;
     if (this.client.stream.writableLength > MAX_UNSENT_BYTES) {
-      this.lastError = 'the broker stopped reading';
-      this.client.stream.destroy();
+      this.drop('the broker stopped reading');
       return false;
     }
-    this.client.publish(topic, typeof payload === 'string' ? payload : Buffer.from(payload), { qos: 0, retain });
-    return true;
+    const { stream } = this.client;
+    const bytes = typeof payload === 'string' ? payload : Buffer.from(payload);
+    this.client.publish(topic, bytes, { qos: 0, retain }, (error) => {
+      // Past an MQTT 5 broker's stated limits nothing is sent. The will must then say that the retained state is stale.
+      if (error && !stream.destroyed) this.drop(`cannot publish on ${topic}: ${error.message}`, stream);
+    });
+    return !stream.destroyed;
   }
 
   /** One exact topic, kept across reconnections. Resolves once the broker has granted it. */
@@ -168,6 +156,12 @@ export class MqttSession {
     }
   }
 
+  /** Ends the connection with no goodbye, so that the will goes out. Another follows. */
+  private drop(cause: string, stream = this.client.stream): void {
+    this.lastError = cause;
+    stream.destroy();
+  }
+
   private within<T>(work: Promise<T>, timeoutMs: number, failure: string, signal?: AbortSignal): Promise<T> {
     return withDeadline(work, { clock: this.clock, timeoutMs, failure: `${this.label} ${failure}`, signal });
   }
@@ -183,9 +177,7 @@ export class MqttSession {
     try {
       if (this.topics.size > 0) await this.request([...this.topics.keys()]);
     } catch (error) {
-      this.lastError = messageOf(error);
-      stream.destroy();
-      return;
+      return this.drop(messageOf(error), stream);
     }
     this.ready = true;
     this.lastError = undefined;

@@ -3,7 +3,9 @@ import { z } from 'zod';
 export const topicSchema = z
   .string()
   .max(256)
-  .regex(/^[^+#$/\0][^+#\0]*(?<!\/)$/, 'expected a topic with no + or #, no leading $ and no / at either end');
+  .regex(/^[^+#$/\0][^+#\0]*(?<!\/)$/, 'expected a topic with no + or #, no leading $ and no / at either end')
+  // MQTT lets a broker hang up on these, and mosquitto does.
+  .refine((topic) => !/[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/u.test(topic), 'expected no control characters');
 
 /** How to log in to a broker. Keys that end in File are paths. */
 export const mqttAccessSchema = z.strictObject({

@@ -1,4 +1,5 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { MqttAccess } from '../../transports/mqtt-settings.js';
 import { finiteNumber } from '../arguments.js';
 
 export interface MqttFlags {
@@ -8,6 +9,7 @@ export interface MqttFlags {
   caFile?: string;
   certFile?: string;
   keyFile?: string;
+  mqttVersion?: '3.1.1' | '5';
 }
 
 export function addMqttFlags(command: Command): Command {
@@ -18,13 +20,14 @@ export function addMqttFlags(command: Command): Command {
     .option('--password-env <name>', 'another environment variable that holds the password')
     .option('--ca-file <file>', "certificate of the authority that signed the broker's")
     .option('--cert-file <file>', 'client certificate')
-    .option('--key-file <file>', 'key of the client certificate');
+    .option('--key-file <file>', 'key of the client certificate')
+    .addOption(new Option('--mqtt-version <version>', '3.1.1 if absent').choices(['3.1.1', '5']));
 }
 
 /** Undefined when no flag is given. */
-export function accessOf(flags: MqttFlags): MqttFlags | undefined {
-  const { username, passwordFile, passwordEnv, caFile, certFile, keyFile } = flags;
-  const access = { username, passwordFile, passwordEnv, caFile, certFile, keyFile };
+export function accessOf(flags: MqttFlags): Partial<MqttAccess> | undefined {
+  const { username, passwordFile, passwordEnv, caFile, certFile, keyFile, mqttVersion } = flags;
+  const access = { username, passwordFile, passwordEnv, caFile, certFile, keyFile, version: mqttVersion };
   return Object.values(access).some((value) => value !== undefined) ? access : undefined;
 }
 
