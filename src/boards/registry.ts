@@ -1,16 +1,8 @@
 import type { Driver } from './driver.js';
-import { native } from './drivers/native.js';
-import { openris } from './drivers/openris.js';
-import { opensourceris } from './drivers/opensourceris.js';
+import * as drivers from './drivers/index.js';
 
-/** A new driver is one file in drivers/ and one entry here. */
-export const DRIVERS = {
-  simulated: native,
-  native,
-  opensourceris,
-  openris,
-} satisfies Record<string, Driver>;
+export type DriverName = keyof typeof drivers;
 
-export type DriverName = keyof typeof DRIVERS;
+export const DRIVERS: Record<DriverName, Driver> = drivers;
 
-export const DRIVER_NAMES = Object.keys(DRIVERS) as [DriverName, ...DriverName[]];
+export const DRIVER_NAMES = Object.keys(DRIVERS).sort() as [DriverName, ...DriverName[]];

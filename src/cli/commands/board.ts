@@ -16,7 +16,7 @@ const formatOption = (): Option =>
 function addSurfaceFlags(command: Command): Command {
   return command
     .option('--json', 'print JSON')
-    .option('-d, --driver <name>', 'native, opensourceris, openris or simulated')
+    .option('-d, --driver <name>', 'such as native, opensourceris, openris or simulated')
     .option('-c, --config <file>', 'take the surface from a config, with its tiles and dead cells')
     .addOption(new Option('--surface <whose>', "which of the config's surfaces; bob if absent").choices(['bob', 'eve']))
     .option('--rows <count>', 'of the surface', wholeNumber(1))
