@@ -68,15 +68,23 @@ function misfitShareOf(problem: MagnitudeProblem, scatter: ReadingScatter): numb
   return Math.max(0, 1 - observations.noise / 2 / total);
 }
 
-/** In standard deviations of a residual, which is smaller than the noise where the fit follows the reading closely. */
-function standardisedResiduals(problem: MagnitudeProblem, { point, noise }: Solution): number[] {
-  const predicted = problem.predict(point, noise.floor);
-  const variances = predicted.map((amplitude) => shapeVariance(noise.knee, amplitude));
-  const error = predictionVariance(variances, 1 - problem.freedom / problem.equations);
-  return Array.from(problem.likelihood.amplitudes, (read, row) => {
-    const own = variances[row];
-    return (Math.abs(read - predicted[row]) * Math.sqrt((own + error) / noise.variance)) / own;
-  });
+/** A fit bends towards a glitch, so suspects are judged by a fit that leaves them out. */
+function outliersOf(problem: MagnitudeProblem, { point, noise }: Solution): number[] {
+  const residualsAt = (gains: Float64Array, leftOut: readonly number[]): number[] => {
+    const predicted = problem.predict(gains, noise.floor);
+    const variances = predicted.map((amplitude) => shapeVariance(noise.knee, amplitude));
+    const error = predictionVariance(variances, 1 - problem.freedom / problem.equations);
+    return Array.from(problem.likelihood.amplitudes, (read, row) => {
+      const unseen = variances[row] + error;
+      const expected = leftOut.includes(row) ? unseen : variances[row] ** 2 / unseen;
+      return Math.abs(read - predicted[row]) / Math.sqrt(noise.variance * expected);
+    });
+  };
+  const suspects = findOutliers(residualsAt(point, []));
+  if (suspects.length === 0) return [];
+  const use = problem.everyRow.map((_, row) => (suspects.includes(row) ? 0 : 1));
+  const residuals = residualsAt(problem.refine(point, noise, 1e-4, use).point, suspects);
+  return findOutliers(residuals.map((residual, row) => (use[row] ? Math.min(residual, 1) : residual))).filter((row) => !use[row]);
 }
 
 /** For power readings, and complex ones with a random common phase. */
@@ -112,7 +120,7 @@ export function fitMagnitudes(observations: Observations, random: Random): Fit {
     misfitShare: misfitShareOf(problem, scatter),
     unexplained,
     heldOutDb,
-    outliers: findOutliers(standardisedResiduals(problem, { point, noise })),
+    outliers: outliersOf(problem, { point, noise }),
     unconfirmed: search.verdict === 'unconfirmed',
   };
 }
