@@ -84,7 +84,9 @@ function outliersOf(problem: MagnitudeProblem, { point, noise }: Solution): numb
   if (suspects.length === 0) return [];
   const use = problem.everyRow.map((_, row) => (suspects.includes(row) ? 0 : 1));
   const residuals = residualsAt(problem.refine(point, noise, 1e-4, use).point, suspects);
-  return findOutliers(residuals.map((residual, row) => (use[row] ? Math.min(residual, 1) : residual))).filter((row) => !use[row]);
+  return findOutliers(residuals.map((residual, row) => (use[row] ? Math.min(residual, 1) : residual))).filter(
+    (row) => !use[row],
+  );
 }
 
 /** For power readings, and complex ones with a random common phase. */

@@ -1,5 +1,5 @@
 import { scaled, zeroMatrix, type ComplexMatrix, type ComplexVector } from '../math/complex.js';
-import { dbToRatio } from '../math/units.js';
+import { dbToRatio, ratioToDb } from '../math/units.js';
 import { antennasOf, byParty, type ByParty, type Channel, type SurfaceChannel } from '../model/channel.js';
 import { idealCodebook, type Codebook } from '../model/codebook.js';
 import { errorRadii } from '../model/uncertainty.js';
@@ -37,4 +37,18 @@ export function normalise(channel: Channel, useUncertainty = false): Problem {
     surfaces: byParty((owner) => surface(channel.surfaces[owner])),
     margin: byParty((receiver) => radii[receiver] * gain[receiver]),
   };
+}
+
+/**
+ * What `robust` searches on an estimate: the error at Eve counts as further noise, so a null earns nothing below the
+ * depth that the readings support. As a margin it would reward deeper nulls still, and lower the mean true rate.
+ */
+export function hedge(channel: Channel): Problem {
+  const radius = errorRadii(channel.uncertainty).eve;
+  const excessDb = ratioToDb(1 + radius ** 2 * dbToRatio(channel.powerDbm - channel.noiseDbm.eve));
+  const problem = normalise(
+    { ...channel, noiseDbm: { ...channel.noiseDbm, eve: channel.noiseDbm.eve + excessDb } },
+    true,
+  );
+  return { ...problem, margin: { ...problem.margin, eve: 0 } };
 }

@@ -5,7 +5,7 @@ import type { Design } from '../../model/design.js';
 import { Budget } from '../budget.js';
 import { evaluate, toAction } from '../evaluate.js';
 import type { SolveContext, Solver, SolverSettings } from '../options.js';
-import { normalise, type Problem } from '../problem.js';
+import { hedge, normalise, type Problem } from '../problem.js';
 import type { Play } from '../worst-case.js';
 import { Arena } from './arena.js';
 import { planFor, type Plan } from './effort.js';
@@ -54,7 +54,7 @@ function searchFor(problem: Problem, job: Job): Scored {
 }
 
 function findPlay(job: Job, { useUncertainty }: SolverSettings): Play {
-  let best = searchFor(normalise(job.channel, useUncertainty), job);
+  let best = searchFor((useUncertainty ? hedge : normalise)(job.channel), job);
   // When the stated error swamps every design, it no longer tells good ones from bad.
   if (useUncertainty && job.channel.uncertainty && best.score <= 0 && job.budget.spend()) {
     best = searchFor(normalise(job.channel), job);

@@ -4,9 +4,11 @@ import { antennasOf, type Channel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { toElementStates } from '../../model/grouping.js';
 import type { WarmStart } from '../options.js';
+import { normalise } from '../problem.js';
+import { worstCase } from '../worst-case.js';
 import type { Arena, Candidate } from './arena.js';
 import type { Scored } from './polish.js';
-import { toBeam } from './rows.js';
+import { fromBeam, toBeam } from './rows.js';
 import type { Search } from './search.js';
 
 /** In bit/s/Hz. A rate that moved further than this means that the channel did too. */
@@ -37,11 +39,12 @@ export function tryWarmStart(search: Search, arena: Arena, channel: Channel, las
   if (!start) return undefined;
   const polished = search.resume(start);
   if (!last.rate) return undefined;
-  const withMargin = arena.margin.bob > 0 || arena.margin.eve > 0;
-  const lastRate = (withMargin ? last.rate.withinError : undefined) ?? last.rate.worstCase;
+  // On an estimate the score allows for the error, which the last rate does not.
+  const play = { states: polished.states, beamformer: fromBeam(polished.beam) };
+  const rate = channel.uncertainty ? worstCase(normalise(channel), play).rate : polished.score / Math.LN2;
   const moved = polished.states.filter((state, n) => state !== start.states[n]).length;
   const holds =
-    Math.abs(polished.score / Math.LN2 - lastRate) <= MAX_RATE_CHANGE &&
+    Math.abs(rate - last.rate.worstCase) <= MAX_RATE_CHANGE &&
     moved <= 2 + MAX_SHARE_MOVED * start.states.length &&
     search.probe(polished) < polished.score + PROBE_HANDICAP;
   return holds ? polished : undefined;
