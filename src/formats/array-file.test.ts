@@ -45,7 +45,7 @@ describe.each([
   });
 });
 
-test.each(['python-v4-rows.mat', 'python-v7-struct.mat', 'python-fortran.npz', 'design-1.mat'])(
+test.each(['python-v4-rows.mat', 'python-v7-struct.mat', 'python-fortran.npz', 'design-1.mat', 'octave-text.mat'])(
   'damage anywhere in %s gives values or a message, never a crash',
   async (name) => {
     const original = readFileSync(samplePath(name));
@@ -64,6 +64,27 @@ test('truncated NumPy and HDF5 files are refused', async () => {
   await expect(valuesOf(encodeNpy([1, 2, 3]).subarray(0, -1), 'x.npy')).rejects.toThrow(/truncated/);
   const cut = saved('cut.mat', readFileSync(samplePath('python-v73.mat')).subarray(0, -1));
   await expect(readArrays(cut)).rejects.toThrow(/truncated/);
+});
+
+test.each(['text.mat', 'v7.mat', 'hdf5.h5'])('a workspace that Octave saved as %s', async (name) => {
+  const { variables } = await readArrays(samplePath(`octave-${name}`));
+  const value = (key: string) => variables.get(key)?.read?.();
+  const re = Float64Array.of(1, 7, 3, 9, 5, 11, 2, 8, 4, 10, 6, 12);
+  expect(value('cube')).toEqual({ shape: [2, 3, 2], re, im: re.map((x) => -2 * x) });
+  expect(value('lab.wide')).toEqual({ shape: [2, 3], re: Float64Array.of(1, 2, 3, 4, NaN, -Infinity) });
+  expect(value('lab.runs{2}')).toEqual({ shape: [1, 2], re: Float64Array.of(1, 0) });
+  expect([value('rows'), value('note')]).toEqual(['ab\ncd', 'one\n# name: two']);
+  expect(value('none')).toMatchObject({ re: new Float64Array() });
+});
+
+test("Octave's text is refused when cut anywhere but between variables", async () => {
+  const bytes = readFileSync(samplePath('octave-text.mat'));
+  const whole = await valuesOf(bytes, 'f.mat');
+  for (let length = 0; length < bytes.length; length++) {
+    const kept = await valuesOf(bytes.subarray(0, length), 'f.mat').catch((error) => error);
+    if (!(kept instanceof IrsdError)) expect(whole).toMatchObject(kept);
+    if ('lab' in kept) expect(kept).toHaveProperty(['lab.runs{2}']);
+  }
 });
 
 test('pickles are listed and never loaded', async () => {
@@ -90,7 +111,7 @@ describe('unpacked size', () => {
 });
 
 test('says what to do with files that only look like MAT or NumPy', async () => {
-  await expect(valuesOf(Buffer.from('# Created by Octave 8.4.0\n'), 'f.mat')).rejects.toThrow(/save -v7/);
+  await expect(valuesOf(Buffer.from('Octave-1-L'), 'f.mat')).rejects.toThrow(/save -v7/);
   await expect(valuesOf(zipSync({ 'xl/workbook.xml': Buffer.of(1) }), 'f.xlsx')).rejects.toThrow(/as CSV/);
   expect(() => encodeMat({ '2x': 1 })).toThrow(/not a name that MATLAB allows/);
 });

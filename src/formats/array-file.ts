@@ -5,10 +5,11 @@ import { isMat4, parseMat4 } from './arrays/mat4.js';
 import { isMat5, parseMat5 } from './arrays/mat5.js';
 import { isNpy, parseNpy } from './arrays/npy.js';
 import { encodeNpz, isZip, parseNpz } from './arrays/npz.js';
+import { isOctaveText, parseOctaveText } from './arrays/octave-text.js';
 import { MAX_BINARY_BYTES } from './limits.js';
 import { refuse } from './refusal.js';
 import { parseStructured } from './structured.js';
-import { decodeText, readBytes, writeFileAtomically } from './text.js';
+import { checkTextSize, decodeText, readBytes, writeFileAtomically } from './text.js';
 
 export type { ArrayFile, ArrayValue, NumericArray, Variable, Variables } from './arrays/array.js';
 export type { MatValue } from './arrays/mat-writer.js';
@@ -31,12 +32,17 @@ export async function parseArrayFile(bytes: Buffer, path: string): Promise<Array
     return { container: hasHdf5At(bytes, 0) ? 'HDF5' : 'MAT version 7.3', variables: readHdf5(path) };
   }
   if (isMat4(bytes)) return { container: 'MAT version 4', variables: parseMat4(bytes, path) };
-  if (bytes.subarray(0, 32).includes('# Created by Octave')) refuse(path, "found Octave's text format. Use save -v7");
+  if (isOctaveText(bytes)) {
+    checkTextSize(bytes, path);
+    return { container: 'Octave text', variables: parseOctaveText(bytes, path) };
+  }
+  if (bytes.toString('latin1', 0, 9) === 'Octave-1-') refuse(path, "found Octave's -binary format. Use save -v7");
+  if (bytes[0] === 0x1f && bytes[1] === 0x8b) refuse(path, 'found gzip data. Unpack it first, with gunzip');
   if (/\.(mat|np[yz]|h5|hdf5)$/i.test(path)) refuse(path, 'the file is truncated, or is not a MAT or NumPy file');
   return undefined;
 }
 
-/** MAT (versions 4 to 7.3), HDF5, .npy or .npz. */
+/** MAT (versions 4 to 7.3), HDF5, Octave's text, .npy or .npz. */
 export async function readArrays(path: string): Promise<ArrayFile> {
   const file = await parseArrayFile(await readBytes(path, MAX_BINARY_BYTES), path);
   return file ?? refuse(path, 'expected a MAT or NumPy file');

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { scratchFolder } from '../../test-support/files.js';
 import { referenceChannel, referencePath, references } from '../../test-support/reference.js';
-import { examplePath, samplePath, saved } from '../../test-support/saved-file.js';
+import { samplePath, saved } from '../../test-support/saved-file.js';
 import { measuredCodebook } from '../model/codebook.js';
 import type { ArrayValue } from './array-file.js';
 import { countOf } from './arrays/array.js';
@@ -11,7 +11,7 @@ import { encodeNpz } from './arrays/npz.js';
 import { channelToJson, parseChannel, readChannel, writeChannel, type ChannelOptions } from './channel-file.js';
 
 const jsonAt = (path: string) => JSON.parse(readFileSync(path, 'utf8'));
-const example = () => jsonAt(examplePath('channel.json'));
+const example = () => jsonAt(samplePath('links-1.json'));
 
 test('reads the reference channels as an independent reader does', async () => {
   for (const reference of references.filter(({ name }) => /^(paper|uneven|siso)/.test(name))) {
@@ -21,7 +21,7 @@ test('reads the reference channels as an independent reader does', async () => {
 });
 
 test.each(['v4-rows.mat', 'v7-struct.mat', 'v73.mat', 'fortran.npz', 'stacked.npz'])(
-  'the example, saved by Python as %s, is the same channel',
+  'version 1 of the link form, saved by Python as %s, is the same channel',
   async (name) => {
     const realisation = name.startsWith('stacked') ? 2 : undefined;
     expect(await readChannel(samplePath(`python-${name}`), { realisation })).toEqual(parseChannel(example(), 'f'));
@@ -146,6 +146,34 @@ describe('shapes', () => {
     await expect(read(cube, { realisation: 1 })).rejects.toThrow(/--realisation-axis/);
     expect(await cascade(cube, { realisation: 1, realisationAxis: 'last' })).toEqual([1, 3, 5, 7]);
     expect(await cascade(cube, { realisation: 1, realisationAxis: 'first' })).toEqual([1, 2, 3, 4]);
+  });
+
+  test('a matrix that is not stacked serves every realisation', async () => {
+    const shared = { ...links([2, 4], [3, 2], [3, 4]), irsBBob: { shape: [3, 4], re: counting(3, 4).re } };
+    await expect(read(shared)).rejects.toThrow(/4 stacked realisations/);
+    expect(await cascade(shared, { realisation: 2 })).toEqual([2, 4, 18, 24, 50, 60]);
+  });
+
+  test.each([
+    ['cells', (name: string, entry: number) => `${name}{${entry}}`],
+    ['a struct array', (name: string, entry: number) => `trials(${entry}).${name}`],
+  ])('realisations in %s need a choice too', async (_, nameOf) => {
+    const entries = Object.entries(links([2], [3, 2], [3])).flatMap(([name, array]) => [
+      [nameOf(name, 1), ones(...array.shape)],
+      [nameOf(name, 2), array],
+    ]);
+    const variables = Object.fromEntries(
+      ['aliceBob', 'aliceEve', 'aliceIrsB', 'irsBBob', 'irsBEve'].map((n) => [n, n]),
+    );
+    const options = nameOf('', 1).startsWith('{') ? { variables } : {};
+    await expect(read(Object.fromEntries(entries), options)).rejects.toThrow(/2 entries.*--realisation 1 to 2/);
+    expect(await cascade(Object.fromEntries(entries), { ...options, realisation: 2 })).toEqual([1, 2, 3, 4, 5, 6]);
+  });
+
+  test('empty arrays give Eve no surface, unless only some are empty', async () => {
+    const empty = { ...links([2], [3, 2], [3]), aliceIrsE: ones(0, 2), irsEBob: ones(0), irsEEve: ones(0) };
+    expect((await read(empty)).surfaces.eve).toBeUndefined();
+    await expect(read({ ...empty, irsEEve: ones(2) })).rejects.toThrow(/aliceIrsE: found an empty array/);
   });
 
   test("the user's own names, with a conjugate where asked", async () => {

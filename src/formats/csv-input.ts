@@ -48,7 +48,7 @@ function isSpacedRow(line: string): boolean {
 function delimiterOf(lines: readonly string[]): string {
   const withDigits = lines.filter((line) => /\d/.test(line) && !isCommentText(line));
   const sample = (withDigits.length > 0 ? withDigits : lines).slice(-SAMPLE_LINES);
-  const bare = sample.map((line) => line.replace(/"[^"]*"/g, 'x').trim());
+  const bare = sample.map((line) => line.replace(/"[^"]*"|\[[\d ;]*\]/g, 'x').trim());
   const mostly = (holds: (line: string) => boolean): boolean => 2 * bare.filter(holds).length >= bare.length;
   const marked = DELIMITERS.find(([, mark]) => mostly((line) => mark.test(line)))?.[0];
   return !marked || (marked === ',' && !mostly((line) => !isSpacedRow(line))) ? SPACES : marked;

@@ -21,6 +21,7 @@ test('only states and beamformer are needed, as MATLAB saves or encodes them', a
   await writeMat(path, { states: { shape: [2, 1], re: [1, 0] }, beamformer: 0.5, method: 7 });
   expect(await readDesign(path)).toEqual(expected);
   expect(parseDesign({ states: [1, 0], beamformer: { re: 0.5, im: 0 }, rate: 'high' }, 'f')).toEqual(expected);
+  expect(parseDesign({ states: [true, false], beamformer: { re: [[0.5]], im: [[0]] } }, 'f')).toEqual(expected);
 });
 
 test('refuses what cannot be a design', async () => {

@@ -17,10 +17,13 @@ const MAX_MIX_ENTRIES = 100_000;
 
 const neededSchema = actionSchema.extend({ format: designSchema.shape.format.optional(), mix: designSchema.shape.mix });
 
-/** MATLAB's jsonencode writes a list of one as a bare value. */
+/** MATLAB's jsonencode writes a list of one as a bare value and logicals as true, and numpy a column as lists of one. */
 function withLists(json: unknown): unknown {
   if (!isMapping(json) || !isMapping(json.beamformer)) return json;
-  const list = (value: unknown): unknown => (typeof value === 'number' ? [value] : value);
+  const entry = (value: unknown): unknown => (Array.isArray(value) && value.length === 1 ? value[0] : value);
+  const number = (value: unknown): unknown => (typeof value === 'boolean' ? Number(value) : value);
+  const list = (value: unknown): unknown =>
+    typeof value === 'number' ? [value] : Array.isArray(value) ? value.map(entry).map(number) : value;
   const { re, im } = json.beamformer;
   return { ...json, states: list(json.states), beamformer: { re: list(re), im: list(im) } };
 }

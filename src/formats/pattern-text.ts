@@ -11,6 +11,10 @@ export type PatternForm = 'hex' | 'digits' | 'list';
 const BITS_PER_DIGIT = 4;
 /** "!0x" is how a pattern is sent to an OpenSourceRIS, and "#0X" is how it is read back. */
 const HEX_PREFIX = /^[!#]?0x/i;
+/** Also valid as hex with no prefix, so only its length or its neighbours tell. */
+export const PYTHON_BINARY = /^0b[01]+$/;
+/** What a spreadsheet makes of a long run of digits. */
+const ROUNDED_NUMBER = /^\d([.,]\d+)?e\+\d+$/i;
 const LIST_SEPARATOR = /\s*[,;:|]\s*|\s+/;
 
 /** "0x", then one bit for each cell, the first in the top bit. Zero bits fill the last digit. */
@@ -59,6 +63,7 @@ export function patternToText(pattern: Pattern, levels: number): string {
 export function patternFormOf(text: string, cells?: number): PatternForm | undefined {
   if (HEX_PREFIX.test(text)) return 'hex';
   if (/[\s,;:|[]/.test(text)) return 'list';
+  if (PYTHON_BINARY.test(text)) return cells === undefined ? undefined : text.length === cells + 2 ? 'digits' : 'hex';
   if (/\D/.test(text)) return 'hex';
   if (cells === undefined) return undefined;
   if (cells === 1) return 'list';
@@ -84,10 +89,13 @@ export interface PatternTextOptions {
 export function patternFromText(text: string, options: PatternTextOptions = {}): number[] {
   const { cells, levels, place = 'pattern' } = options;
   const trimmed = text.trim();
+  if (ROUNDED_NUMBER.test(trimmed) && cells !== 1) {
+    refuse(place, `found ${quoted(text)}: a spreadsheet has rounded the pattern. Import its column as text`);
+  }
   const form = options.form ?? patternFormOf(trimmed, cells);
   if (!form) refuse(place, `${quoted(text)} may be hex or a state for each digit. Start it with 0x, or add spaces`);
   if (form === 'hex') return patternFromHex(trimmed, cells, place);
-  const bare = trimmed.replace(/^\[(.*)\]$/s, '$1').trim();
+  const bare = trimmed.replace(/^0b|[[\]()]/g, '').trim();
   const states = bare.split(form === 'list' ? LIST_SEPARATOR : '', MAX_CELLS + 1);
   if (states.length > MAX_CELLS) refuseSize(place, 'a pattern of too many cells', MAX_CELLS);
   if (cells !== undefined && states.length !== cells) {

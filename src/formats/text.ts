@@ -16,6 +16,12 @@ const SYSTEM_CAUSES: Partial<Record<string, string>> = {
   ENOSPC: 'the disk is full',
 };
 
+const SIGNATURES: Partial<Record<string, string>> = {
+  PK: 'a workbook or archive (save tables as CSV)',
+  '\xd0\xcf': 'a workbook (save tables as CSV)',
+  '\x1f\x8b': 'gzip data (unpack it first)',
+};
+
 const causeOf = (error: unknown): string =>
   SYSTEM_CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
 
@@ -70,13 +76,16 @@ function decode(bytes: Buffer, source: string, anyCodePage: boolean): string {
   return refuse(`${source}: line ${line}`, 'found a character in an unknown code page. Save the file as UTF-8');
 }
 
+export function checkTextSize(bytes: Buffer, source: string, maxBytes = MAX_TEXT_BYTES): void {
+  if (bytes.length > maxBytes) refuseSize(source, `${mebibytes(bytes.length)} of text`, mebibytes(maxBytes));
+}
+
 /** UTF-8 or UTF-16, returned with no byte-order mark and with every line ending in "\n". */
 export function decodeText(bytes: Buffer, source: string, options: TextOptions = {}): string {
-  const { maxBytes = MAX_TEXT_BYTES, anyCodePage = false } = options;
-  if (bytes.length > maxBytes) refuseSize(source, `${mebibytes(bytes.length)} of text`, mebibytes(maxBytes));
-  const text = decode(bytes, source, anyCodePage);
+  checkTextSize(bytes, source, options.maxBytes);
+  const text = decode(bytes, source, options.anyCodePage ?? false);
   if (text.includes('\0')) {
-    const found = bytes.toString('latin1', 0, 2) === 'PK' ? 'a workbook or archive' : 'binary data';
+    const found = SIGNATURES[bytes.toString('latin1', 0, 2)] ?? 'binary data';
     refuse(source, `found ${found}, expected text in UTF-8 or UTF-16`);
   }
   // DOS programs, and instruments that still run them, end a file with Ctrl-Z.

@@ -69,7 +69,9 @@ export function checkedCount(shape: readonly number[], place: string): number {
 
 export function readNumeric(variable: Variable, place: string): NumericArray {
   const value = variable.read?.();
-  return typeof value === 'object' ? value : refuse(place, `found the type ${variable.type}, expected numbers`);
+  if (typeof value === 'object') return value;
+  const remedy = /sparse|diagonal|range/.test(variable.type) ? '. Save it as full(x)' : '';
+  return refuse(place, `found the type ${variable.type}, expected numbers${remedy}`);
 }
 
 /** Reverses the order of the axes: column-major values of `shape` become row-major. */

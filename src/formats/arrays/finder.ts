@@ -1,17 +1,25 @@
-import { listed, refuse, shown } from '../refusal.js';
+import { MAX_LISTED_ENTRIES } from '../limits.js';
+import { listed, refuse, refuseSize, shown } from '../refusal.js';
 import { parseJson } from '../structured.js';
-import { readNumeric, shapeText, squeezed, type NumericArray, type Variables } from './array.js';
+import { countOf, readNumeric, shapeText, squeezed, type NumericArray, type Variables } from './array.js';
 import { complexArray } from './json-arrays.js';
 
 const simplified = (name: string): string => name.toLowerCase().replaceAll('_', '');
 
+const LAST_INDEX = /[({](\d+)[)}](?=[^({]*$)/;
+const withoutIndex = (key: string): string => key.replace(LAST_INDEX, '');
+
 /** Looks up variables by name, and remembers which were used. */
 export class VariableFinder {
   private readonly used = new Set<string>();
+  /** Whether `entry` has picked from a cell or struct array. */
+  tookEntry = false;
 
+  /** `entry` is the one to take, counted from 1, where a cell or struct array holds a value for each realisation. */
   constructor(
     private readonly variables: Variables,
     readonly source: string,
+    private readonly entry?: number,
   ) {}
 
   /** The variable of this name, or else the only one that has it in another case, in snake case or in a struct. */
@@ -20,10 +28,31 @@ export class VariableFinder {
     const ending = `.${simplified(name)}`;
     const matches = [...this.variables.keys()].filter((key) => `.${simplified(key)}`.endsWith(ending));
     if (matches.length < 2) return matches[0];
+    const [first, ...others] = matches.map(withoutIndex);
+    if (others.every((other) => other === first)) return this.chosen(matches, first);
     return refuse(
       this.source,
       `${name} may be any of ${listed(matches)}. Keep one, or settle it with an option such as --variable`,
     );
+  }
+
+  private chosen(entries: string[], name: string): string {
+    const found = `found ${entries.length} entries`;
+    const remedy = `Choose one with --realisation 1 to ${entries.length} (realisation in a config)`;
+    const key = entries.find((each) => Number(LAST_INDEX.exec(each)?.[1]) === this.entry);
+    this.tookEntry = true;
+    for (const each of entries) this.used.add(each);
+    return key ?? refuse(this.place(name), `${found}. ${remedy}`);
+  }
+
+  /** For a cell array "G", or the field "trials.G" of a struct array, the entry that is asked for. */
+  private resolved(key: string): string {
+    const variable = this.variables.get(key);
+    if (variable && variable.type !== 'cell') return key;
+    const entries = [...this.variables.keys()].filter((each) => each !== key && withoutIndex(each) === key);
+    if (entries.length > 0) return entries.length === 1 ? entries[0] : this.chosen(entries, key);
+    const size = countOf((variable ?? this.variables.get(key.replace(/[.({][^.]*$/, '')))?.shape ?? []);
+    return size > MAX_LISTED_ENTRIES ? refuseSize(this.place(key), `${size} entries`, MAX_LISTED_ENTRIES) : key;
   }
 
   place(key: string): string {
@@ -31,7 +60,8 @@ export class VariableFinder {
   }
 
   /** A struct of re and im, as JSON decodes to, is one complex array. */
-  array(key: string): NumericArray {
+  array(name: string): NumericArray {
+    const key = this.resolved(name);
     const variable = this.variables.get(key);
     if (!variable) refuse(this.source, `found no variable ${shown(key)} among ${listed([...this.variables.keys()])}`);
     this.used.add(key);

@@ -14,6 +14,7 @@ library.activate_throwing_error_handler();
 
 const READABLE_CLASSES = [...NUMERIC_CLASSES, 'logical', 'char'];
 const MAX_VALUE_BYTES = 16;
+const FIRST_PLUGIN_FILTER = 256;
 
 function withFile<T>(source: string, use: (file: File) => T): T {
   try {
@@ -31,8 +32,10 @@ function withFile<T>(source: string, use: (file: File) => T): T {
 
 /** The library hands over little-endian bytes, whatever the file holds. */
 function layoutOf({ type, signed, size }: Metadata): ScalarLayout | undefined {
-  const { H5T_FLOAT, H5T_INTEGER } = library.H5T_class_t;
-  const kind = type === H5T_FLOAT.value ? 'f' : type !== H5T_INTEGER.value ? '' : signed ? 'i' : 'u';
+  const { H5T_FLOAT, H5T_INTEGER, H5T_ENUM } = library.H5T_class_t;
+  // h5py stores booleans as an enumeration of one byte.
+  const isWhole = type === H5T_INTEGER.value || (type === H5T_ENUM.value && size === 1);
+  const kind = type === H5T_FLOAT.value ? 'f' : !isWhole ? '' : signed ? 'i' : 'u';
   const name = `${kind}${size}`;
   return isScalarType(name) ? { type: name, littleEndian: true } : undefined;
 }
@@ -64,7 +67,10 @@ function bytesOf(file: File, path: string, length: number): Uint8Array {
 
 function readArray(source: string, path: string, matlabClass: string | undefined): NumericArray | string {
   return withFile(source, (file) => {
-    const { metadata } = new Dataset(file.file_id, path);
+    const { metadata, filters } = new Dataset(file.file_id, path);
+    const plugin = filters.find(({ id }) => id >= FIRST_PLUGIN_FILTER);
+    if (plugin)
+      refuse(`${source}: ${shown(path)}`, `found the compression ${shown(plugin.name)}, expected gzip or none`);
     const stored = metadata.shape ?? [0];
     const parts = partsOf(metadata) ?? refuse(source, 'the file changed while it was read');
     const bytes = bytesOf(file, path, Math.max(1, checkedCount(stored, `${source}: ${shown(path)}`) * metadata.size));
@@ -83,8 +89,7 @@ function matlabClassOf({ attrs }: Dataset | Group): string | undefined {
   return typeof value === 'string' ? value : undefined;
 }
 
-function variableOf(dataset: Dataset, source: string): Variable {
-  const matlabClass = matlabClassOf(dataset);
+function variableOf(dataset: Dataset, source: string, matlabClass = matlabClassOf(dataset)): Variable {
   const stored = dataset.shape ?? [0];
   const parts = partsOf(dataset.metadata);
   const kind = matlabClass ?? parts?.[0].type ?? 'HDF5 data';
@@ -130,15 +135,35 @@ class Walker {
     if (entity instanceof Dataset) {
       addVariable(this.variables, name, variableOf(entity, this.source), this.source);
       referentsOf(entity).forEach((entry, at) => this.add(entry, `${name}{${at + 1}}`, depth + 1));
+    } else if (entity instanceof Group && 'OCTAVE_NEW_FORMAT' in entity.attrs) {
+      this.addFromOctave(entity, name, depth);
     } else if (entity instanceof Group) {
       const type = matlabClassOf(entity) ?? 'struct';
       addVariable(this.variables, name, { type, shape: [] }, this.source);
       if (type === 'struct') this.addMembers(entity, name, depth + 1);
     }
   }
+
+  /** Octave's save -hdf5 makes each variable a group of its type and its value, with dimensions reversed like MATLAB's. */
+  private addFromOctave(group: Group, name: string, depth: number): void {
+    const [label, value] = [group.get('type'), group.get('value')];
+    const type = label instanceof Dataset && typeof label.value === 'string' ? label.value : 'HDF5 data';
+    const add = (variable: Variable): void => addVariable(this.variables, name, variable, this.source);
+    if ('OCTAVE_EMPTY_MATRIX' in group.attrs) {
+      return add({ type, shape: [0], read: () => ({ shape: [0], re: new Float64Array() }) });
+    }
+    if (value instanceof Dataset) {
+      return add({ ...variableOf(value, this.source, type.endsWith('string') ? 'char' : 'double'), type });
+    }
+    const entries = value instanceof Group && type === 'cell' ? value.keys().filter((key) => key !== 'dims') : [];
+    add({ type: type.replace('scalar ', ''), shape: type === 'cell' ? [entries.length] : [] });
+    if (!(value instanceof Group) || entries.length > MAX_LISTED_ENTRIES) return;
+    if (type.endsWith('struct')) this.addMembers(value, name, depth + 1);
+    for (const key of entries) this.add(value.get(key), `${name}{${Number(key.slice(1)) + 1}}`, depth + 1);
+  }
 }
 
-/** MAT version 7.3, and the plain HDF5 that h5py writes. */
+/** MAT version 7.3, and the plain HDF5 that h5py and Octave write. */
 export function readHdf5(path: string): Variables {
   const walker = new Walker(path);
   withFile(path, (file) => walker.addMembers(file, '', 0));

@@ -69,7 +69,11 @@ class Mat5Reader {
     if (head.length < TAG_BYTES) refuseDamaged(this.source);
     const statedBytes = TAG_BYTES + padded(this.word(head, 4));
     budget.reserve(statedBytes);
-    return () => this.elementAt(unpack(inflateSync, packed, statedBytes, this.source), 0).element;
+    // Octave 7 overstates the size of small character arrays. The stream's checksum shows that nothing is missing.
+    return () => ({
+      type: this.word(head, 0),
+      data: unpack(inflateSync, packed, statedBytes, this.source).subarray(TAG_BYTES),
+    });
   }
 
   private elementsOf(bytes: Buffer): NextElement {

@@ -22,6 +22,8 @@ export const isNpy = (bytes: Buffer): boolean => bytes.toString('latin1', 0, MAG
 function headerOf(bytes: Buffer, place: string): Header {
   const start = bytes[MAGIC.length] === 1 ? 10 : 12;
   if (bytes.length < start) refuseTruncated(place);
+  const major = bytes[MAGIC.length];
+  if (isNpy(bytes) && (major < 1 || major > 3)) refuse(place, `found version ${major} of .npy, expected 1 to 3`);
   const length = start === 10 ? bytes.readUInt16LE(8) : bytes.readUInt32LE(8);
   if (start + length > bytes.length) refuseTruncated(place);
   const text = bytes.toString('latin1', start, start + Math.min(length, MAX_HEADER_BYTES));

@@ -48,20 +48,24 @@ function storedGains(finder: VariableFinder, form: ChannelForm, options: Channel
 }
 
 export function documentFromArrays(variables: Variables, source: string, options: ChannelOptions): ChannelDocument {
-  const finder = new VariableFinder(variables, source);
+  const finder = new VariableFinder(variables, source, options.realisation);
   const form = variables.has(SURFACE.bob.cascade.bob) ? 'cascades' : 'links';
   const header = headerOf(finder, options);
   const stored = storedGains(finder, form, options);
   const missing = missingGains(stored, form);
   if (missing.length > 0) {
     const found = `found no ${missing.join(', ')} among the variables ${listed([...variables.keys()])}`;
+    if ([...variables.values()].some(({ type }) => type.startsWith('pickled'))) {
+      refuse(source, `${found}. A dict is saved as a pickle, which is never loaded: use numpy.savez(path, **links)`);
+    }
     refuse(source, `${found}. Give the file's own names with --variable ${missing[0]}=NAME (variables in a config)`);
   }
   const unused = finder.unused();
   if (!stored.has(surfaceArrays(form, 'eve').matrices[0]) && unused.length > 0) {
     options.onNote?.(`${source} gives Eve no surface. Variables not used: ${listed(unused)}`);
   }
-  return { header, form, gains: arrangeGains(stored, form, source, options) };
+  const realisation = finder.tookEntry ? undefined : options.realisation;
+  return { header, form, gains: arrangeGains(stored, form, source, { ...options, realisation }) };
 }
 
 export function documentToArrays({ header, gains }: ChannelDocument): Record<string, ArrayValue> {

@@ -20,10 +20,17 @@ export type Gains = Map<GainName, Gain>;
 
 type Stacking = 'none' | 'first' | 'last';
 
+interface Placement {
+  shape: number[];
+  transposed: boolean;
+  /** The same in every realisation, and so not stacked. */
+  shared: boolean;
+}
+
 interface Layout {
   stacking: Stacking;
   realisations: number;
-  arrays: Map<GainName, { shape: number[]; transposed: boolean }>;
+  arrays: Map<GainName, Placement>;
 }
 
 /** Why the arrays do not fit a stacking, and how many did. */
@@ -54,13 +61,22 @@ function expectedShapes(stored: StoredGains, form: ChannelForm, stacking: Stacki
   return shapes;
 }
 
-function fit(stored: StoredGains, form: ChannelForm, stacking: Stacking, rows?: string): Layout | Misfit {
+function fit(
+  stored: StoredGains,
+  form: ChannelForm,
+  stacking: Stacking,
+  mayShare: boolean,
+  rows?: string,
+): Layout | Misfit {
   const { realisations } = unstacked(stored.get(DIRECT.bob)?.shape ?? [], stacking);
   const arrays: Layout['arrays'] = new Map();
   for (const [name, shape] of expectedShapes(stored, form, stacking)) {
     const array = stored.get(name);
     if (!array) continue;
-    const found = unstacked(array.shape, stacking);
+    // Alice and the surfaces stand still, so scripts often draw only the receivers' links anew.
+    const isOneMatrix = shape.length === 2 && countOf(array.shape) === countOf(shape);
+    const shared = mayShare && isOneMatrix && stacking !== 'none';
+    const found = shared ? { realisations, rest: squeezed(array.shape) } : unstacked(array.shape, stacking);
     const matches = (wanted: number[]): boolean =>
       realisations > 0 && found.realisations === realisations && String(found.rest) === String(squeezed(wanted));
     const upright = rows !== 'antennas' && matches(shape);
@@ -71,7 +87,7 @@ function fit(stored: StoredGains, form: ChannelForm, stacking: Stacking, rows?: 
       const cause = `found ${shapeText(array.shape)} values, expected ${shapeText(full)}`;
       return { label: array.label, cause: `${cause}, as the other arrays give for ${meaning}`, fitted: arrays.size };
     }
-    arrays.set(name, { shape, transposed: !upright && found.rest.length === 2 });
+    arrays.set(name, { shape, transposed: !upright && found.rest.length === 2, shared });
   }
   return { stacking, realisations, arrays };
 }
@@ -80,8 +96,11 @@ function chooseLayout(stored: StoredGains, form: ChannelForm, source: string, op
   const axes: Stacking[] = options.realisationAxis ? [options.realisationAxis] : ['last', 'first'];
   // Cascades have no vectors to tell a stack from more antennas, and only irsd writes them.
   const stackings: Stacking[] = form === 'links' ? ['none', ...axes] : ['none'];
-  const attempts = stackings.map((stacking) => fit(stored, form, stacking, options.matrixRows));
-  const layouts = attempts.filter((attempt) => 'arrays' in attempt);
+  const [attempts, sharing] = [false, true].map((mayShare) =>
+    stackings.map((stacking) => fit(stored, form, stacking, mayShare, options.matrixRows)),
+  );
+  const fits = (attempt: Layout | Misfit): attempt is Layout => 'arrays' in attempt;
+  const layouts = (attempts.some(fits) ? attempts : sharing).filter(fits);
   if (layouts.length > 1) {
     const option = setting('--realisation-axis first or last', 'realisationAxis');
     refuse(source, `the realisations may be stacked along the first axis or the last. Give ${option}`);
@@ -144,6 +163,13 @@ export function missingGains(stored: StoredGains, form: ChannelForm): GainName[]
   return GAIN_NAMES[form].filter((name) => !stored.has(name) && !optional.includes(name));
 }
 
+/** A script with no elements for Eve saves empty arrays. */
+function withoutEmptySurface(stored: StoredGains, form: ChannelForm): StoredGains {
+  const ofEve = Object.values(surfaceArrays(form, 'eve')).flat();
+  if (ofEve.some((name) => stored.get(name)?.re.length)) return stored;
+  return new Map([...stored].filter(([name]) => !ofEve.includes(name)));
+}
+
 function checkComplete(stored: StoredGains, form: ChannelForm, source: string): void {
   const [missing] = missingGains(stored, form);
   if (missing) refuse(`${source}: ${form}.${missing}`, 'found nothing, expected {"re": ..., "im": ...}');
@@ -153,7 +179,8 @@ function checkComplete(stored: StoredGains, form: ChannelForm, source: string): 
 }
 
 /** Works out how the arrays are laid out from their shapes, and takes one realisation in the documented order. */
-export function arrangeGains(stored: StoredGains, form: ChannelForm, source: string, options: ChannelOptions): Gains {
+export function arrangeGains(all: StoredGains, form: ChannelForm, source: string, options: ChannelOptions): Gains {
+  const stored = withoutEmptySurface(all, form);
   checkComplete(stored, form, source);
   const layout = chooseLayout(stored, form, source, options);
   checkSizes(layout, source);
@@ -161,9 +188,13 @@ export function arrangeGains(stored: StoredGains, form: ChannelForm, source: str
   const index = chosenIndex(layout, source, options);
   const gains: Gains = new Map();
   for (const [name, array] of stored) {
-    const { shape, transposed } = layout.arrays.get(name) as { shape: number[]; transposed: boolean };
+    const { shape, transposed, shared } = layout.arrays.get(name) as Placement;
     const count = countOf(shape);
-    const [start, step] = layout.stacking === 'last' ? [index, layout.realisations] : [index * count, 1];
+    const [start, step] = shared
+      ? [0, 1]
+      : layout.stacking === 'last'
+        ? [index, layout.realisations]
+        : [index * count, 1];
     const gain = mapParts(array, shape, (part) => {
       const values = new Float64Array(count).map((_, at) => part[start + at * step]);
       return transposed ? fromColumnMajor(values, shape) : values;

@@ -1,14 +1,15 @@
 /**
- * The columns that irsd reads, under their documented names: pattern, eve_pattern, id, receiver; dbm, re_1, im_1 and
- * file, each alone or after "bob_" or "eve_"; w_re_1 and w_im_1.
+ * The columns that irsd reads, under their documented names: pattern, eve_pattern, id, receiver, frequency; dbm, re_1,
+ * im_1 and file, each alone or after "bob_" or "eve_"; w_re_1 and w_im_1.
  */
 const SPELLINGS: [RegExp, string][] = [
   [/^(bob)?(patterns?|hex|patternhex|hexpattern|states)$/, 'pattern'],
   [/^eve(pattern|hex|states)$/, 'eve_pattern'],
   [/^(pattern)?id$/, 'id'],
   [/^receiver$/, 'receiver'],
+  [/^freq(uency)?([kmg]?hz)?$/, 'frequency'],
   [/^(?:rx|received)?(?:power|powerdbm?|dbm|rssi|rssidbm)$/, 'dbm'],
-  [/^(?:power)?(bob|eve)(?:power)?(?:dbm)?$/, '$1_dbm'],
+  [/^(?:rx)?(?:power|p|rssi)?(bob|eve)(?:rx)?(?:power|rssi)?(?:dbm)?$/, '$1_dbm'],
   [/^(bob|eve)?(?:file|filename)$/, '$1_file'],
   [/^(bob|eve|w)?(?:(re)(?:al)?|(im)(?:ag)?)(\d*)$/, '$1_$2$3_$4'],
   [/^(bob|eve|w)(\d+)(?:(re)(?:al)?|(im)(?:ag)?)$/, '$1_$3$4_$2'],

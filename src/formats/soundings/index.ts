@@ -7,6 +7,8 @@ import { MAX_ROWS } from '../limits.js';
 import { listed, refuse, refuseSize } from '../refusal.js';
 import { parseStructured } from '../structured.js';
 import { parseSweep } from '../sweeps/index.js';
+import { withComplexCellsSplit } from './complex-cells.js';
+import { atOneFrequency } from './frequency-column.js';
 import { decodePatterns } from './pattern-column.js';
 import { parsePatternList, readPatternList } from './pattern-list.js';
 import { receiverInPath } from './receivers.js';
@@ -44,7 +46,8 @@ export async function readPartialSoundings(paths: readonly string[], options: So
       const patterns = { bob: patternInName(path, list) };
       entries.push({ place: path, patterns, readings: sweeps.readings(sweep, path, receiver) });
     } else {
-      const sheet = parseSheet(text, path, { ...options, list });
+      const whole = parseSheet(text, path, { ...options, list });
+      const sheet = withComplexCellsSplit(atOneFrequency(whole, options.frequencyHz));
       if (entries.length + sheet.rows.length > MAX_ROWS) refuseSize(path, 'too many rows', MAX_ROWS);
       const found = await entriesOfSheet(sheet, { ...options, receiver, list, sweeps });
       const stated = options.receivers?.[index];

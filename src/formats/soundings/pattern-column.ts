@@ -1,7 +1,7 @@
 import type { BySurface, Party } from '../../model/channel.js';
 import type { Pattern } from '../../model/grouping.js';
 import { MAX_STATES } from '../limits.js';
-import { patternFormOf, patternFromText } from '../pattern-text.js';
+import { patternFormOf, patternFromText, PYTHON_BINARY } from '../pattern-text.js';
 import { quoted, refuse, refuseSize } from '../refusal.js';
 import type { PatternFileOptions } from './types.js';
 
@@ -14,7 +14,14 @@ interface PatternEntry {
 export const patternKey = (pattern: Pattern): string => Buffer.from(pattern).toString('latin1');
 
 function cellsShown(texts: string[], entries: readonly PatternEntry[], owner: Party): number {
-  const telling = texts.findIndex((text) => patternFormOf(text) !== undefined);
+  if (texts.length > 1 && texts.every((text) => PYTHON_BINARY.test(text))) {
+    return texts.reduce((longest, text) => Math.max(longest, text.length), 0) - '0b'.length;
+  }
+  // Python's hex() drops leading zeros, so the first pattern may be the one at fault.
+  const usualLength = Uint32Array.from(texts, ({ length }) => length).sort()[texts.length >> 1];
+  const tells = (text: string): boolean => patternFormOf(text) !== undefined;
+  const usual = texts.findIndex((text) => text.length === usualLength && tells(text));
+  const telling = usual >= 0 ? usual : texts.findIndex(tells);
   if (telling >= 0) return patternFromText(texts[telling], { place: entries[telling].place }).length;
   const found = `the pattern ${quoted(texts[0])} may be hex, a digit for each cell, or an id`;
   return refuse(entries[0].place, `${found}. Give --cells-${owner}, or --pattern-list for ids`);

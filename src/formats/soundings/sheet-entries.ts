@@ -125,7 +125,7 @@ class RowReader {
 }
 
 function noteUnused({ source, columns, headings }: Sheet, used: string[], onNote: NoteListener | undefined): void {
-  const indices = ['pattern', 'eve_pattern', 'receiver', ...used].map((name) => columns.get(name));
+  const indices = ['pattern', 'eve_pattern', 'receiver', 'frequency', ...used].map((name) => columns.get(name));
   const unused = headings.filter((heading, column) => heading !== '' && !indices.includes(column));
   if (unused.length > 0) onNote?.(`${source}: columns not used: ${listed(unused)}`);
 }

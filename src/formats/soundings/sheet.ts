@@ -3,6 +3,7 @@ import { endsWithinNumber, isCommentText, isNumberText } from '../number-text.js
 import { listed, quoted, refuse } from '../refusal.js';
 import { COLUMN_EXAMPLES, columnNameOf, simplified } from './column-names.js';
 import { idOf, type PatternList } from './pattern-list.js';
+import { wholeRowAsPattern, withStatesJoined } from './state-columns.js';
 import type { PatternFileOptions } from './types.js';
 
 /** A table with its titles and comments gone, and its columns known. */
@@ -24,6 +25,10 @@ export interface SheetOptions extends PatternFileOptions {
 const MAX_TITLE_ROWS = 200;
 const PREFIXED_HEX = /^[!#]?0x[\da-f]+$/i;
 const DATE_OR_TIME = /\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d:\d\d/;
+/** Such as 20250430_120001, or seconds since 1970. */
+const COMPACT_TIME = /^(20\d{6}[_T-]?\d{6}|1[4-9]\d{8}([.,]\d+)?)$/;
+/** A row of other units, such as mW, is not skipped, and so is refused. */
+const UNIT = /^[[(]?(|-|dBm|hex|s|deg)[\])]?$/i;
 
 export const withoutUnit = (cell: string): string => cell.replace(/\s?dBm$/i, '');
 const isReading = (cell: string): boolean => isNumberText(withoutUnit(cell));
@@ -32,7 +37,7 @@ const isComment = ({ cells }: Row): boolean => isCommentText(cells[0]);
 
 function looksLikePattern(cell: string, { list, cells }: SheetOptions): boolean {
   if (PREFIXED_HEX.test(cell) || list?.has(idOf(cell))) return true;
-  if (/^\[?\d{1,3}([ ,] ?\d{1,3}){2,}\]?$/.test(cell)) return true;
+  if (/^[[(]?\d{1,3}([ ,] ?\d{1,3}){2,}[\])]?$/.test(cell)) return true;
   const known = cells?.bob !== undefined && [cells.bob, Math.ceil(cells.bob / 4)].includes(cell.length);
   return /^[\da-f]+$/i.test(cell) && (known || cell.length >= 16 || (cell.length >= 4 && !isNumberText(cell)));
 }
@@ -120,17 +125,12 @@ function columnsOfData(first: Row, source: string, options: SheetOptions): Map<s
   return refuse(place, `found ${cells.length} columns and no header that says which is which. ${remedy}`);
 }
 
-/** A row of as many states as there are cells is one pattern. */
-function joinStates(row: Row, { cells, levels }: SheetOptions): Row {
-  const states = row.cells.slice(0, widthOf(row.cells));
-  const isState = (cell: string): boolean => /^(0|[1-9]\d*)$/.test(cell) && Number(cell) < (levels?.bob ?? Infinity);
-  return states.length === cells?.bob && states.every(isState) ? { ...row, cells: [states.join(' ')] } : row;
-}
-
-/** Comments, and the headers and timestamps that a script writes each time it appends to a file. */
+/** Comments, a row of units, and the headers and timestamps that a script writes each time it appends to a file. */
 function isAside(row: Row, headings: string[], options: SheetOptions): boolean {
   if (isComment(row)) return true;
   if (row.cells.every((cell, column) => cell === (headings[column] ?? ''))) return true;
+  if (row.cells.every((cell) => UNIT.test(cell)) && headings.length > 0) return true;
+  if (widthOf(row.cells) === 1 && !options.patternsOnly && COMPACT_TIME.test(row.cells[0])) return true;
   if (!row.cells.some((cell) => DATE_OR_TIME.test(cell))) return false;
   return widthOf(row.cells) === 1 || !row.cells.some((cell) => isReading(cell) || looksLikePattern(cell, options));
 }
@@ -161,7 +161,8 @@ function checkWidths({ source, columns, headings, rows }: Sheet, delimiter: stri
 function refuseUnknown(rows: Row[], source: string): never {
   if (rows.length === 0) refuse(source, 'the file is empty');
   const found = `found no pattern column (line ${rows[0].line} has ${listed(rows[0].cells)})`;
-  return refuse(source, `${found}. Name it with --column pattern=NAME, or give --pattern-list if it holds ids`);
+  const remedy = 'Name it with --column pattern=NAME (pattern=1-16 for a column for each cell)';
+  return refuse(source, `${found}. ${remedy}, or give --pattern-list if it holds ids`);
 }
 
 /** numpy.savetxt starts its header with "# ", which between spaces would count as a column. */
@@ -173,10 +174,11 @@ function withMarksJoined(rows: Row[]): Row[] {
   });
 }
 
-export function parseSheet(text: string, source: string, options: SheetOptions): Sheet {
+export function parseSheet(text: string, source: string, given: SheetOptions): Sheet {
   const split = splitRows(text, source);
-  const rows = split.delimiter === SPACES ? withMarksJoined(split.rows) : split.rows;
-  const all = options.patternsOnly ? rows.map((row) => joinStates(row, options)) : rows;
+  const aligned = split.delimiter === SPACES ? withMarksJoined(split.rows) : split.rows;
+  const { rows, options } = withStatesJoined(aligned, source, given);
+  const all = options.patternsOnly ? rows.map((row) => wholeRowAsPattern(row, options)) : rows;
   const header = findHeader(all, chosenColumns(options));
   const first = header ?? all.find((row) => !isComment(row) && looksLikeData(row, options));
   if (!first) refuseUnknown(all, source);

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { externalData, scratchFolder } from '../../../test-support/files.js';
 import { saved } from '../../../test-support/saved-file.js';
+import { IrsdError } from '../../core/errors.js';
 import { MAX_ROWS } from '../limits.js';
 import { readPatterns, readSoundings, type SoundingsOptions } from './index.js';
 
@@ -67,6 +68,8 @@ describe("labs' own shapes", () => {
     ['power,hex in two appended runs', '30.04.2025, 12:00\n-45.5,0x8c\n-50,0x01\n01.05.2025, 09:00\n-45.75,0x8c\n'],
     ['a repeated header and units', 'hex,RSSI\n8c,-45.5 dBm\n01,−50 dBm\nhex,RSSI\n8C,-45.75dBm\n'],
     ["numpy's commented header", '# pattern power\n0x8c -4.55e+01\n0x01 -5.0e+01\n0x8c -4.575e+01\n'],
+    ['compact timestamps', '1714471200.5\n0x8c,-45.5\n0x01,-50\n20250430_121001\n0x8c,-45.75\n'],
+    ["pandas's index and a row of units", ',pattern,P_bob [dBm]\n,,dBm\n0,0x8c,-45.5\n1,0x01,-50\n2,0x8c,-45.75\n'],
   ])('one file for each receiver, with %s', async (_, bob) => {
     expect(await readAll({ 'rxBob.csv': bob, 'eve_1.csv': eve })).toEqual(TABLE);
   });
@@ -100,6 +103,64 @@ describe("labs' own shapes", () => {
     const columns = { pattern: 'Maske', bob_dbm: 'Rx 1', eve_dbm: '3' };
     expect(await read(CLEAN.replace(/.*/, 'Maske,Rx 1,Rx 2'), { columns })).toEqual(TABLE);
     expect(await read(CLEAN.replace(/.*/, ''), { columns: { bob_dbm: '2', eve_dbm: '3' } })).toEqual(TABLE);
+  });
+
+  const withPatterns = (write: (states: number[]) => string) =>
+    CLEAN.replaceAll('0x8c', write(FIRST)).replace('0x01', write(SECOND));
+
+  test.each<[string, (states: number[]) => string]>([
+    ["Python's binary", (states) => `0b${states.join('')}`],
+    ['tuples', (states) => `"(${states.join(', ')})"`],
+    [
+      "numpy's arrays over two lines",
+      (states) => `"[${states.slice(0, 4).join('. ')}.\n ${states.slice(4).join(' ')}]"`,
+    ],
+    ["MATLAB's mat2str", (states) => `[${states.slice(0, 4).join(' ')};${states.slice(4).join(' ')}]`],
+  ])('patterns as %s', async (_, write) => expect(await read(withPatterns(write))).toEqual(TABLE));
+
+  test('a column for each cell, by heading or by range', async () => {
+    const wide = withPatterns(String);
+    const headed = (name: (cell: number) => string) => wide.replace('pattern', FIRST.map((_, at) => name(at)).join());
+    expect(await read(`Run 3\n${headed((cell) => `pattern_${cell + 1}`)}`)).toEqual(TABLE);
+    expect(await read(headed((cell) => `s${cell}`))).toEqual(TABLE);
+    expect(
+      await read(
+        headed((cell) => `pin ${cell}`),
+        { columns: { pattern: '1-8' } },
+      ),
+    ).toEqual(TABLE);
+    const savetxt = withPatterns((states) => states.map((state) => state.toExponential(18)).join()).replace(/.*/, '');
+    expect(await read(savetxt, { columns: { pattern: '1-8', bob_dbm: '9', eve_dbm: '10' } })).toEqual(TABLE);
+    await expect(read(headed((cell) => `s${[0, 1, 10, 2][cell] ?? cell}`))).rejects.toThrow(/"s10" out of order/);
+    await expect(read(headed((cell) => `s${cell}`).replace('\n1,0', '\n1,'))).rejects.toThrow(/line 2: found "\?"/);
+  });
+
+  test('complex values in one cell, as MATLAB and pandas write them', async () => {
+    const { soundings } = await read(
+      'pattern,bob_1,bob_2,eve_1,eve_2\n0x8c,1e-3-2.5e-3i,(3+4j),-5j,6 + 7i\n0x01,8,9,,\n',
+    );
+    expect(soundings.map(({ readings }) => readings)).toEqual([
+      { bob: { re: [1e-3, 3], im: [-2.5e-3, 4] }, eve: { re: [0, 6], im: [-5, 7] } },
+      { bob: { re: [8, 9], im: [0, 0] } },
+    ]);
+    const single = await read('pattern,Bob,Eve\n0x8c,1-2i,-60\n');
+    expect(single.soundings[0].readings).toEqual({ bob: { re: [1], im: [-2] }, eve: { powerDbm: -60 } });
+  });
+
+  test('readings at several frequencies are not taken for repeats', async () => {
+    const text = `${CLEAN.replace(/^0x/gm, '5530,0x').replace('pattern', 'Freq (MHz),pattern')}5600,0x01,-1,-2\n`;
+    await expect(read(text)).rejects.toThrow(/readings at 5.53 GHz, 5.6 GHz. Choose one with --frequency/);
+    expect(await read(text, { frequencyHz: 5.53e9 })).toEqual(TABLE);
+  });
+
+  test('a table edited anywhere gives readings or a message, never a crash', async () => {
+    const folder = scratchFolder();
+    const added = fc.string({ unit: fc.constantFrom(...'\n\t ,;"#[]().-ej01x') });
+    const check = fc.asyncProperty(fc.nat(CLEAN.length), fc.nat(30), added, async (at, removed, text) => {
+      const path = saved('bob.csv', CLEAN.slice(0, at) + text + CLEAN.slice(at + removed), folder);
+      await readSoundings([path]).catch((error) => expect(error).toBeInstanceOf(IrsdError));
+    });
+    await fc.assert(check, { numRuns: 300 });
   });
 
   test('a blank reading is left out, with a note', async () => {
@@ -140,6 +201,9 @@ test.each<[string, RegExp, SoundingsOptions?]>([
   [CLEAN.replace('-50', 'NaN'), /line 3, bob_dbm: found "NaN", expected a finite number/],
   [CLEAN.replace('-50', '9.91e37'), /line 3: found 9.91e\+37 dBm/],
   [CLEAN.replace('0x01', '0x1'), /line 3: found 1 hex digits, expected 2/],
+  [CLEAN.replace('0x8c', '0x8'), /line 2: found 1 hex digits, expected 2/],
+  [`${header}1.0011E+15,-1,-2\n`, /a spreadsheet has rounded the pattern/],
+  [`${header},mW,mW\n0x01,1,2\n`, /line 2, pattern: found no pattern/],
   [CLEAN.replace('0x01', '#REF!'), /line 3: found "#REF!"/],
   [CLEAN.replace(',-61', ''), /line 3: found 2 cells/],
   [header + '0x01,-45.25,-60.25\n'.repeat(12).slice(0, -5), /line 13: .*truncated/],
@@ -204,6 +268,11 @@ test.each([
   ['f.csv', CLEAN.replace(/0x8c.*\n$/, ''), '0x8c'],
   ['f.txt', '8c\n01\n', '8c'],
   ['f.csv', '1,0,0,0,1,1,0,0\n0,0,0,0,0,0,0,1\n', '1 0 0 0 1 1 0 0'],
+  [
+    'f.txt',
+    [FIRST, SECOND].map((row) => `${row.map((x) => x.toExponential(18)).join(' ')}\n`).join(''),
+    FIRST.join(' '),
+  ],
   ['f.csv', 'pattern\n10001100\n00000001\n', '10001100'],
   ['f.json', '{"PATTERNS": [{"ID": 1, "HEX": "0x8C"}, {"ID": 2, "HEX": "0x01"}]}', '0x8C'],
 ])('patterns alone keep their text: %#', async (name, content, text) => {

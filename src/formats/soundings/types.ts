@@ -27,7 +27,7 @@ export interface SoundingsOptions extends PatternFileOptions {
   receivers?: readonly Party[];
   /** Complex readings have an unknown common phase. */
   incoherent?: boolean;
-  /** The point to take from an analyser's sweep. */
+  /** The point to take from an analyser's sweep, or the rows to take from a table with a frequency column. */
   frequencyHz?: number;
   /** The traces to take from an analyser's file, such as S21: one for each antenna. */
   traces?: Partial<ByParty<readonly string[]>>;

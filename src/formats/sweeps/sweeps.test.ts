@@ -1,4 +1,6 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { IrsdError } from '../../core/errors.js';
 import { parseSweep } from './index.js';
 
 /** Each trace at its first frequency, rounded. */
@@ -54,6 +56,9 @@ describe('Touchstone', () => {
     ['a.s2p', `#\n${point}${point}`, /rising frequencies/],
     ['a.ts', version2(2, '', point), /Two-Port Data Order/],
     ['a.s2p', point, /option line/],
+    ['a.txt', `# GHz S RI R 50\n${point}`, /a name such as .s2p/],
+    ['a.ts', version2(1, '', '5 1 0\n').replace('2.0', '3.0'), /\[Version\]: found "3.0"/],
+    ['a.ts', version2(1, '[Number of Noise Frequencies] 1', '5 1 0\n[Noise Data]\n4 0.7\n'), /fewer noise figures/],
   ])('refusal %#', (name, text, message) => expect(() => parseSweep(text, name)).toThrow(message));
 });
 
@@ -77,4 +82,29 @@ describe('Keysight CSV', () => {
     expect(() => parseSweep(csv('Freq(Hz),S21(DB)', '1,2').replace('END', ''), 'a.csv')).toThrow(/truncated/);
     expect(() => parseSweep('Frequency, Formatted Data, Formatted Data\n1,2,3\n', 'a.csv')).toThrow(/Touchstone/);
   });
+});
+
+test.each([
+  [
+    'a.ts',
+    '[Version] 2.0\n# RI\n[Number of Ports] 1\n[Number of Frequencies] 2\n[Network Data]\n5 1 2\n6 3 4\n[End]\n',
+  ],
+  ['a.csv', '!CSV A.01.01\nBEGIN CH1_DATA\nFreq(Hz),S21(REAL),S21(IMAG)\n5,1.5,2.5\n6,3.5,4.5\nEND\n'],
+])('%s, cut or edited anywhere, gives a sweep or a message, never a crash', (name, whole) => {
+  const outcome = (text: string) => {
+    try {
+      return parseSweep(text, name);
+    } catch (error) {
+      expect(error).toBeInstanceOf(IrsdError);
+      return undefined;
+    }
+  };
+  for (let length = 0; length < whole.length; length++) {
+    expect([undefined, outcome(whole)]).toContainEqual(outcome(whole.slice(0, length)));
+  }
+  const edit = fc.tuple(fc.nat(whole.length), fc.nat(20), fc.string({ unit: fc.constantFrom(...'\n ,;"![]#.-e09') }));
+  fc.assert(
+    fc.property(edit, ([at, removed, added]) => void outcome(whole.slice(0, at) + added + whole.slice(at + removed))),
+    { numRuns: 500 },
+  );
 });

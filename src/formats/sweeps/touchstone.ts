@@ -26,7 +26,8 @@ interface Sections {
   noiseValues: number;
 }
 
-export const isTouchstonePath = (path: string): boolean => /\.(s\d+p|ts)$/i.test(path);
+export const isTouchstone = (text: string, path: string): boolean =>
+  /\.(s\d+p|ts)$/i.test(path) || /^ *# *[kmg]?hz +s +(ri|ma|db)\b/im.test(text);
 
 function sectionsOf(text: string, source: string): Sections {
   const sections: Sections = { keywords: new Map(), data: [], noiseValues: 0 };
@@ -62,6 +63,8 @@ function parameterOrder({ keywords }: Sections, source: string): string[][] {
   if (!Number.isInteger(ports) || ports < 1 || ports > MAX_PORTS) {
     refuse(source, `expected 1 to ${MAX_PORTS} ports, from [Number of Ports] or a name such as .s2p`);
   }
+  const version = keywords.get('version') ?? '2.0';
+  if (!/^2\b/.test(version)) refuse(source, `[Version]: found ${quoted(version)}, expected 2.0 or 2.1`);
   if (keywords.has('mixed-mode order')) refuse(source, 'found mixed-mode parameters, expected single-ended ones');
   const matrix = keywords.get('matrix format') ?? 'full';
   if (!/^(full|lower|upper)$/.test(matrix)) refuse(source, `[Matrix Format]: found ${quoted(matrix)}`);

@@ -1,0 +1,81 @@
+import type { Row } from '../csv-input.js';
+import { isCommentText, isNumberText } from '../number-text.js';
+import { quoted, refuse } from '../refusal.js';
+import { columnNameOf, simplified } from './column-names.js';
+import type { PatternFileOptions } from './types.js';
+
+/** Columns that hold one pattern, a state in each. Counted from 0, and `end` is the one after the last. */
+interface Span {
+  name: string;
+  start: number;
+  end: number;
+}
+
+const MAX_TITLE_ROWS = 200;
+const NUMBERED = /^(bob|eve)?(patterns?|states?|s|cell|element|bit)(\d+)$/;
+
+/** numpy.savetxt writes 1 as 1.000000000000000000e+00. A blank must not vanish between the spaces. */
+const stateText = (cell: string): string => (/^\d+\.\d*(e\+\d+)?$/i.test(cell) ? String(Number(cell)) : cell || '?');
+
+/** MATLAB's writetable gives a matrix the headings pattern_1, pattern_2 and so on. */
+function numberedSpans({ cells, line }: Row, source: string): Span[] {
+  const spans = new Map<string, Span & { firstNumber: number }>();
+  cells.forEach((heading, column) => {
+    const [, owner, , number] = NUMBERED.exec(simplified(heading)) ?? [];
+    if (!number) return;
+    const name = owner === 'eve' ? 'eve_pattern' : 'pattern';
+    const span = spans.get(name) ?? { name, start: column, end: column, firstNumber: Number(number) };
+    // Such as S21, which is no cell.
+    if (span.firstNumber > 1) return;
+    if (span.end !== column || Number(number) !== span.firstNumber + column - span.start) {
+      refuse(`${source}: line ${line}`, `found ${quoted(heading)} out of order, expected the cells' columns in a row`);
+    }
+    spans.set(name, { ...span, end: column + 1 });
+  });
+  return [...spans.values()].filter(({ start, end }) => end - start > 1);
+}
+
+/** Leaves the other columns where they were, so that they keep their numbers. */
+function joined(row: Row, spans: Span[], isHeader: (row: Row) => boolean): Row {
+  const cells = [...row.cells];
+  for (const { name, start, end } of spans) {
+    if (cells.length < end || (isCommentText(cells[0]) && !isHeader(row))) continue;
+    const text = isHeader(row) ? name : cells.slice(start, end).map(stateText).join(' ');
+    cells.fill('', start, end)[start] = text;
+  }
+  return { ...row, cells };
+}
+
+/** For tables with a column for each cell, known by their headings or by a range as in --column pattern=1-16. */
+export function withStatesJoined<Options extends PatternFileOptions>(
+  rows: Row[],
+  source: string,
+  options: Options,
+): { rows: Row[]; options: Options } {
+  const columns = { ...options.columns };
+  let spans: Span[] = [];
+  for (const [key, own] of Object.entries(columns)) {
+    const [first, last] = /^(\d+)-(\d+)$/.exec(own)?.slice(1).map(Number) ?? [];
+    const name = columnNameOf(key);
+    if (!name?.endsWith('pattern') || !(first >= 1 && last > first)) continue;
+    spans.push({ name, start: first - 1, end: last });
+    columns[key] = String(first);
+  }
+  if (spans.length > 0) {
+    const isHeader = ({ cells }: Row): boolean => spans.every(({ end }) => !isNumberText(cells[end - 1] ?? ''));
+    return { rows: rows.map((row) => joined(row, spans, isHeader)), options: { ...options, columns } };
+  }
+  const header = rows.slice(0, MAX_TITLE_ROWS).find((row) => (spans = numberedSpans(row, source)).length > 0);
+  const named = [...(header?.cells ?? []), ...Object.keys(columns)].map(columnNameOf);
+  spans = spans.filter(({ name }) => !named.includes(name));
+  if (!header || spans.length === 0) return { rows, options };
+  const isHeader = ({ cells }: Row): boolean => cells[spans[0].end - 1] === header.cells[spans[0].end - 1];
+  return { rows: rows.map((row) => (row.line < header.line ? row : joined(row, spans, isHeader))), options };
+}
+
+/** In a file of patterns alone, a row of as many states as there are cells is one pattern. */
+export function wholeRowAsPattern(row: Row, { cells, levels }: PatternFileOptions): Row {
+  const states = row.cells.slice(0, row.cells.findLastIndex(Boolean) + 1).map(stateText);
+  const isState = (cell: string): boolean => /^(0|[1-9]\d*)$/.test(cell) && Number(cell) < (levels?.bob ?? Infinity);
+  return states.length === cells?.bob && states.every(isState) ? { ...row, cells: [states.join(' ')] } : row;
+}
