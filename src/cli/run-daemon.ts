@@ -1,8 +1,10 @@
-import { SIMULATED_BENCH } from '../config/built-in.js';
+import { resolve } from 'node:path';
+import { SAMPLE_EXPERIMENTS, SIMULATED_BENCH } from '../config/built-in.js';
 import { loadConfig, parseConfig } from '../config/load.js';
+import type { Config } from '../config/schema.js';
 import { hasCode } from '../core/errors.js';
-import { Daemon } from '../control/daemon.js';
 import type { CycleResult } from '../control/loop.js';
+import { Service } from '../service/serve.js';
 import { activityReporter, formatRate, liveTable } from './cycle-table.js';
 import { createLogger } from './logger.js';
 import { formatDuration, printJson } from './output.js';
@@ -10,6 +12,10 @@ import { formatDuration, printJson } from './output.js';
 export interface RunOptions {
   cycles?: number;
   json?: boolean;
+  /** False with --no-http. */
+  http: boolean;
+  port?: number;
+  runs?: string;
 }
 
 function resultPrinter(): (result: CycleResult) => void {
@@ -20,15 +26,34 @@ function resultPrinter(): (result: CycleResult) => void {
   };
 }
 
+async function readConfig(path: string | undefined, { port, http, runs }: RunOptions): Promise<Config> {
+  const config =
+    path === undefined ? parseConfig({ ...SIMULATED_BENCH, experiments: SAMPLE_EXPERIMENTS }) : await loadConfig(path);
+  return {
+    ...config,
+    runs: resolve(runs ?? config.runs),
+    http: {
+      ...config.http,
+      enabled: http && (config.http.enabled || port !== undefined),
+      port: port ?? config.http.port,
+    },
+  };
+}
+
 export async function runDaemon(path: string | undefined, options: RunOptions, signal: AbortSignal): Promise<void> {
-  const config = path === undefined ? parseConfig(SIMULATED_BENCH) : await loadConfig(path);
   const logger = createLogger();
   const onCycle = options.json ? printJson : resultPrinter();
+  const read = (): Promise<Config> => readConfig(path, options);
+  const opening = read().then((config) => Service.open(config, { cycles: options.cycles, signal, logger, onCycle }));
+  // With no file to read again, SIGHUP has its other meaning: the terminal has gone.
+  const onHangUp = (service: Service): unknown => (path === undefined ? service.daemon.stop() : service.reload(read));
+  process.on('SIGHUP', () => void opening.then(onHangUp, () => undefined));
   try {
-    const daemon = await Daemon.open(config, { cycles: options.cycles, signal, logger, onCycle });
-    daemon.activities.subscribe(activityReporter());
-    logger.info({ run: daemon.log.folder }, `logging to ${daemon.log.folder}`);
-    await daemon.serve();
+    const service = await opening;
+    const { activities, log } = service.daemon;
+    activities.subscribe(activityReporter());
+    logger.info({ run: log.folder }, `logging to ${log.folder}`);
+    await service.serve();
   } catch (error) {
     if (!(signal.aborted && hasCode(error, 'stopped'))) throw error;
   }

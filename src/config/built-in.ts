@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import type { ConfigInput } from './schema.js';
 
 /** What `irsd run` and `irsd demo` use when given no config: everything simulated, in a room that drifts. */
@@ -11,3 +12,8 @@ export const SIMULATED_BENCH: ConfigInput = {
   receivers: { bob: { kind: 'simulated' }, eve: { kind: 'simulated' } },
   simulation: { drift: 0.02 },
 };
+
+/** What the dashboard offers on that bench. */
+export const SAMPLE_EXPERIMENTS: ConfigInput['experiments'] = [
+  { name: 'quick', path: fileURLToPath(new URL('../../configs/experiments/quick.yaml', import.meta.url)) },
+];

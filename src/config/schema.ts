@@ -72,6 +72,10 @@ const experimentsSchema = z
     z.strictObject({
       name: z.string().regex(/^\w[\w.-]{0,63}$/, 'expected up to 64 letters, digits, dots, dashes and underscores'),
       path: z.string().min(1).describe('The experiment file'),
+      bench: z
+        .enum(['file', 'daemon'])
+        .default('file')
+        .describe("Whose equipment it runs on: the file's, or this config's"),
     }),
   )
   .refine((list) => new Set(list.map(({ name }) => name)).size === list.length, 'expected each name only once')

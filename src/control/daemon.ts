@@ -51,6 +51,8 @@ export class Daemon {
   private cycles = 0;
   private failures = 0;
   private failure: string | undefined;
+  /** After a request, bad input may be the request's and not the config's, and must not end the run. */
+  private wasSteered = false;
   private lastResult: CycleResult | undefined;
 
   private constructor(
@@ -176,6 +178,7 @@ export class Daemon {
   /** Built-in kinds only: a request may come from the network, and a module is code. */
   async setAttacker(value: unknown): Promise<void> {
     const attacker = validate(builtInAttackerSchema, value, 'attacker');
+    if ('states' in attacker && attacker.states) this.loop?.rig.check('eve', attacker.states, 'states');
     this.attacker = await createAttacker(attacker);
     this.note('attacker', attacker);
     this.settings = { ...this.settings, attacker };
@@ -239,7 +242,7 @@ export class Daemon {
 
   private async recover(error: unknown, signal: AbortSignal): Promise<number> {
     if (!(error instanceof IrsdError) || error.code === 'storage') throw error;
-    const wrongFromTheStart = this.cycles === 0 && error.exitStatus === 2;
+    const wrongFromTheStart = this.cycles === 0 && !this.wasSteered && error.exitStatus === 2;
     if (wrongFromTheStart || (++this.failures >= MAX_FAILURES && this.options.cycles)) throw error;
     this.failure = error.message;
     this.log.append({ type: 'fault', source: 'cycle', cause: error.message, recovery: 'try again' });
@@ -313,6 +316,7 @@ export class Daemon {
   }
 
   private note(request: string, detail?: unknown): void {
+    this.wasSteered = true;
     this.log.append({ type: 'control', request, detail: withoutSecrets(detail) });
   }
 

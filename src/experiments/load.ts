@@ -88,13 +88,14 @@ export function parseExperiment(value: unknown, source = 'experiment', folder = 
   return experiment;
 }
 
-async function loadBench(path: string): Promise<Partial<BenchConfig>> {
-  return Object.fromEntries(Object.entries(await loadConfig(path)).filter(([key]) => key in benchShape));
+async function loadBench(given: string | BenchConfig): Promise<Partial<BenchConfig>> {
+  const config = typeof given === 'string' ? await loadConfig(given) : given;
+  return Object.fromEntries(Object.entries(config).filter(([key]) => key in benchShape));
 }
 
-/** `benchFile` is a daemon's config, whose equipment replaces the experiment's `bench` section. */
-export async function loadExperiment(path: string, benchFile?: string): Promise<Experiment> {
+/** `bench` is a daemon's config or its path. Its equipment replaces the experiment's `bench` section. */
+export async function loadExperiment(path: string, bench?: string | BenchConfig): Promise<Experiment> {
   const value = await readStructured(path);
-  const replaces = benchFile !== undefined && typeof value === 'object' && !Array.isArray(value);
-  return parseExperiment(replaces ? { ...value, bench: await loadBench(benchFile) } : value, path, dirname(path));
+  const replaces = bench !== undefined && typeof value === 'object' && !Array.isArray(value);
+  return parseExperiment(replaces ? { ...value, bench: await loadBench(bench) } : value, path, dirname(path));
 }

@@ -16,3 +16,4 @@ export { defineReplay } from './replay.js';
 export { defineExport } from './export.js';
 export { defineReport } from './report.js';
 export { defineExperiment } from './experiment.js';
+export { defineCtl } from './ctl.js';

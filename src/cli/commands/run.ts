@@ -9,6 +9,13 @@ export function defineRun(program: Command): void {
     .argument('[config]', 'YAML or JSON file; without one, the built-in simulated bench')
     .option('--cycles <n>', 'stop after this many cycles', wholeNumber(1))
     .option('--json', "print each cycle's result as a line of JSON")
+    .option(
+      '--port <n>',
+      "for the dashboard and the API, in place of the config's; 0 takes any",
+      wholeNumber(0, 65_535),
+    )
+    .option('--no-http', 'serve no dashboard and no API')
+    .option('--runs <folder>', "where run logs go, in place of the config's")
     .addHelpText('after', examples('irsd run', 'irsd run configs/simulated.yaml --cycles 5'))
     .action(async (config: string | undefined, options: RunOptions) => {
       const { stopSignal } = await import('../signals.js');

@@ -66,9 +66,9 @@ function toXml({ nodeName, nodeValue, attributes, childNodes }: DrawnNode): stri
 
 export function chart(options: Plot.PlotOptions, heading?: string): Panel {
   const { width = WIDTH, height = 300 } = options;
-  const { document } = parseHTML('') as { document: never };
+  const { document } = parseHTML('');
   const margins = { marginTop: heading === undefined ? 28 : 46, marginLeft: 48, marginBottom: 42, marginRight: 20 };
-  const drawn = Plot.plot({ ...margins, ...options, width, height, document }) as DrawnNode;
+  const drawn = Plot.plot({ ...margins, ...options, width, height, document }) as unknown as DrawnNode;
   const title = heading === undefined ? '' : textMarkup(width / 2, 14, heading, 'font-weight="600"');
   return { width, height, markup: `<g text-anchor="middle">${title}${drawn.childNodes.map(toXml).join('')}</g>` };
 }

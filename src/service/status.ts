@@ -1,0 +1,97 @@
+import { z } from 'zod';
+import { ATTACKER_KINDS } from '../attackers/config.js';
+import { PRESETS } from '../boards/presets.js';
+import type { DaemonStatus } from '../control/status.js';
+import { VERSION } from '../core/version.js';
+import { byParty, mapSurfaces, PARTIES } from '../model/channel.js';
+import { runEventSchema, type EventOf } from '../runlog/records.js';
+import { METHOD_NAMES } from '../solvers/names.js';
+import type { ServiceContext } from './context.js';
+import { experimentStatusSchema } from './experiments.js';
+
+const surfaceSchema = z.object({
+  driver: z.string(),
+  label: z.string(),
+  rows: z.int(),
+  columns: z.int(),
+  levels: z.int(),
+  firmware: z.string().optional(),
+  serialNumber: z.string().optional(),
+  state: z.enum(['ready', 'unknown']),
+  cause: z.string().optional(),
+  retries: z.int(),
+  reconnections: z.int(),
+  pattern: z.array(z.int()).readonly().optional().describe('As acknowledged; absent while a command is in flight'),
+  hidden: z.boolean().describe('The pattern is withheld, since it may tell a hopping draw'),
+});
+
+const receiverSchema = z.object({ kind: z.string(), reading: z.string() });
+const resultSchema = runEventSchema.options.find(({ shape }) => shape.type.value === 'result');
+const names = z.array(z.string()).readonly();
+
+export const statusSchema = z.object({
+  version: z.string(),
+  runId: z.string(),
+  seq: z.int().describe('Of the last event in the run log'),
+  activity: z.object({
+    phase: z.string(),
+    fraction: z.number().optional().describe('From 0 to 1'),
+    remainingMs: z.number().optional(),
+  }),
+  paused: z.boolean(),
+  cycles: z.int().describe('Completed so far'),
+  method: z.string(),
+  attacker: z.string(),
+  hopping: z.boolean(),
+  certificate: z.object({ holds: z.boolean(), reason: z.string().optional() }),
+  notReady: z.string().optional().describe('Why /readyz answers 503'),
+  failure: z.string().optional().describe('Why the last cycle failed, until one succeeds'),
+  channelAgeMs: z.number().optional().describe('Since the channel was last confirmed'),
+  surfaces: z.object({ bob: surfaceSchema, eve: surfaceSchema.optional() }).optional(),
+  receivers: z.object({ bob: receiverSchema, eve: receiverSchema, failure: z.string().optional() }).optional(),
+  broker: z.object({ label: z.string(), connected: z.boolean() }).optional(),
+  lastResult: (resultSchema as z.ZodType<EventOf<'result'>>).optional(),
+  experiment: experimentStatusSchema.optional().describe('The running one, or the last'),
+  choices: z.object({ methods: names, attackers: names, presets: names, experiments: names }),
+});
+
+export type ServiceStatus = z.output<typeof statusSchema>;
+export type SurfaceView = z.output<typeof surfaceSchema>;
+
+/** Unlike the certificate, readiness does not lapse for each probe or sounding. */
+function whyNotReady({ surfaces, broker, failure, design }: DaemonStatus): string | undefined {
+  if (!surfaces) return 'the bench is not open';
+  const lost = PARTIES.find((owner) => surfaces[owner]?.state === 'unknown');
+  if (lost) return `the state of the ${lost} board is unknown`;
+  if (broker?.connected === false) return 'the broker is away';
+  return failure ?? (design ? undefined : 'there is no design yet');
+}
+
+export function statusOf({ daemon, journal, experiments }: ServiceContext, seesDraws = false): ServiceStatus {
+  const status = daemon.status();
+  const { runId, activity, paused, cycles, method, attacker, hopping, certificate } = status;
+  const { failure, channelAgeMs, surfaces, broker, lastResult } = status;
+  const { receivers } = daemon.config;
+  return {
+    ...{ version: VERSION, runId, seq: journal.lastSeq, activity, paused, cycles, method, attacker, hopping },
+    ...{ certificate, notReady: whyNotReady(status), failure, channelAgeMs, broker, lastResult },
+    surfaces:
+      surfaces &&
+      mapSurfaces(surfaces, (surface, owner) => {
+        // Eve's surface too: an attacker who answers each draw would give it away.
+        const hidden = hopping && !seesDraws && !(owner === 'bob' && journal.byHand);
+        return { ...surface, pattern: hidden ? undefined : surface.pattern, hidden };
+      }),
+    receivers: receivers && {
+      ...byParty((party) => ({ kind: receivers[party].kind, reading: receivers[party].reading })),
+      failure: journal.receiverFailure,
+    },
+    experiment: experiments.status,
+    choices: {
+      methods: METHOD_NAMES,
+      attackers: ATTACKER_KINDS,
+      presets: PRESETS,
+      experiments: daemon.config.experiments.map(({ name }) => name),
+    },
+  };
+}
