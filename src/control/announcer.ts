@@ -57,7 +57,8 @@ export class Announcer {
     if (text !== this.lastStatus && this.publish('status', status, true)) this.lastStatus = text;
   }
 
-  private restore(): void {
+  /** Publishes both topics afresh. */
+  restore(): void {
     const design = this.transmitter.published;
     if (design) this.publish('design', design, true);
     this.lastStatus = '';

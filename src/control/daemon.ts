@@ -11,6 +11,7 @@ import { validate } from '../core/validate.js';
 import { secureRandom } from '../math/random.js';
 import { mapSurfaces, type Party } from '../model/channel.js';
 import type { Pattern } from '../model/grouping.js';
+import { appendQuietly } from '../runlog/recorder.js';
 import type { RunLog } from '../runlog/writer.js';
 import { solverSettingsSchema } from '../solvers/options.js';
 import { checkChannelFiles } from './channel-fit.js';
@@ -25,6 +26,7 @@ import { benchStatus, type DaemonStatus } from './status.js';
 const DEFAULT_INTERVAL_MS = 1000;
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 2000;
+const REOPEN_TO_PARK_MS = 1000;
 /** A run of a set length gives up after this many failures in a row; an open-ended one never does. */
 const MAX_FAILURES = 3;
 
@@ -218,7 +220,7 @@ export class Daemon {
   lend<T>(reason: string, task: (signal: AbortSignal, pulse: () => void) => Promise<T>): Promise<T> {
     return this.exclusive('lend', { reason }, async (signal) => {
       await this.closeLoop(reason);
-      return task(signal, () => this.report({ phase: 'waiting' }));
+      return task(signal, () => this.report({ phase: 'waiting' })).finally(() => this.run.republish());
     });
   }
 
@@ -299,10 +301,21 @@ export class Daemon {
     const { onStop } = this.settings;
     // `--cycles 1` is how a lab sets a board and walks away, so that design is left standing.
     if (reason !== 'finished' || onStop !== 'hold') this.run.transmitter.object('stopped', 'irsd has stopped');
+    // An experiment may have had the bench, and the safe pattern is owed all the same.
+    if (!this.loop && onStop !== 'hold') await this.reopenToPark();
     this.report({ phase: 'stopped' });
     if (this.loop) await park(this.loop, onStop, this.log, this.clock);
     await this.loop?.close();
     await this.run.close({ reason, cause });
+  }
+
+  private async reopenToPark(): Promise<void> {
+    try {
+      await this.openLoop(AbortSignal.timeout(REOPEN_TO_PARK_MS));
+    } catch (error) {
+      const cause = `Bob's board was not reached for its last pattern: ${messageOf(error)}`;
+      appendQuietly(this.log, { type: 'fault', source: 'stop', cause, recovery: 'none' });
+    }
   }
 
   private summary(): object {

@@ -55,6 +55,11 @@ export class Run {
     this.announcer?.update();
   }
 
+  /** After another run has used the same topics. */
+  republish(): void {
+    this.announcer?.restore();
+  }
+
   async close(outcome: Omit<EventOf<'stop'>, 'type'>): Promise<void> {
     this.announcer?.update('offline');
     this.announcer = undefined;

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { z } from 'zod';
+import type { Config } from '../config/schema.js';
 import type { Daemon } from '../control/daemon.js';
 import { hasCode, IrsdError, messageOf } from '../core/errors.js';
 import type { Logger } from '../core/logger.js';
@@ -22,6 +23,17 @@ export type ExperimentStatus = z.output<typeof experimentStatusSchema>;
 
 const PULSE_MS = 1000;
 
+/** By name only, since an experiment's file can name code to run. */
+export async function loadListedExperiment(config: Config, name: string): Promise<Experiment> {
+  const entry = config.experiments.find((each) => each.name === name);
+  if (!entry) {
+    const names = config.experiments.map((each) => each.name).join(', ') || 'it has none';
+    refuse('name', `found ${quoted(name)}, expected one of the config's "experiments": ${names}`);
+  }
+  const { loadExperiment } = await import('../experiments/load.js');
+  return loadExperiment(entry.path, entry.bench === 'daemon' ? config : undefined);
+}
+
 /** Runs the config's experiments, one at a time, on the bench that the daemon lends. */
 export class ExperimentHost {
   status: ExperimentStatus | undefined;
@@ -39,10 +51,10 @@ export class ExperimentHost {
       throw new IrsdError('conflict', `the experiment ${this.status?.name} has the bench; stop it first`);
   }
 
-  /** By name only, since an experiment's file can name code to run. Resolves once that file is known to be good. */
+  /** Resolves once its file is known to be good. */
   async start(name: string): Promise<void> {
     this.checkIdle();
-    const experiment = await this.load(name);
+    const experiment = await loadListedExperiment(this.daemon.config, name);
     this.checkIdle();
     const folder = join(this.daemon.log.folder, 'experiments', `${++this.started}-${name}`);
     const status: ExperimentStatus = (this.status = { name, state: 'running', folder, done: 0 });
@@ -61,17 +73,6 @@ export class ExperimentHost {
     if (!this.running) throw new IrsdError('conflict', 'no experiment is running');
     this.running.halt.abort();
     await this.running.ended;
-  }
-
-  private async load(name: string): Promise<Experiment> {
-    const { config } = this.daemon;
-    const entry = config.experiments.find((each) => each.name === name);
-    if (!entry) {
-      const names = config.experiments.map((each) => each.name).join(', ') || 'it has none';
-      refuse('name', `found ${quoted(name)}, expected one of the config's "experiments": ${names}`);
-    }
-    const { loadExperiment } = await import('../experiments/load.js');
-    return loadExperiment(entry.path, entry.bench === 'daemon' ? config : undefined);
   }
 
   private run(experiment: Experiment, status: ExperimentStatus, halt: AbortController): Promise<unknown> {

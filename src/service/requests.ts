@@ -119,7 +119,7 @@ export const REQUESTS = {
     ({ surface, pattern }, { daemon, experiments }) => {
       experiments.checkIdle();
       const { surfaces } = daemon.status();
-      if (!surfaces) throw new IrsdError('conflict', 'the bench is not open at present');
+      if (!surfaces) throw new IrsdError('conflict', 'the bench is not open at present; resume opens it');
       if (!surfaces[surface]) throw new IrsdError('bad-input', `the config has no surfaces.${surface}`);
       return daemon.setPattern(surface, requestedPattern(pattern, surfaces[surface]));
     },

@@ -17,3 +17,5 @@ export { defineExport } from './export.js';
 export { defineReport } from './report.js';
 export { defineExperiment } from './experiment.js';
 export { defineCtl } from './ctl.js';
+export { defineInit } from './init.js';
+export { defineDoctor } from './doctor.js';

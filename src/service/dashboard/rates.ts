@@ -18,13 +18,14 @@ const FIGURES = {
 type Figure = keyof typeof FIGURES;
 
 const CHARTS: { selector: string; figures: Figure[] }[] = [
-  { selector: '#secrecy-chart', figures: ['certified', 'secrecy'] },
+  { selector: '#secrecy-chart', figures: ['secrecy', 'certified'] },
   { selector: '#receiver-chart', figures: ['bob', 'eve'] },
 ];
 
 const MARKED_REQUESTS = ['solver', 'attacker', 'pause', 'pattern', 'reload', 'lend'];
 const LEAST_SPAN_S = 10;
 const LABEL_PX = 11;
+const LABEL_ROWS = 3;
 
 const sizeOf = (selector: string): { width: number; height: number } => {
   const { clientWidth, clientHeight } = element(selector);
@@ -34,7 +35,7 @@ const sizeOf = (selector: string): { width: number; height: number } => {
 /** Always with zero, below which there is no secrecy, and with room for the labels above. */
 function rateRange(_: UPlot, least: number | null, most: number | null): [number, number] {
   const [low, high] = [Math.min(0, least ?? 0), Math.max(1, most ?? 1)];
-  return [low * 1.15, high + 0.2 * (high - low)];
+  return [low * 1.15, high + 0.25 * (high - low)];
 }
 
 /** The four figures, and their charts. Pointing at a chart shows that cycle's figures. */
@@ -84,6 +85,8 @@ export class Rates {
     const series = figures.map((figure) => ({
       stroke: () => colourOf(figure),
       width: 2,
+      // A figure stands until the next cycle ends; a slope would invent values across a pause.
+      paths: uPlot.paths.stepped?.({ align: 1 }),
       dash: figure === 'certified' ? [4, 4].map((length) => length * devicePixelRatio) : undefined,
       fill: figure === 'certified' ? () => `${colourOf(figure)}1a` : undefined,
       points: { size: 4, space: 14, fill: () => colourOf(figure) },
@@ -112,23 +115,28 @@ export class Rates {
   /** A line where an operator changed something. The newest labels go first, and one that has no room is left out. */
   private drawMarks(plot: UPlot, hasLabels: boolean): void {
     const { ctx: pen, bbox } = plot;
-    const [lineHeight, right] = [1.2 * LABEL_PX * devicePixelRatio, bbox.left + bbox.width];
-    const freeUpTo = [Infinity, Infinity];
+    const [rowHeight, right] = [1.25 * LABEL_PX * devicePixelRatio, bbox.left + bbox.width];
+    const marks = this.marks
+      .map((mark) => ({
+        label: ` ${describeEvent(mark)} `,
+        x: Math.round(plot.valToPos(this.timeOf(mark), 'x', true)),
+      }))
+      .filter(({ x }) => x >= bbox.left && x <= right);
     pen.save();
     Object.assign(pen, { font: `${LABEL_PX * devicePixelRatio}px system-ui`, textAlign: 'left', textBaseline: 'top' });
-    pen.fillStyle = colourOf('muted');
-    for (const mark of this.marks.toReversed()) {
-      const x = plot.valToPos(this.timeOf(mark), 'x', true);
-      if (!(x >= bbox.left && x <= right)) continue;
-      const label = ` ${describeEvent(mark)} `;
+    pen.fillStyle = `${colourOf('muted')}80`;
+    for (const { x } of marks) pen.fillRect(x, bbox.top, 1, bbox.height);
+    const freeUpTo = new Array<number>(hasLabels ? LABEL_ROWS : 0).fill(Infinity);
+    for (const { label, x } of marks.reverse()) {
       const { width } = pen.measureText(label);
-      const start = x + width > right ? x - width : x;
-      const line = hasLabels ? freeUpTo.findIndex((limit) => start + width <= limit) : -1;
-      const skipped = (hasLabels ? (line < 0 ? freeUpTo.length : line) : 0) * lineHeight;
-      pen.fillRect(x, bbox.top + skipped, 1, bbox.height - skipped);
-      if (line < 0) continue;
-      pen.fillText(label, start, bbox.top + skipped);
-      freeUpTo.fill(start, 0, line + 1);
+      const start = x + width > right ? x - width : x + 1;
+      const row = freeUpTo.findIndex((limit) => start + width < limit);
+      if (row < 0) continue;
+      freeUpTo[row] = start;
+      pen.fillStyle = colourOf('card');
+      pen.fillRect(start, bbox.top + row * rowHeight, width, rowHeight);
+      pen.fillStyle = colourOf('ink');
+      pen.fillText(label, start, bbox.top + row * rowHeight + 1);
     }
     pen.restore();
   }

@@ -38,6 +38,9 @@ function showKey(owner: Owner, levels: number): void {
 /** In place of a secret draw stands what is public: the likeliest pattern of the mix, and Eve's best reply to it. */
 function standIn(owner: Owner, design?: PublishedDesign): { pattern?: readonly number[]; note: string } {
   if (!design?.mix) return { note: 'Hidden while hopping.' };
+  if (owner === 'bob' && design.mix.length === 1) {
+    return { pattern: design.mix[0].states, note: 'The mix has one pattern: no hop was found to help.' };
+  }
   if (owner === 'eve') return { pattern: design.eveStates, note: 'Hidden while hopping. Shown: her best reply.' };
   const { states, probability } = design.mix.reduce((best, each) =>
     each.probability > best.probability ? each : best,

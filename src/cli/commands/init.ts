@@ -1,0 +1,29 @@
+import { Option, type Command } from 'commander';
+import type { InitFlags } from '../init.js';
+import { examples } from '../arguments.js';
+
+export function defineInit(program: Command): void {
+  program
+    .command('init')
+    .description('Write a commented config for a board')
+    .argument('[file]', 'where to; - for standard output', 'irsd.yaml')
+    .option('-b, --board <driver>', 'opensourceris, openris, native or simulated', 'simulated')
+    .option('-u, --url <url>', 'where the board is, as "irsd board list" shows it')
+    .addOption(
+      new Option('--receivers <kind>', 'how readings arrive; if absent mqtt, or simulated with that board').choices([
+        'mqtt',
+        'scpi',
+        'command',
+        'simulated',
+      ]),
+    )
+    .option('--force', 'replace the file if it exists')
+    .addHelpText(
+      'after',
+      examples(
+        'irsd init lab.yaml --board opensourceris',
+        'irsd init lab.yaml --board native --url serial:///dev/ttyACM0 --receivers scpi',
+      ),
+    )
+    .action(async (file: string, flags: InitFlags) => (await import('../init.js')).init(file, flags));
+}

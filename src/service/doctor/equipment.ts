@@ -1,0 +1,90 @@
+// Checks of boards and receivers. They open each as a run would, and set no pattern.
+import { randomUUID } from 'node:crypto';
+import type { SurfaceConfig } from '../../boards/config.js';
+import { tilesOf } from '../../boards/declared.js';
+import { withBoard } from '../../boards/open.js';
+import type { Config } from '../../config/schema.js';
+import type { Broker } from '../../control/announcer.js';
+import { systemClock } from '../../core/clock.js';
+import type { IrsdError } from '../../core/errors.js';
+import { silentLogger } from '../../core/logger.js';
+import { toList } from '../../math/complex.js';
+import { uniformBeamformer, type Party } from '../../model/channel.js';
+import type { ReceiverConfig } from '../../receivers/config.js';
+import { openReceiver } from '../../receivers/open.js';
+import { parseAddress } from '../../transports/address.js';
+import { check, warning, type Finding, type Verdict } from './finding.js';
+import { checkPort } from './host.js';
+
+/** A reading this near the stated noise cannot show what a pattern changes. */
+const LEAST_MARGIN_DB = 3;
+
+export interface Examination {
+  config: Config;
+  antennas: number;
+  powerDbm: number;
+  broker?: Broker;
+  signal?: AbortSignal;
+}
+
+function boardFix({ code, message }: IrsdError, owner: Party): string {
+  if (/another program/.test(message)) return 'stop the program that holds the port, which may be a running irsd';
+  if (code === 'board') return `make surfaces.${owner} agree with the board, which "irsd board identify" describes`;
+  return `check the board's power and cable or bridge, and the driver and url under surfaces.${owner}`;
+}
+
+export async function* checkSurface(
+  owner: Party,
+  surface: SurfaceConfig,
+  { config, signal }: Examination,
+): AsyncGenerator<Finding> {
+  const subject = `${owner} board`;
+  if (surface.driver === 'simulated') return yield { subject, outcome: 'ok', detail: 'simulated' };
+  const urls = new Set(tilesOf(surface).flatMap((strip) => strip.flatMap(({ url }) => url ?? [])));
+  let hasPorts = true;
+  for (const address of [...urls].map(parseAddress)) {
+    // A COM port of Windows is no file.
+    if (address.scheme !== 'serial' || process.platform === 'win32') continue;
+    const finding = await checkPort(`${owner} port`, address.path);
+    hasPorts &&= finding.outcome !== 'failed';
+    yield finding;
+  }
+  if (!hasPorts) return yield { subject, outcome: 'skipped', detail: 'needs its port' };
+  const greet = (): Promise<string> =>
+    withBoard(surface, { clock: systemClock, logger: silentLogger, mqtt: config.mqtt, signal }, ({ identity }) => {
+      const { driver, label, rows, columns, levels, firmware } = identity;
+      const version = firmware ? `, firmware ${firmware}` : '';
+      return Promise.resolve(`${driver} at ${label}: ${rows} x ${columns} cells, ${levels} levels${version}`);
+    });
+  yield await check(subject, greet, (error) => boardFix(error, owner));
+}
+
+const RECEIVER_FIXES: Partial<Record<ReceiverConfig['kind'], string>> = {
+  mqtt: 'start the program beside the radio (see examples/receiver.py), with the same broker, prefix and reading',
+  scpi: "check the instrument's address, that its raw socket is switched on, and the commands",
+  command: 'run the command by hand: it must print one reading as JSON, and exit with status 0',
+};
+
+export async function checkReceiver(
+  party: Party,
+  settings: ReceiverConfig,
+  examination: Examination,
+): Promise<Finding> {
+  const { antennas, powerDbm, broker, signal } = examination;
+  const subject = `${party} receiver`;
+  if (settings.kind === 'simulated') return { subject, outcome: 'ok', detail: 'simulated' };
+  if (settings.kind === 'mqtt' && !broker) return { subject, outcome: 'skipped', detail: 'needs the broker' };
+  const read = async (): Promise<string | Verdict> => {
+    const receiver = await openReceiver(settings, { party, antennas, clock: systemClock, mqtt: broker });
+    const beamformer = settings.reading === 'power' ? toList(uniformBeamformer(antennas, powerDbm)) : undefined;
+    const reading = await receiver.read({ id: randomUUID(), beamformer }, signal).finally(() => receiver.close());
+    if (!('powerDbm' in reading)) return `${receiver.label} gives a gain for each of ${antennas} antennas`;
+    const detail = `${receiver.label} reads ${reading.powerDbm.toFixed(1)} dBm`;
+    if (reading.powerDbm >= settings.noiseDbm + LEAST_MARGIN_DB) return detail;
+    return warning(
+      `${detail}, which is noise`,
+      'none if Alice is off; otherwise check the antenna, tuning and noiseDbm',
+    );
+  };
+  return check(subject, read, () => RECEIVER_FIXES[settings.kind] ?? `check receivers.${party}`);
+}
