@@ -6,8 +6,8 @@ import { toPattern } from '../model/grouping.js';
 import { attackerKind, type AttackerView, type Strategy } from './attacker.js';
 import { seedShape } from './settings.js';
 
-/** Once no single change helps, this many elements change at a time. */
-const SHAKEN_ELEMENTS = 3;
+/** Once no single change helps, two elements change at a time, and each further one with this chance. */
+const SHAKE_FURTHER = 0.6;
 
 export const budgetSchema = z.int().min(2).max(100_000).default(16).describe('Power readings in each round');
 
@@ -19,12 +19,19 @@ export function learning(budget: number, random: Random): Strategy['move'] {
   let outdated = false;
   let faced: Design | undefined;
 
+  const shake = (levels: number): typeof untried => {
+    let count = 2;
+    while (random.uniform() < SHAKE_FURTHER) count++;
+    return random
+      .shuffled([...best.keys()])
+      .slice(0, count)
+      .map((element) => [element, 1 + random.integer(levels - 1)]);
+  };
   const changed = (levels: number): number[] => {
     if (untried.length === 0 && outdated) [untried, outdated] = [everyChange(levels), false];
     const single = untried.pop();
-    const shake = (): [number, number] => [random.integer(best.length), 1 + random.integer(levels - 1)];
     const states = [...best];
-    for (const [element, step] of single ? [single] : Array.from({ length: SHAKEN_ELEMENTS }, shake)) {
+    for (const [element, step] of single ? [single] : shake(levels)) {
       states[element] = (states[element] + step) % levels;
     }
     return states;

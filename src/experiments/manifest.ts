@@ -29,12 +29,12 @@ function fingerprintOf({ settings, folder }: Experiment): string {
     key,
     values.map((value) => resolvePaths({ [key.replace(/^.*\./, '')]: value }, folder)),
   ]);
-  const decisive = withoutSecrets([VERSION, bench, defenders, attackers, seeds, rounds, hop, sweep]);
+  const equipment = JSON.stringify(withoutSecrets(bench), (key, value: unknown) =>
+    ADDRESS_KEYS.has(key) ? undefined : value,
+  );
+  const decisive: unknown[] = [VERSION, JSON.parse(equipment), defenders, attackers, seeds, rounds, hop, sweep];
   return digest(
-    JSON.stringify(decisive, (key, value: unknown) => {
-      if (ADDRESS_KEYS.has(key)) return undefined;
-      return typeof value === 'string' ? contentOf(value, key) : value;
-    }),
+    JSON.stringify(decisive, (key, value: unknown) => (typeof value === 'string' ? contentOf(value, key) : value)),
   );
 }
 

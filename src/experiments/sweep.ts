@@ -1,8 +1,12 @@
 // Turns one value of each swept key into changed settings.
+import { benchShape } from '../config/schema.js';
 import { IrsdError } from '../core/errors.js';
+import { didYouMean } from '../core/suggest.js';
 import { PARTIES, type Party } from '../model/channel.js';
 import { MAX_CELLS } from '../model/limits.js';
 import { attackerSchema, defenderSchema, type Experiment, type ExperimentSettings } from './schema.js';
+
+const SHORTHANDS = ['elements', 'levels', 'positions', 'channelError'];
 
 export type SweepPoint = Record<string, ExperimentSettings['sweep'][string][number]>;
 
@@ -70,6 +74,12 @@ function benchChanges(
   if (full[0] === 'simulation' && PARTIES.every((party) => bench.receivers?.[party].kind !== 'simulated')) {
     refuse('this would change nothing, since no receiver is simulated');
   }
+  if (!Object.hasOwn(benchShape, full[0])) {
+    const known = [...SHORTHANDS, ...Object.keys(benchShape)];
+    refuse(
+      `unknown key "${head}". Expected a key of the bench, attacker.KEY or defender.KEY.${didYouMean(head, known)}`,
+    );
+  }
   if (full.join('.') === 'simulation.seed') refuse('use "seeds" for this');
   return [[full, value]];
 }
@@ -78,7 +88,7 @@ function benchChanges(
 function hasSetting(side: 'attacker' | 'defender', player: object, key: string): boolean {
   const probe = { ...player, [key]: null };
   const { error } = (side === 'attacker' ? attackerSchema : defenderSchema).safeParse(probe);
-  return !['name', 'kind', 'method'].includes(key) && !error?.issues.some(({ code }) => code === 'unrecognized_keys');
+  return !error?.issues.some(({ code }) => code === 'unrecognized_keys');
 }
 
 export function applySweep({ settings, source }: Experiment, base: Sweepable, point: SweepPoint): Sweepable {
@@ -90,6 +100,7 @@ export function applySweep({ settings, source }: Experiment, base: Sweepable, po
     const [side, setting = ''] = key.split('.');
     if (side === 'attacker' || side === 'defender') {
       const players: object[] = settings[`${side}s`];
+      if (['name', 'kind', 'method'].includes(setting)) refuse(`list each one under "${side}s" instead`);
       if (!players.some((player) => hasSetting(side, player, setting))) refuse(`no ${side} has such a setting`);
       if (hasSetting(side, base[side], setting)) swept = withValue(swept, key.split('.'), value);
       continue;

@@ -1,0 +1,32 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { readTrials, type TrialResult } from '../src/experiments/results.js';
+import { scratchFolder } from './files.js';
+
+export const TINY_BENCH = {
+  powerDbm: 46,
+  antennas: 2,
+  surfaces: {
+    bob: { driver: 'simulated', rows: 2, columns: 2, levels: 4 },
+    eve: { driver: 'simulated', rows: 1, columns: 3, levels: 2 },
+  },
+  receivers: { bob: { kind: 'simulated' }, eve: { kind: 'simulated' } },
+};
+
+export async function trialsIn(folder: string): Promise<TrialResult[]> {
+  const trials = [];
+  for await (const trial of readTrials(folder)) trials.push(trial);
+  return trials;
+}
+
+/** All of the trials but how long they took and where their logs are. */
+export async function resultsIn(folder: string) {
+  return (await trialsIn(folder)).map((trial) => ({ ...trial, timing: undefined, log: undefined }));
+}
+
+export function writeExperiment(experiment: object) {
+  const folder = scratchFolder();
+  const path = join(folder, 'experiment.json');
+  writeFileSync(path, JSON.stringify(experiment));
+  return { path, folder, out: join(folder, 'out') };
+}
