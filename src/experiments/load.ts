@@ -28,7 +28,7 @@ function withDefaults(value: unknown, source: string): ExperimentSettings {
   return { name, ...given, defenders, attackers, seeds: listed };
 }
 
-function check({ settings, source }: Experiment): void {
+function check(settings: ExperimentSettings, source: string): void {
   const refuse = (key: string, why: string, code: 'bad-input' | 'too-large' = 'bad-input'): never => {
     throw new IrsdError(code, `${source}: ${key}: ${why}`);
   };
@@ -40,6 +40,9 @@ function check({ settings, source }: Experiment): void {
     }
   };
   const { bench, attackers, seeds, sweep } = settings;
+  const [points, trials] = [pointCount(sweep), trialCount(settings)];
+  if (points > MAX_POINTS) refuse('sweep', `found ${points} combinations, expected at most ${MAX_POINTS}`, 'too-large');
+  if (trials > MAX_TRIALS) refuse('seeds', `found ${trials} trials, expected at most ${MAX_TRIALS}`, 'too-large');
   for (const side of ['defenders', 'attackers'] as const) {
     const names = settings[side].map(({ name }) => name);
     refuseRepeats(side, names, '. Give one a "name"');
@@ -56,9 +59,6 @@ function check({ settings, source }: Experiment): void {
       'a trial cannot wait for channels to arrive. Use sounding, simulation or an unwatched file',
     );
   }
-  const [points, trials] = [pointCount(sweep), trialCount(settings)];
-  if (points > MAX_POINTS) refuse('sweep', `found ${points} combinations, expected at most ${MAX_POINTS}`, 'too-large');
-  if (trials > MAX_TRIALS) refuse('seeds', `found ${trials} trials, expected at most ${MAX_TRIALS}`, 'too-large');
 }
 
 /** A bad swept value must be refused now, and not hours into the run. */
@@ -82,8 +82,11 @@ function checkSweep(experiment: Experiment): void {
 
 /** Fills in the defaults, and checks every swept value. `source` names it in messages; paths are relative to `folder`. */
 export function parseExperiment(value: unknown, source = 'experiment', folder = '.'): Experiment {
-  const experiment = { settings: resolvePaths(withDefaults(value, source), folder), source, folder: resolve(folder) };
-  check(experiment);
+  const settings = withDefaults(value, source);
+  check(settings, source);
+  const { bench, defenders, attackers } = settings;
+  const located = { ...settings, ...resolvePaths({ bench, defenders, attackers }, folder) };
+  const experiment = { settings: located, source, folder: resolve(folder) };
   checkSweep(experiment);
   return experiment;
 }

@@ -20,17 +20,13 @@ import { manifestPath, readManifest, trialsPath } from './results.js';
 import { runExperiment, type ExperimentProgress } from './run.js';
 import { summarise } from './summary.js';
 
-// Every source of chance: reading noise, drift, the solver, hop's draws and the attackers.
+// Chance enters by reading noise, drift, the solvers and the attackers.
 const SETTINGS = {
   bench: { ...TINY_BENCH, simulation: { drift: 0.01 } },
-  defenders: [
-    { method: 'ao', draws: 50, iterations: 2 },
-    { method: 'hop', effort: 'low', rounds: 1 },
-  ],
+  defenders: [{ method: 'ao', draws: 50, iterations: 2 }, 'random'],
   attackers: ['random', { kind: 'best-reply', channelError: 0.2 }],
   seeds: 2,
   rounds: 2,
-  hop: { perCycle: 3 },
 };
 const experiment = parseExperiment(SETTINGS);
 const root = mkdtempSync(join(tmpdir(), 'irsd-'));
