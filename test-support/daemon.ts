@@ -43,3 +43,10 @@ export async function startDaemon(changes: object = {}, options: DaemonOptions =
   });
   return { daemon, records, served, configure };
 }
+
+/** The folder of a finished run on the small bench. */
+export async function finishedRun(changes: object = {}, cycles = 2): Promise<string> {
+  const { daemon, served } = await startDaemon(changes, { cycles });
+  await served;
+  return daemon.log.folder;
+}

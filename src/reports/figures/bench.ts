@@ -58,7 +58,7 @@ export interface ShownSurface extends Grid {
 /** A hue for each phase, which wraps round as phase does. */
 function stateColour(state: number, levels: number): string {
   if (levels === 2) return state ? '#1c2128' : '#e8ebef';
-  const part = (shift: number): number => Math.round(150 + 95 * Math.cos(2 * Math.PI * (state / levels - shift)));
+  const part = (shift: number): number => Math.round(178 + 62 * Math.cos(2 * Math.PI * (state / levels - shift)));
   return `rgb(${part(0.6)},${part(0.933)},${part(0.267)})`;
 }
 

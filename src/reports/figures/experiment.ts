@@ -78,7 +78,7 @@ export function tournamentFigure(summary: ExperimentSummary): Figure {
   });
   const caption =
     'A dot is the mean rate reached, with its 95% confidence interval. A hollow diamond is the mean certified rate.';
-  return { name: 'tournament', title: 'Each attacker’s effect', caption, svg: figureSvg([panel], keys) };
+  return { name: 'tournament', title: "Each attacker's effect", caption, svg: figureSvg([panel], keys) };
 }
 
 interface Curve {
@@ -168,7 +168,7 @@ export function experimentOutageFigure(summary: ExperimentSummary): Figure {
   }));
   const caption =
     'The distribution over channels, each under the attacker who did most harm on it. ' +
-    'At a target rate, a curve’s height is the share of channels that did not exceed it; further right is better.';
+    "At a target rate, a curve's height is the share of channels that did not exceed it; further right is better.";
   return {
     name: 'outage',
     title: 'Distribution and secrecy outage',

@@ -2,13 +2,14 @@
 import * as Plot from '@observablehq/plot';
 import type { Figure } from '../page.js';
 import type { RateColumns } from '../run-summary.js';
-import { chart, COLOURS, DASHED, figureSvg, stroke, type Key, type Panel } from './chart.js';
+import { chart, COLOURS, DASHED, figureSvg, RATE_LABEL, stroke, type Key, type Panel } from './chart.js';
 
 /** About one for each pixel across. */
 const BUCKETS = 800;
 const MOST_DOTS = 60;
 
 type Point = [x: number, y: number];
+type Series = Key & { values: readonly number[] };
 
 /** Keeps the lowest and highest point of each bucket, so that one bad cycle in a night still shows. */
 export function thinned(xs: readonly number[], ys: readonly number[]): Point[] {
@@ -33,27 +34,28 @@ const SERIES: Record<Exclude<keyof RateColumns, 'timeS'>, Key> = {
   withinError: { label: 'Certified within the error', colour: COLOURS.faint, dash: '2 3' },
 };
 
-const seriesIn = (rates: RateColumns, names: (keyof typeof SERIES)[]): (Key & { values: number[] })[] =>
+const seriesIn = (rates: RateColumns, names: (keyof typeof SERIES)[]): Series[] =>
   names.map((name) => ({ ...SERIES[name], values: rates[name] })).filter(({ values }) => values.some(Number.isFinite));
 
-export function timelineFigure(rates: RateColumns): Figure {
-  const [unit, seconds] = (rates.timeS.at(-1) ?? 0) > 7200 ? ['h', 3600] : ['s', 1];
-  const series = seriesIn(rates, ['bob', 'eve', 'secrecy', 'certified', 'withinError']);
+function timelinePanel(timeS: number[], series: Series[], label: string, height: number): Panel {
+  const [unit, seconds] = (timeS.at(-1) ?? 0) > 7200 ? ['h', 3600] : ['s', 1];
   const marks = series.flatMap((key) => {
-    const points = thinned(rates.timeS, key.values).map(([time, rate]) => [time / seconds, rate]);
+    const points = thinned(timeS, key.values).map(([time, rate]) => [time / seconds, rate]);
     const dots = points.length <= MOST_DOTS ? [Plot.dot(points, { fill: key.colour, r: 2 })] : [];
     return [Plot.line(points, stroke(key)), ...dots];
   });
-  const panel = chart({
-    height: 340,
-    x: { label: `Time (${unit})` },
-    y: { label: 'bit/s/Hz', zero: true, nice: true, grid: true },
-    marks,
-  });
+  return chart({ height, x: { label: `Time (${unit})` }, y: { label, nice: true, grid: true, inset: 4 }, marks });
+}
+
+export function timelineFigure(rates: RateColumns): Figure {
+  const secrecy = seriesIn(rates, ['secrecy', 'certified', 'withinError']);
+  const receivers = seriesIn(rates, ['bob', 'eve']);
+  const panels = [timelinePanel(rates.timeS, secrecy, RATE_LABEL, 300)];
+  if (receivers.length > 0) panels.push(timelinePanel(rates.timeS, receivers, 'Each receiver (bit/s/Hz)', 190));
   const caption =
-    'The certified line holds for every pattern of Eve’s surface, on the channel as irsd knows it. ' +
+    "The certified line holds for every pattern of Eve's surface, on the channel as irsd knows it. " +
     'The receivers can read less where that channel is wrong or has drifted, and by their own noise.';
-  return { name: 'rates', title: 'Rates over time', caption, svg: figureSvg([panel], series) };
+  return { name: 'rates', title: 'Rates over time', caption, svg: figureSvg(panels, [...secrecy, ...receivers]) };
 }
 
 /** The share of values at or below each rate. */
@@ -66,7 +68,7 @@ function cumulative(values: readonly number[]): Point[] {
   return points;
 }
 
-export function outagePanel(series: readonly (Key & { values: readonly number[] })[]): Panel {
+export function outagePanel(series: readonly Series[]): Panel {
   return chart({
     x: { label: 'Target secrecy rate R (bit/s/Hz)', nice: true, grid: true },
     y: { label: 'Outage: P(rate ≤ R)', domain: [0, 1], grid: true },
@@ -77,7 +79,7 @@ export function outagePanel(series: readonly (Key & { values: readonly number[] 
 export function runOutageFigure(rates: RateColumns): Figure {
   const series = seriesIn(rates, ['secrecy', 'certified', 'withinError']);
   const caption =
-    'The distribution over cycles. At a target rate, a curve’s height is the share of cycles that did not exceed it.';
+    "The distribution over cycles. At a target rate, a curve's height is the share of cycles that did not exceed it.";
   return {
     name: 'outage',
     title: 'Distribution and secrecy outage',
