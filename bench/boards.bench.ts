@@ -9,6 +9,7 @@ import { formatTable } from '../dist/cli/output.js';
 import { systemClock as clock } from '../dist/core/clock.js';
 import { silentLogger as logger } from '../dist/core/logger.js';
 import { seededRandom } from '../dist/math/random.js';
+import { median } from '../dist/math/statistics.js';
 import { openSimulatedBoard } from '../dist/simulation/simulated-board.js';
 import { parseAddress, wireTimeMs } from '../dist/transports/address.js';
 import { connectorFor } from '../dist/transports/connector.js';
@@ -45,12 +46,17 @@ async function rate(name: string, [driver, ...flags]: string[], isPreloaded = fa
       if (isPreloaded) await board.preload(patterns);
       for (const pattern of patterns) await board.apply(pattern);
       bytes = 0;
-      let updates = 0;
+      const latencies: number[] = [];
       const startMs = performance.now();
-      while (performance.now() - startMs < RUN_MS) await board.apply(patterns[updates++ % patterns.length]);
+      while (performance.now() - startMs < RUN_MS) {
+        latencies.push((await board.apply(patterns[latencies.length % patterns.length])).latencyMs);
+      }
+      const updates = latencies.length;
       const [elapsedMs, wireMs] = [performance.now() - startMs, wireTimeMs(bytes, BAUD)];
       const figures = [bytes / updates, (1000 * updates) / wireMs, (1000 * updates) / elapsedMs];
-      return [name, ...figures.map((figure) => figure.toFixed(1)), `${((100 * wireMs) / elapsedMs).toFixed(1)}%`];
+      // The second share leaves out the stalls that other programs cause.
+      const shares = [elapsedMs, updates * median(latencies)].map((ms) => `${((100 * wireMs) / ms).toFixed(1)}%`);
+      return [name, ...figures.map((figure) => figure.toFixed(1)), ...shares];
     });
   } finally {
     emulator.kill();
@@ -65,7 +71,7 @@ const rates = [
   await rate('opensourceris', ['opensourceris', ...pty]),
   await rate('openris, over TCP', ['openris']),
 ];
-console.log(formatTable(['Board', 'Bytes', 'Wire allows /s', 'Measured /s', 'Share'], rates), '\n');
+console.log(formatTable(['Board', 'Bytes', 'Wire allows /s', 'Measured /s', 'Share', 'Median update'], rates), '\n');
 
 const outcomes: string[][] = [];
 for (const driver of ['native', 'opensourceris', 'openris'] as const) {

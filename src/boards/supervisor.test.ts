@@ -67,6 +67,18 @@ test('recovery escalates, and reports at its deadline', async () => {
   expect(clock.monotonicMs()).toBeLessThan(3300);
 });
 
+test('an update made during an outage has its deadline from the call', async () => {
+  const { clock, emulator, apply, next } = await virtualRig(
+    { driver: 'native' },
+    { config: { recoveryTimeoutMs: 1000 } },
+  );
+  emulator.hang();
+  await clock.pass(4000);
+  const startMs = clock.monotonicMs();
+  await expect(apply(next())).rejects.toMatchObject({ code: 'timeout' });
+  expect(clock.monotonicMs() - startMs).toBeCloseTo(1000);
+});
+
 test('reopening backs off', async () => {
   let openings = 0;
   const { clock, emulator } = await virtualRig(
