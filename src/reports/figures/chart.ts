@@ -66,7 +66,7 @@ function toXml({ nodeName, nodeValue, attributes, childNodes }: DrawnNode): stri
 
 export function chart(options: Plot.PlotOptions, heading?: string): Panel {
   const { width = WIDTH, height = 300 } = options;
-  const { document } = parseHTML('');
+  const { document } = parseHTML('<html></html>');
   const margins = { marginTop: heading === undefined ? 28 : 46, marginLeft: 48, marginBottom: 42, marginRight: 20 };
   const drawn = Plot.plot({ ...margins, ...options, width, height, document }) as unknown as DrawnNode;
   const title = heading === undefined ? '' : textMarkup(width / 2, 14, heading, 'font-weight="600"');
