@@ -13,6 +13,11 @@ export class Random {
     return Math.floor(this.uniform() * count);
   }
 
+  /** Evenly on a logarithmic scale. */
+  logUniform([least, most]: readonly [number, number]): number {
+    return least * (most / least) ** this.uniform();
+  }
+
   gaussian(): number {
     if (this.spare !== undefined) {
       const value = this.spare;

@@ -53,7 +53,7 @@ export function copyOf({ states, beam, gains }: Candidate): Candidate {
 export class Arena {
   readonly antennas: number;
   readonly margin: ByParty<number>;
-  readonly surfaces: ByParty<PackedSurface & { radius: number }>;
+  readonly surfaces: ByParty<PackedSurface>;
   private readonly direct: Rows;
   private readonly terms: ByParty<Float64Array>;
   private readonly bfgs: Bfgs;

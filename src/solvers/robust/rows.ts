@@ -15,6 +15,8 @@ export type Beam = Float64Array;
 export interface PackedSurface {
   elements: number;
   codebook: Codebook;
+  /** Of the disc that best stands for the codebook. */
+  radius: number;
   /** One row for each element. */
   rows: Rows;
 }

@@ -3,6 +3,7 @@ import { levelsOf } from '../../model/codebook.js';
 import { climb, type Contest } from '../contest/contest.js';
 import { searchContest, type Thoroughness } from '../contest/search.js';
 import { copyOf, normaliseBeam, type Arena, type Candidate } from './arena.js';
+import { Follower } from './follower.js';
 import { Surrogate } from './surrogate.js';
 
 const STEERING = { iterations: 6, tolerance: 1e-3, reach: 0.7 };
@@ -12,11 +13,15 @@ const JAM_WEIGHT = [0.25, 1.2] as const;
 /** In units of what a random pattern scatters to Eve. */
 const FIRST_BLUR = [0.7, 10] as const;
 /** How much the blur may count for, against the least that Eve hears in any case: her noise and her surface. */
-const HAZE = [0.15, 1] as const;
+const HAZE = [0.04, 1] as const;
 /** Against that same floor, a blur this small no longer hides anything. */
 const SHARP = 0.3;
 /** With about this many elements or fewer, a start tends to keep its random pattern for the first stage. */
 const FEW_ELEMENTS = 8;
+/** Annealing and taking turns each miss designs that the other finds. */
+const ANNEALED_SHARE = 0.45;
+/** Past this, fewer starts are annealed: their cost grows with the square of the antennas. */
+const MANY_ANTENNAS = 16;
 
 /** The RMS amplitude that a random pattern sends to Eve. */
 function scatterAtEve({ terms }: Contest, radius: number): number {
@@ -25,15 +30,17 @@ function scatterAtEve({ terms }: Contest, radius: number): number {
   return radius * Math.sqrt(sum);
 }
 
-/** Makes candidates that are good for the surrogate, by turns of the pattern and the beam as the blur shrinks. */
+/** Makes candidates that are good for the surrogate. */
 export class Starter {
   private readonly surrogate: Surrogate;
+  private readonly follower: Follower;
 
   constructor(
     private readonly arena: Arena,
     private readonly random: Random,
   ) {
     this.surrogate = new Surrogate(arena);
+    this.follower = new Follower(arena, random);
   }
 
   fresh(): Candidate {
@@ -72,17 +79,30 @@ export class Starter {
 
   private settle(candidate: Candidate): Candidate {
     const { arena, surrogate, random } = this;
+    surrogate.jamWeight = random.logUniform(JAM_WEIGHT);
+    const share = arena.antennas > 1 ? ANNEALED_SHARE * Math.min(1, MANY_ANTENNAS / arena.antennas) : 0;
+    if (random.uniform() < share) this.follower.settle(candidate, surrogate.jamWeight);
+    else this.takeTurns(candidate);
+    surrogate.value(candidate.gains, candidate.beam);
+    surrogate.leakWeight = 1;
+    surrogate.blur = (SHARP / 10) * (1 + surrogate.margin.rival);
+    this.steer(candidate);
+    return candidate;
+  }
+
+  /** Improves the pattern and the beam by turns, as the blur shrinks. */
+  private takeTurns(candidate: Candidate): void {
+    const { arena, surrogate, random } = this;
     const { elements, radius } = arena.surfaces.bob;
-    surrogate.jamWeight = this.draw(JAM_WEIGHT);
     surrogate.value(candidate.gains, candidate.beam);
     // A random pattern leaves Bob so weak that jamming would hide every gain.
     surrogate.margin.own = 0;
     const scatter = scatterAtEve(arena.bobContest(candidate.beam, surrogate.margin), radius);
     const oneElement = scatter / Math.sqrt(elements + 1);
-    const haze = this.draw(HAZE);
+    const haze = random.logUniform(HAZE);
     // On a small surface, fitting the pattern to a random beam first would leave few different starts.
     const holdsPattern = random.uniform() * (elements + FEW_ELEMENTS) < FEW_ELEMENTS;
-    surrogate.blur = scatter * this.draw(FIRST_BLUR);
+    surrogate.blur = scatter * random.logUniform(FIRST_BLUR);
     for (let stage = 0; stage < MAX_STAGES; stage++) {
       const floor = 1 + surrogate.margin.rival;
       surrogate.leakWeight = Math.min(1, (haze * floor) / surrogate.blur);
@@ -92,10 +112,6 @@ export class Starter {
       if (surrogate.blur === leastBlur && !moving && stage > 1) break;
       surrogate.blur = Math.max(leastBlur, surrogate.blur / (moving ? 2 : 8));
     }
-    surrogate.leakWeight = 1;
-    surrogate.blur = (SHARP / 10) * (1 + surrogate.margin.rival);
-    this.steer(candidate);
-    return candidate;
   }
 
   /** Returns whether any element moved. */
@@ -116,10 +132,5 @@ export class Starter {
     const { blur, leakWeight, margin } = surrogate;
     const nullWidth = Math.sqrt(1 + blur * (blur + margin.rival / leakWeight));
     arena.steer(candidate, (beam, gradient) => surrogate.value(candidate.gains, beam, gradient), nullWidth, STEERING);
-  }
-
-  /** Evenly on a logarithmic scale. */
-  private draw([least, most]: readonly [number, number]): number {
-    return least * (most / least) ** this.random.uniform();
   }
 }
