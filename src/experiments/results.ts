@@ -72,6 +72,13 @@ export type RoundResult = z.infer<typeof roundSchema>;
 /** The secrecy rate that a round reached: the scene's where there is one, or else the receivers'. */
 export const achievedRate = ({ truth, measured }: RoundResult): number | undefined => (truth ?? measured)?.secrecy;
 
+/** Far more than rounding can move a rate. */
+const ROUNDING = 1e-9;
+
+/** Whether a round reached less than was promised: the rate within error, or else the certified one. */
+export const fellShort = (round: RoundResult): boolean =>
+  (achievedRate(round) ?? Infinity) < (round.withinError ?? round.certified) - ROUNDING;
+
 export async function readManifest(folder: string): Promise<Manifest> {
   const path = manifestPath(folder);
   if (!existsSync(path)) {

@@ -1,4 +1,4 @@
-import { achievedRate, readTrials, type TrialResult } from './results.js';
+import { achievedRate, fellShort, readTrials, type TrialResult } from './results.js';
 
 /** One defender against one attacker, at one combination of swept values. Rates are in bit/s/Hz. */
 export interface Pairing extends Pick<TrialResult, 'swept' | 'defender' | 'attacker'> {
@@ -15,9 +15,6 @@ export interface Pairing extends Pick<TrialResult, 'swept' | 'defender' | 'attac
   /** Of the first trial that failed. */
   failure?: string;
 }
-
-/** Far more than rounding can move a rate. */
-const ROUNDING = 1e-9;
 
 /** In the order of the experiment file. */
 export async function summarise(folder: string): Promise<Pairing[]> {
@@ -37,7 +34,7 @@ export async function summarise(folder: string): Promise<Pairing[]> {
       pairing.rate = averaged(achieved, pairing.rate);
       pairing.certified = averaged(round.certified, pairing.certified);
       if (round.withinError !== undefined) pairing.withinError = averaged(round.withinError, pairing.withinError);
-      if (achieved < (round.withinError ?? round.certified) - ROUNDING) pairing.below++;
+      if (fellShort(round)) pairing.below++;
     }
   }
   return [...pairings.values()];

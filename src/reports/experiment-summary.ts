@@ -1,16 +1,20 @@
-import { achievedRate, readManifest, readTrials, type Manifest, type TrialResult } from '../experiments/results.js';
+import {
+  achievedRate,
+  fellShort,
+  readManifest,
+  readTrials,
+  type Manifest,
+  type TrialResult,
+} from '../experiments/results.js';
 import { meanInterval, type Interval } from '../math/confidence.js';
 import { mean } from '../math/statistics.js';
-
-/** Rounding alone can put a rate this far below its certificate. */
-const ROUNDING = 1e-6;
 
 /** What the figures need of a trial. Rates are means over its rounds. */
 export interface Outcome extends Pick<TrialResult, 'defender' | 'attacker' | 'seed' | 'swept'> {
   rate: number;
   certified: number;
   rates: number[];
-  /** Rounds that ended under their certified rate. */
+  /** Rounds that reached less than was promised. */
   breaches: number;
 }
 
@@ -28,7 +32,7 @@ export interface ExperimentSummary {
 function outcomeOf({ defender, attacker, seed, swept, rounds }: TrialResult): Outcome {
   const rates = rounds.map((round) => achievedRate(round) ?? round.worstCase);
   const certified = mean(rounds.map((round) => round.certified));
-  const breaches = rounds.filter((round, at) => rates[at] < round.certified - ROUNDING).length;
+  const breaches = rounds.filter(fellShort).length;
   return { defender, attacker, seed, swept, rate: mean(rates), certified, rates, breaches };
 }
 

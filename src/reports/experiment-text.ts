@@ -55,8 +55,9 @@ function guaranteeTable(summary: ExperimentSummary): Table {
   return {
     title: 'Each defender at its worst',
     caption:
-      'On each channel, under the attacker who did most harm there. A round can fall below its certificate when the channel ' +
-      "is not known exactly, by a receiver's noise, or, with hop, by the luck of the draws or an attacker who reads them.",
+      'On each channel, under the attacker who did most harm there. The last column counts all rounds that fell below the ' +
+      'certified rate (for an estimated channel, the rate certified within its error). That takes a wrong channel, such as ' +
+      "one that lacks a hidden surface; a receiver's noise; or, with hop, unlucky or overheard draws.",
     header: ['Defender', 'Certified', 'Reached', '10th percentile', 'No secrecy', 'Rounds below certified'],
     rows,
     labelColumns: 1,
