@@ -4,7 +4,7 @@
 //
 // S is a diagonal plus rank two. Give x = (y, t) one more row, with b = 0 and e = 1. Then |det S| = |prod(x) det K| for
 // the 2 x 2 matrix K = sum(u u^H / x) - diag(1, 0), u = (b, e), and a Newton step on the log barrier costs O(n).
-import { Matrix, solve } from 'ml-matrix';
+import { LuDecomposition, Matrix } from 'ml-matrix';
 import { zeroMatrix, type ComplexMatrix, type ComplexVector } from '../../math/complex.js';
 
 /** The rows b and e, each with the extra entry for t. */
@@ -90,31 +90,39 @@ function newtonSystem(rows: Rows, point: DualPoint, weight: number): NewtonSyste
   return { gradient, diagonal, features, signs: [1, 1, sign, sign, 1] };
 }
 
-/** Solves Hessian * step = -gradient by the Woodbury identity. */
+/**
+ * Solves Hessian * step = -gradient by the Woodbury identity. Only y is eliminated: the diagonal entry of t is so small
+ * that dividing by it would swamp the rest. The unknowns left are diag(signs) F^T step, and the step in t.
+ */
 function newtonStep({ gradient, diagonal, features, signs }: NewtonSystem): Float64Array | undefined {
-  const capacitance = new Float64Array(FEATURES * FEATURES);
-  const right = new Float64Array(FEATURES);
-  for (let i = 0, at = 0; i < gradient.length; i++, at += FEATURES) {
+  const last = gradient.length - 1;
+  const size = FEATURES + 1;
+  const entries = new Float64Array(size * size);
+  const right = new Float64Array(size);
+  for (let i = 0, at = 0; i < last; i++, at += FEATURES) {
     for (let j = 0; j < FEATURES; j++) {
       const weighted = features[at + j] / diagonal[i];
-      right[j] += weighted * gradient[i];
-      for (let k = 0; k < FEATURES; k++) capacitance[j * FEATURES + k] += weighted * features[at + k];
+      right[j] -= weighted * gradient[i];
+      for (let k = 0; k < FEATURES; k++) entries[j * size + k] += weighted * features[at + k];
     }
   }
-  let correction: number[];
-  try {
-    const matrix = Matrix.from1DArray(FEATURES, FEATURES, capacitance).add(Matrix.diag(signs));
-    correction = solve(matrix, Matrix.columnVector(right)).getColumn(0);
-  } catch {
-    // Singular in floating point: the path cannot be followed further.
-    return undefined;
+  const unit = 1 / Math.hypot(...features.subarray(last * FEATURES));
+  for (let j = 0; j < FEATURES; j++) {
+    entries[j * size + j] += signs[j];
+    entries[j * size + FEATURES] = entries[FEATURES * size + j] = -unit * features[last * FEATURES + j];
   }
+  entries[size * size - 1] = -unit * unit * diagonal[last];
+  right[FEATURES] = unit * gradient[last];
+  const decomposition = new LuDecomposition(Matrix.from1DArray(size, size, entries));
+  if (decomposition.isSingular()) return undefined;
+  const unknowns = decomposition.solve(Matrix.columnVector(right)).getColumn(0);
   const step = new Float64Array(gradient.length);
-  for (let i = 0; i < step.length; i++) {
-    let sum = -gradient[i];
-    for (let j = 0; j < FEATURES; j++) sum += features[i * FEATURES + j] * correction[j];
-    step[i] = sum / diagonal[i];
+  for (let i = 0; i < last; i++) {
+    let sum = gradient[i];
+    for (let j = 0; j < FEATURES; j++) sum += features[i * FEATURES + j] * unknowns[j];
+    step[i] = -sum / diagonal[i];
   }
+  step[last] = unit * unknowns[FEATURES];
   return step;
 }
 
