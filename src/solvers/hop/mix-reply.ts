@@ -2,22 +2,17 @@ import { dot, multiply } from '../../math/complex.js';
 import type { Random } from '../../math/random.js';
 import { PARTIES } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
-import { powerWithMargin } from '../contest/contest.js';
 import { ascend, distinct, enumerate, patternCount } from '../game/pattern-search.js';
 import type { Found, Packed, PatternSearch } from '../game/pattern-search.js';
 import type { Mix } from '../game/restricted-game.js';
 import type { Problem } from '../problem.js';
 import { withSurface, type Play } from '../worst-case.js';
+import { rateWithMargin } from './payoff.js';
 
 /** Up to this many, Eve's reply to a mix is found by trying every pattern, which is also its proof. */
 const MAX_ENUMERATED = 2 ** 16;
 
 export const canEnumerateReplies = ({ surfaces }: Problem): boolean => patternCount(surfaces.eve) <= MAX_ENUMERATED;
-
-/** In bit/s/Hz, from the squared amplitudes at the two receivers. */
-export function rateWithMargin({ margin }: Problem, bobPower: number, evePower: number): number {
-  return Math.log2(powerWithMargin(bobPower, -margin.bob) / powerWithMargin(evePower, margin.eve));
-}
 
 /** Eve's choice against a mix. The sums are Bob's and Eve's amplitude for each action; the score is minus the mean rate. */
 export function replySearch(problem: Problem, mix: Mix<Play>): PatternSearch {
@@ -30,7 +25,10 @@ export function replySearch(problem: Problem, mix: Mix<Play>): PatternSearch {
       const at = 4 * action + 2 * side;
       ({ re: base[at], im: base[at + 1] } = dot(gains[receiver], beamformer));
       const { re, im } = multiply(cascade[receiver], beamformer);
-      terms.forEach((term, n) => term.set([re[n], im[n]], at));
+      terms.forEach((term, n) => {
+        term[at] = re[n];
+        term[at + 1] = im[n];
+      });
     });
   });
   const probabilities = Float64Array.from(mix, ({ probability }) => probability);
