@@ -2,11 +2,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseArrayFile, readArrays, writeMat, type NumericArray } from '../src/formats/array-file.js';
-import { readChannel } from '../src/formats/channel-file.js';
+import { parseChannel, readChannel } from '../src/formats/channel-file.js';
 import { readTableText } from '../src/formats/csv-input.js';
 import { parseSweep } from '../src/formats/sweeps/index.js';
 import { runIrsd, startProcess } from '../test-support/cli.js';
-import { externalData, scratchFolder } from '../test-support/files.js';
+import { externalData, projectRoot, scratchFolder } from '../test-support/files.js';
 import { examplePath, samplePath, saved } from '../test-support/saved-file.js';
 
 interface PythonArray {
@@ -160,4 +160,23 @@ test('scipy reads the numbers and texts of writeMat', async () => {
     'notes{2}': '',
     'notes{3}': '=1+1 \uFFFD',
   });
+});
+
+test("the manual's Python saves a channel, and finds the design's own rate", async () => {
+  const manual = readFileSync(join(projectRoot, 'docs/files.md'), 'utf8');
+  const [save, check] = [...manual.matchAll(/```python\n(.*?)```/gs)].map(([, code]) => code);
+  const folder = scratchFolder();
+  const run = async (code: string) => {
+    const script = saved('script.py', `import os\nos.chdir(${JSON.stringify(folder)})\n${code}`, folder);
+    const { status, stdout, stderr } = await startProcess('/usr/bin/python3', [script]).ended;
+    expect(status, stderr).toBe(0);
+    return stdout;
+  };
+  await run(save);
+  const { stdout } = await runIrsd(['solve', join(folder, 'channel.npz'), '--levels-bob', '4', '--json']);
+  await runIrsd(['convert', saved('design.json', stdout, folder), join(folder, 'design.npz')]);
+  const [computed, stated] = (await run(save + check)).split(' ').map(Number);
+  expect(stated).toBeGreaterThan(1);
+  expect(computed).toBeCloseTo(stated, 6);
+  expect(parseChannel(JSON.parse(/```json\n(.*?)```/s.exec(manual)?.[1] ?? ''), 'manual').powerDbm).toBe(20);
 });

@@ -8,7 +8,14 @@ import { measuredCodebook } from '../model/codebook.js';
 import type { ArrayValue } from './array-file.js';
 import { countOf } from './arrays/array.js';
 import { encodeNpz } from './arrays/npz.js';
-import { channelToJson, parseChannel, readChannel, writeChannel, type ChannelOptions } from './channel-file.js';
+import {
+  channelDocumentOf,
+  channelToJson,
+  parseChannel,
+  readChannel,
+  writeChannel,
+  type ChannelOptions,
+} from './channel-file.js';
 
 const jsonAt = (path: string) => JSON.parse(readFileSync(path, 'utf8'));
 const example = () => jsonAt(samplePath('links-1.json'));
@@ -188,6 +195,14 @@ describe('shapes', () => {
     const notes: string[] = [];
     await read({ ...links([2], [3, 2], [3]), Ge: ones(4, 2) }, { levels: { bob: 2 }, onNote: (n) => notes.push(n) });
     expect(notes).toEqual([expect.stringMatching(/gives Eve no surface. Variables not used: Ge/)]);
+  });
+
+  test('a channel of too many values is refused before any is read', () => {
+    const large = { type: 'double', shape: [2 ** 23], read: () => expect.unreachable() };
+    const variables = new Map(Object.keys(links([], [], [])).map((name) => [name, large]));
+    expect(() => channelDocumentOf({ container: 'HDF5', variables }, 'f', {})).toThrow(
+      /41943040 values, and the limit/,
+    );
   });
 
   test('too many antennas or elements are refused', async () => {

@@ -21,7 +21,6 @@ const DELIMITERS: [string, RegExp][] = [
   [',', /,/],
 ];
 const SAMPLE_LINES = 20;
-const MAX_TITLE_LINES = 1000;
 
 export const readTableText = (path: string): Promise<string> =>
   readText(path, { maxBytes: MAX_TABLE_BYTES, anyCodePage: true });
@@ -32,7 +31,7 @@ function filledLines(text: string, source: string): string[] {
   for (const [line] of text.matchAll(/\S[^\n]*/g)) {
     if (line.length > MAX_LINE_CHARACTERS)
       refuseSize(source, `a line of ${line.length} characters`, MAX_LINE_CHARACTERS);
-    if (lines.push(line) > MAX_ROWS + MAX_TITLE_LINES) refuseSize(source, 'too many rows', MAX_ROWS);
+    if (lines.push(line) > MAX_ROWS + 1) refuseSize(source, 'too many rows', MAX_ROWS);
   }
   return lines;
 }

@@ -9,7 +9,7 @@ export const MAX_LINE_CHARACTERS = MEBIBYTE;
 export const MAX_YAML_BYTES = MEBIBYTE;
 /** MAT and NumPy files: on disk, and again once unpacked. */
 export const MAX_BINARY_BYTES = 512 * MEBIBYTE;
-/** In one array of a MAT or NumPy file. */
+/** In one array of a MAT or NumPy file, and in all the arrays of one channel. */
 export const MAX_ARRAY_VALUES = 2 ** 25;
 export const MAX_VARIABLES = 100_000;
 /** A larger cell or struct array is listed, but its entries are not. */
@@ -17,7 +17,7 @@ export const MAX_LISTED_ENTRIES = 1000;
 /** Of lists, mappings and structs inside one another. */
 export const MAX_DEPTH = 64;
 
-/** In one table, and in all the soundings files of one command. */
+/** In one table, counting every filled line but its header, and in all the soundings files of one command. */
 export const MAX_ROWS = 200_000;
 /** Rows times cells. */
 export const MAX_STATES = 2 ** 26;

@@ -83,7 +83,7 @@ async function parseYaml(text: string, source: string): Promise<unknown> {
 export async function parseStructured(text: string, source: string): Promise<unknown> {
   if (text.trim() === '') refuse(source, 'the file is empty');
   if (/\.json$/i.test(source)) return parseJson(text, source);
-  return jsonFault(text) ? parseYaml(text, source) : (JSON.parse(text) as unknown);
+  return jsonFault(text) ? await parseYaml(text, source) : (JSON.parse(text) as unknown);
 }
 
 export async function readStructured(path: string): Promise<unknown> {

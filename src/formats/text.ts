@@ -71,7 +71,7 @@ function decode(bytes: Buffer, source: string, anyCodePage: boolean): string {
   if (wide) return new TextDecoder(wide).decode(bytes);
   const text = bytes.toString('utf8');
   if (isUtf8(bytes) || bytes.includes(0)) return text;
-  if (anyCodePage) return bytes.toString('latin1');
+  if (anyCodePage) return bytes.toString('latin1').replace(/^\xef\xbb\xbf/, '');
   const line = text.slice(0, text.indexOf('\uFFFD')).split('\n').length;
   return refuse(`${source}: line ${line}`, 'found a character in an unknown code page. Save the file as UTF-8');
 }

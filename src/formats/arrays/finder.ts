@@ -59,6 +59,12 @@ export class VariableFinder {
     return `${this.source}: ${shown(key)}`;
   }
 
+  /** How many values `array` would read. */
+  count(name: string): number {
+    const key = this.resolved(name);
+    return countOf((this.variables.get(`${key}.re`) ?? this.variables.get(key))?.shape ?? []);
+  }
+
   /** A struct of re and im, as JSON decodes to, is one complex array. */
   array(name: string): NumericArray {
     const key = this.resolved(name);

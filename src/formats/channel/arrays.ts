@@ -3,7 +3,8 @@ import { byParty, PARTIES } from '../../model/channel.js';
 import { MAX_CELLS, MAX_LEVELS } from '../../model/limits.js';
 import type { ArrayValue, Variables } from '../arrays/array.js';
 import { complexList, VariableFinder } from '../arrays/finder.js';
-import { listed, refuse } from '../refusal.js';
+import { MAX_ARRAY_VALUES } from '../limits.js';
+import { listed, refuse, refuseSize } from '../refusal.js';
 import { channelHeaderSchema, noiseOf, type ChannelDocument, type ChannelHeader } from './document.js';
 import { arrangeGains, missingGains, type StoredGains } from './layout.js';
 import { DIRECT, GAIN_NAMES, SURFACE, surfaceArrays, type ChannelForm } from './names.js';
@@ -35,14 +36,19 @@ function headerOf(finder: VariableFinder, options: ChannelOptions): ChannelHeade
 }
 
 function storedGains(finder: VariableFinder, form: ChannelForm, options: ChannelOptions): StoredGains {
-  const stored: StoredGains = new Map();
-  for (const name of GAIN_NAMES[form]) {
+  const found = GAIN_NAMES[form].flatMap((name) => {
     const own = ownNameOf(name, options);
     // The user's own names keep their case: H and h are often different links.
     const label = own.given ? own.name : finder.find(name);
-    if (label === undefined) continue;
+    return label === undefined ? [] : [{ name, label, conjugate: own.conjugate }];
+  });
+  // A small HDF5 file may unpack to any size.
+  const values = found.reduce((sum, { label }) => sum + finder.count(label), 0);
+  if (values > MAX_ARRAY_VALUES) refuseSize(finder.source, `a channel of ${values} values`, MAX_ARRAY_VALUES);
+  const stored: StoredGains = new Map();
+  for (const { name, label, conjugate } of found) {
     const array = finder.array(label);
-    stored.set(name, { ...(own.conjugate ? conjugated(array) : array), label });
+    stored.set(name, { ...(conjugate ? conjugated(array) : array), label });
   }
   return stored;
 }

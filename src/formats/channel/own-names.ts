@@ -11,8 +11,9 @@ export interface OwnName {
 }
 
 /** What the file calls one of our arrays. */
-export function ownNameOf(name: GainName, { variables }: ChannelFileSettings): OwnName {
-  const given = (variables as Partial<Record<GainName, string>> | undefined)?.[name];
+export function ownNameOf(name: GainName, settings: ChannelFileSettings): OwnName {
+  const variables: Partial<Record<GainName, string>> = settings.variables ?? {};
+  const given = variables[name];
   const inner = /^conj\((.+)\)$/.exec(given ?? '')?.[1];
   return { name: inner ?? given ?? name, conjugate: inner !== undefined, given: given !== undefined };
 }

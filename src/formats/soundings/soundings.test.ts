@@ -163,6 +163,11 @@ describe("labs' own shapes", () => {
     await fc.assert(check, { numRuns: 300 });
   });
 
+  test('a byte-order mark, and then a comment from an editor with another code page', async () => {
+    const bytes = Buffer.concat([Buffer.from(`\uFEFF${CLEAN}`), Buffer.from('# 23 \xb0C\n', 'latin1')]);
+    expect(await read(bytes)).toEqual(TABLE);
+  });
+
   test('a blank reading is left out, with a note', async () => {
     const notes: string[] = [];
     const { soundings } = await read(CLEAN.replace('-50', ''), { onNote: (note) => notes.push(note) });
@@ -219,7 +224,7 @@ test.each<[string, RegExp, SoundingsOptions?]>([
   [`${header}0 3 1,-1,-2\n`, /--levels-bob/],
   [CLEAN, /hex, which has one bit for each cell/, { levels: { bob: 4 } }],
   [`${header}"0x01,-1,-2\n`, /quote that is not closed/],
-  [header + '0x1,1,1\n'.repeat(2 * MAX_ROWS), /too many rows, and the limit is 200000/],
+  [header + '0x1,1,1\n'.repeat(MAX_ROWS + 1), /too many rows, and the limit is 200000/],
   [header + `0x${'f'.repeat(4097)},1,1\n`, /16388 cells, and the limit is 16384/],
 ])('a table that is damaged or ambiguous gets a message: %#', async (text, message, options) => {
   await expect(read(text, options)).rejects.toThrow(message);
