@@ -10,7 +10,11 @@ export class Budget {
   private refused = false;
   private readonly isUsedUp: () => boolean;
 
-  constructor({ budgetMs }: SolverSettings, { maxWork, clock = systemClock }: SolveContext) {
+  constructor(
+    { budgetMs }: SolverSettings,
+    { maxWork, clock = systemClock }: SolveContext,
+    private readonly onSpend?: () => void,
+  ) {
     const deadlineMs = clock.monotonicMs() + (budgetMs ?? Infinity);
     this.isUsedUp = maxWork === undefined ? () => clock.monotonicMs() >= deadlineMs : () => this.work >= maxWork;
   }
@@ -18,7 +22,9 @@ export class Budget {
   /** Whether one more unit may start. The first always may, so that there is a result. */
   spend(): boolean {
     this.refused ||= this.work > 0 && this.isUsedUp();
-    if (!this.refused) this.work++;
-    return !this.refused;
+    if (this.refused) return false;
+    this.work++;
+    this.onSpend?.();
+    return true;
   }
 }

@@ -1,6 +1,7 @@
-import { scaled, zeroMatrix, type ComplexMatrix, type ComplexVector } from '../math/complex.js';
+import { IrsdError } from '../core/errors.js';
+import { scaled, squaredNorm, zeroMatrix, type ComplexMatrix, type ComplexVector } from '../math/complex.js';
 import { dbToRatio, ratioToDb } from '../math/units.js';
-import { antennasOf, byParty, type ByParty, type Channel, type SurfaceChannel } from '../model/channel.js';
+import { antennasOf, byParty, PARTIES, type ByParty, type Channel, type SurfaceChannel } from '../model/channel.js';
 import { idealCodebook, type Codebook } from '../model/codebook.js';
 import { errorRadii } from '../model/uncertainty.js';
 
@@ -22,7 +23,27 @@ export interface Problem {
   margin: ByParty<number>;
 }
 
+/** Far past any radio, and about where the rounding of a double reaches the noise. */
+const MAX_SNR_DB = 250;
+
+/** Such a figure comes from a slip in the units, and its squares would soon overflow. */
+function requireCredibleSnr({ powerDbm, noiseDbm, direct, surfaces }: Channel): void {
+  for (const receiver of PARTIES) {
+    const paths = [direct[receiver], ...PARTIES.flatMap((owner) => surfaces[owner]?.cascade[receiver] ?? [])];
+    const gain = paths.reduce((sum, path) => sum + squaredNorm(path), Number.MIN_VALUE);
+    const scaleDb = powerDbm - noiseDbm[receiver];
+    const snrDb = scaleDb + ratioToDb(gain);
+    if (snrDb <= MAX_SNR_DB && dbToRatio(scaleDb) < Infinity) continue;
+    throw new IrsdError(
+      'bad-input',
+      `a power of ${powerDbm} dBm and noise of ${noiseDbm[receiver]} dBm give ${receiver === 'bob' ? 'Bob' : 'Eve'} ` +
+        `an SNR of ${snrDb.toFixed(0)} dB, expected at most ${MAX_SNR_DB}. Check the units: links are amplitude gains`,
+    );
+  }
+}
+
 export function normalise(channel: Channel, useUncertainty = false): Problem {
+  requireCredibleSnr(channel);
   const antennas = antennasOf(channel);
   const gain = byParty((receiver) => Math.sqrt(dbToRatio(channel.powerDbm - channel.noiseDbm[receiver])));
   const radii = errorRadii(useUncertainty ? channel.uncertainty : undefined);

@@ -89,6 +89,30 @@ export function pointOf({ elements, codebook, base, terms }: Contest, states: Ar
   return point;
 }
 
+const FEW_LEVELS = 8;
+
+/** The state that reaches farthest along (x, y). By arithmetic: a branch would be mispredicted half the time. */
+function farthestOfFew(re: Float64Array, im: Float64Array, x: number, y: number): number {
+  let best = 0;
+  for (let state = 1; state < re.length; state++) {
+    best += (state - best) * +(x * (re[state] - re[best]) + y * (im[state] - im[best]) > 0);
+  }
+  return best;
+}
+
+/** The same by a branch, which long runs of states make predictable. */
+function farthestOfMany(re: Float64Array, im: Float64Array, x: number, y: number): number {
+  let best = 0;
+  let farthest = -Infinity;
+  for (let state = 0; state < re.length; state++) {
+    const reach = x * re[state] + y * im[state];
+    if (reach <= farthest) continue;
+    best = state;
+    farthest = reach;
+  }
+  return best;
+}
+
 /** Writes the pattern with the greatest linear score, which is exact element by element, and its amplitudes. */
 export function extremePattern(contest: Contest, direction: Direction, states: Uint8Array, point: Point): void {
   const { elements, terms, base } = contest;
@@ -109,11 +133,8 @@ export function extremePattern(contest: Contest, direction: Direction, states: U
     const d = terms[at + 3];
     const alongRe = u0 * a + u1 * b + u2 * c + u3 * d;
     const alongIm = u1 * a - u0 * b + u3 * c - u2 * d;
-    let best = 0;
-    for (let state = 1; state < levels; state++) {
-      // Arithmetic instead of a branch, which the processor would mispredict half the time.
-      best += (state - best) * +(alongRe * (re[state] - re[best]) + alongIm * (im[state] - im[best]) > 0);
-    }
+    const best =
+      levels > FEW_LEVELS ? farthestOfMany(re, im, alongRe, alongIm) : farthestOfFew(re, im, alongRe, alongIm);
     states[n] = best;
     p0 += a * re[best] - b * im[best];
     p1 += a * im[best] + b * re[best];

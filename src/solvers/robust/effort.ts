@@ -10,9 +10,9 @@ export interface Plan {
   sweeps: Thoroughness[];
 }
 
-/** In the units of `sizeOf`. */
-const MAX_SIZE = 2 ** 21;
-/** Above this size the waves grow fewer, so that the time grows more slowly than the size. */
+/** In elements x levels, over both surfaces. */
+const MAX_STATES = 2 ** 18;
+/** In elements x (antennas + levels), the cost of one pass. Above this the waves grow fewer, so time grows slowly. */
 const FULL_EFFORT_SIZE = 2 ** 11;
 
 const sweep = (variations: number, meetings: number): Thoroughness => ({ tolerance: 1e-3, variations, meetings });
@@ -23,24 +23,19 @@ const PLANS: Record<SolverSettings['effort'], Plan> = {
   high: { waves: 120, sweeps: [sweep(2 ** 9, 2), sweep(2 ** 13, 4), sweep(2 ** 16, 8)] },
 };
 
-/** What one pass over both surfaces costs: elements x (antennas + levels). */
-function sizeOf(channel: Channel): number {
-  return PARTIES.reduce((size, owner) => {
-    const surface = channel.surfaces[owner];
-    return surface ? size + surface.grouping.elements * (antennasOf(channel) + levelsOf(surface.codebook)) : size;
-  }, 0);
-}
-
 /** Refuses a channel that is past the size limit. */
 export function planFor(channel: Channel, effort: SolverSettings['effort']): Plan {
-  const size = sizeOf(channel);
-  if (size > MAX_SIZE) {
+  const surfaces = PARTIES.flatMap((owner) => channel.surfaces[owner] ?? []);
+  const elements = surfaces.reduce((sum, { grouping }) => sum + grouping.elements, 0);
+  const states = surfaces.reduce((sum, { grouping, codebook }) => sum + grouping.elements * levelsOf(codebook), 0);
+  if (states > MAX_STATES) {
     throw new IrsdError(
       'too-large',
-      `robust: elements x (antennas + levels), summed over both surfaces, is ${size}; the limit is ${MAX_SIZE}. ` +
+      `robust: elements x levels, summed over both surfaces, is ${states}; the limit is ${MAX_STATES}. ` +
         'Group cells, or use fewer levels',
     );
   }
+  const size = elements * antennasOf(channel) + states;
   const { waves, sweeps } = PLANS[effort];
   return { waves: Math.ceil(waves * Math.min(1, Math.sqrt(FULL_EFFORT_SIZE / size))), sweeps };
 }

@@ -31,7 +31,7 @@ const STALLED = 10;
 const CONFIRMATION = { tolerance: 1e-3, variations: 2 ** 8, meetings: 1 };
 
 /** Subtracts stiffness * sin^2 of the angle between the beam and `anchor`. */
-function tethered(objective: BeamObjective, anchor: Beam, stiffness: number): BeamObjective {
+export function tethered(objective: BeamObjective, anchor: Beam, stiffness: number): BeamObjective {
   return (beam, gradient) => {
     const value = objective(beam, gradient);
     let re = 0;

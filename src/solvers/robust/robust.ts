@@ -4,12 +4,13 @@ import type { Channel } from '../../model/channel.js';
 import type { Design } from '../../model/design.js';
 import { Budget } from '../budget.js';
 import { evaluate, toAction } from '../evaluate.js';
-import type { SolveContext, Solver, SolverSettings } from '../options.js';
+import type { Solver, SolverSettings, WarmStart } from '../options.js';
 import { hedge, normalise, type Problem } from '../problem.js';
 import type { Play } from '../worst-case.js';
 import { Arena } from './arena.js';
 import { planFor, type Plan } from './effort.js';
 import type { Scored } from './polish.js';
+import { Progress } from './progress.js';
 import { fromBeam } from './rows.js';
 import { Search } from './search.js';
 import { tryWarmStart } from './warm.js';
@@ -22,31 +23,30 @@ interface Job {
   plan: Plan;
   seed: number;
   budget: Budget;
-  context: SolveContext;
+  progress: Progress;
+  warmStart?: WarmStart;
 }
 
 /** With one antenna and no hostile surface a sweep solves the whole problem, and quickly. */
 const isOneSweep = ({ antennas, surfaces }: Arena): boolean => antennas === 1 && surfaces.eve.elements === 0;
 
-function searchCold(search: Search, arena: Arena, { plan, budget, context }: Job): Scored {
+function searchCold(search: Search, arena: Arena, { plan, budget, progress }: Job): Scored {
   const sweeps = arena.antennas === 1 ? plan.sweeps : [];
   const waves = isOneSweep(arena) ? 1 : plan.waves;
+  const steps = waves + sweeps.length + 1;
+  progress.begin(0, steps);
   let best = search.wave(FIRST_WAVE_STARTS);
-  const steps = [
-    ...Array.from({ length: waves - 1 }, () => () => search.wave()),
-    ...sweeps.map((thoroughness) => () => search.sweep(best, thoroughness)),
-  ];
-  for (const [done, step] of steps.entries()) {
-    if (!budget.spend()) break;
-    context.onProgress?.({ stage: 'robust', fraction: (done + 1) / (steps.length + 2) });
-    best = step();
+  for (let done = 1; done < steps - 1 && budget.spend(); done++) {
+    progress.begin(done, steps);
+    best = done < waves ? search.wave() : search.sweep(best, sweeps[done - waves]);
   }
+  progress.begin(steps - 1, steps);
   return search.finish(best);
 }
 
 function searchFor(problem: Problem, job: Job): Scored {
   const arena = new Arena(problem);
-  const warmStart = isOneSweep(arena) ? undefined : job.context.warmStart;
+  const warmStart = isOneSweep(arena) ? undefined : job.warmStart;
   // Each link in a chain of warm starts draws its own probes, so that a slow drift is noticed in the end.
   const random = seededRandom(job.seed, 'robust', warmStart?.rate?.worstCase ?? 'cold');
   const search = new Search(arena, random, job.budget);
@@ -75,7 +75,9 @@ function atBestPower(channel: Channel, play: Play): Design {
 
 /** The max-min problem itself: the pattern and beamformer with the best rate under Eve's best reply. */
 export const solveRobust: Solver = (channel, settings, context) => {
-  const budget = new Budget(settings, context);
-  const job = { channel, plan: planFor(channel, settings.effort), seed: settings.seed, budget, context };
+  const plan = planFor(channel, settings.effort);
+  const progress = new Progress(context.onProgress);
+  const budget = new Budget(settings, context, () => progress.tick());
+  const job = { channel, plan, seed: settings.seed, budget, progress, warmStart: context.warmStart };
   return Promise.resolve({ ...atBestPower(channel, findPlay(job, settings)), work: budget.work });
 };
