@@ -91,7 +91,7 @@ const places = positions.experiment.settings.sweep['positions.eveSurface'].map((
     .map(({ design }) => design!),
 ]);
 
-printIterations([...groups('ao continuous', 'gda continuous', 'ao', 'gda'), ...places]);
+printIterations([...groups('ao continuous', 'gda continuous', 'gda short steps', 'ao', 'gda'), ...places]);
 printSteps([...groups('ao continuous', 'ao'), ...places]);
 
 const [ao, gda, aoLevels, gdaLevels] = ['ao continuous', 'gda continuous', 'ao', 'gda'].map(of);
@@ -99,7 +99,7 @@ const [nash, robust] = [of('nash'), of('robust')];
 const leads = (design: Design, n: number) =>
   ends(design).some((rate, at) => at > 0 && rate > (ends(gda[n])[at] ?? ends(gda[n]).at(-1)!));
 const bestOfPaper = (n: number, figure: (design: Design) => number) =>
-  Math.max(...[ao, gda, aoLevels, gdaLevels].map((all) => figure(all[n])));
+  Math.max(...[ao, gda, aoLevels, gdaLevels, of('gda short steps')].map((all) => figure(all[n])));
 const isOnly = ({ index, design }: TrialResult) =>
   isOnlyEquilibrium(planTrial(paper.experiment, index).config, design!.bobMix!, design!.eveMix!, design!.gameValue!);
 const worstCase = ({ rate }: Design) => rate.worstCase;
@@ -107,6 +107,7 @@ const findings = {
   'AO is ahead of GDA in some iteration': count(ao, leads),
   'AO ends with the better worst case': count(ao, (design, n) => worstCase(design) > worstCase(gda[n])),
   'GDA swings less than AO': count(gda, (design, n) => swing(design) < swing(ao[n])),
+  'GDA with short steps swings less than AO': count(of('gda short steps'), (design, n) => swing(design) < swing(ao[n])),
   'AO swings less with levels': count(aoLevels, (design, n) => swing(design) < swing(ao[n])),
   'GDA swings less with levels': count(gdaLevels, (design, n) => swing(design) < swing(gda[n])),
   'The equilibrium is proven to be the only one': count(trialsOf('nash'), isOnly),

@@ -23,6 +23,7 @@ bench:
 defenders:
   - { name: ao continuous, method: ao, continuous: true, iterations: 30 }
   - { name: gda continuous, method: gda, continuous: true, iterations: 30 }
+  - { name: gda short steps, method: gda, continuous: true, iterations: 30, stepSize: 0.03 }
   - { name: ao, method: ao, iterations: 30 }
   - { name: gda, method: gda, iterations: 30 }
   - nash
