@@ -193,17 +193,20 @@ describe('a warm start', async () => {
 describe('on an estimate', () => {
   const shape = { antennas: [1], bobCells: [48], eveCells: [0], codebooks: [2], powerDbm: [20] };
 
-  it('gives up depth of null that the error would undo, and certifies more within the error', async () => {
-    const gained = { worstCase: 0, withinError: 0 };
-    for (let seed = 0; seed < 6; seed++) {
+  it('gives up depth of null that the error would undo, and does better on the channels that the error allows', async () => {
+    const gained = { onEstimate: 0, inTruth: 0 };
+    for (let seed = 0; seed < 8; seed++) {
       const channel = withError(variedChannel(seed, shape), 0.1);
       const [careful, trusting] = [await solve(channel), await solve(channel, { useUncertainty: false })];
       expect(careful.rate.withinError).toBeCloseTo(leastRateOfAll(channel, careful, true), 6);
-      gained.worstCase += careful.rate.worstCase - trusting.rate.worstCase;
-      gained.withinError += careful.rate.withinError! - trusting.rate.withinError!;
+      gained.onEstimate += careful.rate.worstCase - trusting.rate.worstCase;
+      for (let draw = 0; draw < 100; draw++) {
+        const truth = drifted(channel, 0.1, draw);
+        gained.inTruth += leastRateOfAll(truth, careful) - leastRateOfAll(truth, trusting);
+      }
     }
-    expect(gained.worstCase).toBeLessThan(0);
-    expect(gained.withinError).toBeGreaterThan(0);
+    expect(gained.onEstimate).toBeLessThan(0);
+    expect(gained.inTruth).toBeGreaterThan(0);
   });
 
   it('searches the estimate itself when the error swamps every design', async () => {
