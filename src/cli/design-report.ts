@@ -4,18 +4,18 @@ import { ratesOf, type Channel, type SurfaceModel } from '../model/channel.js';
 import { levelsOf } from '../model/codebook.js';
 import type { Design } from '../model/design.js';
 import { FIXED, type Pattern } from '../model/grouping.js';
+import { methodEntries, type Entry } from './method-report.js';
 import { formatDuration, printable } from './output.js';
 
 const LABEL_WIDTH = 14;
 const STATES_PER_LINE = 32;
 const MAX_STATES_SHOWN = 256;
 
-type Entry = [label: string, ...lines: string[]];
-
 const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 const rateText = (rate: number): string => `${rate.toFixed(3)} bit/s/Hz`;
-/** Rounded down, so that the printed figure is proven too. */
-const boundText = (rate: number): string => rateText(Math.floor(rate * 1000) / 1000);
+/** So that the printed figure is proven too. */
+export const roundedDown = (rate: number): string => (Math.floor(rate * 1000) / 1000).toFixed(3);
+const boundText = (rate: number): string => `${roundedDown(rate)} bit/s/Hz`;
 
 function describeSurface({ codebook, grouping }: SurfaceModel): string {
   const cells = grouping.elementOf.length;
@@ -51,15 +51,18 @@ function worstCaseText(channel: Channel, design: Design): string {
   return `${rate} (Bob ${bob.toFixed(3)}, Eve ${eve.toFixed(3)})`;
 }
 
-function rateEntries(channel: Channel, design: Design): Entry[] {
-  const { rate, claim } = design;
-  const { surfaces, uncertainty } = channel;
-  const scope = surfaces.eve
+export function certificateScope({ surfaces }: Channel): string {
+  return surfaces.eve
     ? `under every pattern of Eve's surface as modelled: ${describeSurface(surfaces.eve)}`
     : 'only if Eve has no surface: the channel models none';
+}
+
+function rateEntries(channel: Channel, design: Design): Entry[] {
+  const { rate, claim } = design;
+  const { uncertainty } = channel;
   const entries: Entry[] = [
     ['Worst case', worstCaseText(channel, design)],
-    ['Certified', boundText(rate.certified), scope],
+    ['Certified', boundText(rate.certified), certificateScope(channel)],
   ];
   if (rate.withinError !== undefined && uncertainty) {
     const confidence = `${+(100 * uncertainty.confidence).toFixed(2)}% confidence`;
@@ -75,6 +78,7 @@ export function formatDesign(channel: Channel, design: Design): string {
   const entries: Entry[] = [
     ['Method', `${printable(design.method)}, in ${formatDuration(design.solveMs)}`],
     ...rateEntries(channel, design),
+    ...methodEntries(design),
     ['Beamformer', ...beamformerLines(design)],
     ["Bob's surface", describeSurface(channel.surfaces.bob), ...patternLines(design.states)],
   ];

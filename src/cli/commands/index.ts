@@ -1,5 +1,6 @@
 // One line for each command. A command imports its work inside its action, so that --help stays quick.
 export { defineEvaluate } from './evaluate.js';
+export { defineCompare } from './compare.js';
 export { defineSolve } from './solve.js';
 export { defineConvert } from './convert.js';
 export { defineInspect } from './inspect.js';

@@ -1,21 +1,16 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
-import { EFFORTS, METHOD_NAMES } from '../../solvers/names.js';
+import { Option, type Command } from 'commander';
+import { METHOD_NAMES } from '../../solvers/names.js';
 import type { SolverSettings } from '../../solvers/options.js';
-import { examples, finiteNumber, wholeNumber } from '../arguments.js';
+import { examples } from '../arguments.js';
 import { addChannelOptions, loadChannel, type ChannelFlags } from '../channel-options.js';
 import { print, printJson, progressLine } from '../output.js';
+import { addSolverOptions, solverSettingsOf, type SolverFlags } from '../solver-options.js';
 
-interface SolveFlags extends ChannelFlags, Partial<SolverSettings> {
-  ignoreUncertainty?: boolean;
+interface SolveFlags extends ChannelFlags, SolverFlags {
+  method: SolverSettings['method'];
   warmStart?: string;
   out?: string;
   json?: boolean;
-}
-
-function positiveNumber(text: string): number {
-  const value = finiteNumber(text);
-  if (value <= 0) throw new InvalidArgumentError('Expected a number above 0.');
-  return value;
 }
 
 async function runSolve(path: string, flags: SolveFlags): Promise<void> {
@@ -24,9 +19,7 @@ async function runSolve(path: string, flags: SolveFlags): Promise<void> {
   const { formatDesign } = await import('../design-report.js');
   const channel = await loadChannel(path, flags);
   const warmStart = flags.warmStart === undefined ? undefined : await readDesign(flags.warmStart);
-  const { method, seed, effort, budgetMs, continuous, iterations, tolerance, draws, stepSize, rounds } = flags;
-  const tuning = { continuous, iterations, tolerance, draws, stepSize, rounds };
-  const settings = { method, seed, effort, budgetMs, useUncertainty: !flags.ignoreUncertainty, ...tuning };
+  const settings = { ...solverSettingsOf(flags), method: flags.method };
   const progress = progressLine();
   const design = await solve(channel, settings, {
     warmStart,
@@ -44,18 +37,8 @@ export function defineSolve(program: Command): void {
     .description('find the pattern and beamformer with the best worst-case secrecy rate')
     .argument('<csi>', 'channel file')
     .addOption(new Option('--method <name>', 'how to search').choices(METHOD_NAMES).default('robust'))
-    .addOption(new Option('--effort <level>', 'how long to search').choices(EFFORTS).default('default'))
-    .option('--seed <S>', 'the same seed and effort give the same design', wholeNumber(0), 1)
-    .option('--budget-ms <ms>', 'stop searching after this long, with the best design so far', positiveNumber)
-    .option('--warm-start <file>', 'start from the design for a slightly different channel')
-    .option('--ignore-uncertainty', 'search as if an estimated channel were exact')
-    .option('--continuous', 'ao, gda: allow any phase, and quantise only the result')
-    .option('--iterations <n>', 'ao, gda: the most iterations (default: 10 and 20)', wholeNumber(1))
-    .option('--tolerance <rate>', 'ao, gda: stop once the rate changes by no more (default: 0.001)', finiteNumber)
-    .option('--draws <n>', 'ao, gda: Gaussian draws for each relaxation (default: 10000)', wholeNumber(1))
-    .option('--step-size <share>', "gda: a step's length, relative to the iterate's (default: 0.3)", positiveNumber)
-    .option('--rounds <n>', 'nash, hop: the most rounds of best responses', wholeNumber(1));
-  addChannelOptions(command)
+    .option('--warm-start <file>', 'start from the design for a slightly different channel');
+  addChannelOptions(addSolverOptions(command))
     .option('--out <file>', 'also save the design, as .json, .mat or .npz')
     .option('--json', 'print the design as JSON')
     .addHelpText(
