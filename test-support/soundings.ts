@@ -7,6 +7,7 @@ import { antennasOf, byParty, mapSurfaces, PARTIES, type Channel } from '../src/
 import type { Codebook } from '../src/model/codebook.js';
 import type { ReadingKind, Sounding } from '../src/model/reading.js';
 import { generateChannel, sceneSchema } from '../src/model/scene.js';
+import { RadioScene, simulationSchema } from '../src/simulation/radio-scene.js';
 import { simulateReading } from '../src/simulation/readings.js';
 
 export interface BenchOptions {
@@ -71,3 +72,14 @@ export function coefficientError(truth: Channel, estimate: Channel): number {
   });
   return mean(squares);
 }
+
+/** The channel after every gain has changed by this share of its size. At 1 nothing of it is left. */
+export function drifted(channel: Channel, drift: number): Channel {
+  const scene = new RadioScene(channel, simulationSchema.parse({ drift }));
+  scene.advance();
+  return scene.channel;
+}
+
+/** The same probes, each with the readings of the row that `source` names. */
+export const withReadingsOf = (soundings: readonly Sounding[], source: (row: number) => number): Sounding[] =>
+  soundings.map((sounding, row) => ({ ...sounding, readings: soundings[source(row)].readings }));

@@ -8,7 +8,7 @@ import { forEachUnknown, surfacePower, type Layout } from './layout.js';
 import type { Observations } from './observations.js';
 import { findOutliers } from './outliers.js';
 import { pooled, significantlyLarger, type Scatter } from './significance.js';
-import { gaussians, normalSolver, type NormalSolver, type Survey } from './survey.js';
+import { gaussians, type NormalSolver, type Survey } from './survey.js';
 
 const ERROR_BLOCKS = 16;
 const MOST_HELD_OUT = 48;
@@ -40,9 +40,8 @@ function chooseHeldOut(survey: Survey, solve: NormalSolver, slack: number[], ran
   return measured.filter(({ leverage }) => leverage < MOST_LEVERAGE);
 }
 
-export function prepareLeastSquares(survey: Survey, random: Random): LeastSquares {
+export function prepareLeastSquares(survey: Survey, solve: NormalSolver, random: Random): LeastSquares {
   const { matrix, counts, layout } = survey;
-  const solve = normalSolver(survey);
   const root = (at: number): number => Math.sqrt(counts[at % matrix.rows]);
   const noise = gaussians(2 * matrix.rows * Math.max(ERROR_BLOCKS, layout.antennas), random);
   const unitErrors = solve(matrix.adjointTimes(noise.map((value, at) => value * root(at))), 1e-3);

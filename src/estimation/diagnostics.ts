@@ -9,11 +9,14 @@ import { freedomOfReading, type Observations } from './observations.js';
 import { repeatScatter } from './repeats.js';
 import { leastReadingsPerPath, NAME } from './setup.js';
 import { significantlyLarger } from './significance.js';
+import type { Analysis } from './survey.js';
 
 /** Drift of more than this share of the variance between patterns leaves no one channel to estimate. */
 const MOST_DRIFT = 0.1;
 /** A meter's own scatter, as a fraction of the amplitude: 1 dB. */
 const PLAUSIBLE_SCATTER = 0.12;
+/** The share of the elements that the patterns may leave undetermined. */
+const MOST_UNSEEN = 0.25;
 
 /** Shares of the variance between readings that a fit may leave unexplained, before a warning and before a refusal. */
 export const POOR = 0.3;
@@ -42,6 +45,12 @@ export function refuseTooFew({ receiver, kind, survey, settingOf, values }: Obse
       `all of ${NAME[receiver]}'s readings are the same. Check that the receiver is live and the surface switches.`,
     );
   }
+}
+
+/** Where a few gains are left open, the prior of a fit to magnitudes stands in for them. Least squares has none. */
+export function refuseUnseen({ kind }: Observations, unseen: Analysis['unseen']): void {
+  if (!unseen || (kind !== 'complex' && unseen.share <= MOST_UNSEEN)) return;
+  refuse(`${unseen.cause}. Add patterns that move them independently, such as random ones.`);
 }
 
 /**
@@ -113,6 +122,11 @@ export function checkQuality(observations: Observations, fit: Fit, warnings: str
       ? 'The rest is noise.'
       : 'Check the settling time and the codebook.';
     warnings.push(`Weak estimate: ${found}. ${cause}`);
+  }
+  if (fit.rivalled) {
+    warnings.push(
+      `A second channel fits ${whose} about as well. The stated error allows for it; random patterns would settle it.`,
+    );
   }
   if (fit.heldOutDb === undefined && !observations.survey.exhaustive) {
     warnings.push(`None of ${whose} can be spared to check the fit. Add a few random patterns.`);

@@ -10,7 +10,7 @@ import { beamformed, randomSetting } from './trial-settings.js';
 
 export const CONFIDENCE = 0.95;
 /** Bob's margin costs little rate, so he takes little of the risk. The rest is kept for the approximations. */
-const RISK: ByParty<number> = { bob: 0.005, eve: 0.03 };
+const RISK: ByParty<number> = { bob: 0.005, eve: 0.02 };
 const BEAMFORMERS = 8;
 const PATTERNS_EACH = 12;
 

@@ -80,7 +80,9 @@ export function estimateChannel(
   }
   return {
     channel,
-    warnings: PARTIES.flatMap((party) => [...found[party].warnings, ...groupingWarnings(setup, channel, party)]),
+    warnings: [
+      ...new Set(PARTIES.flatMap((party) => [...found[party].warnings, ...groupingWarnings(setup, channel, party)])),
+    ],
     elements: mapSurfaces(channel.surfaces, ({ grouping }) => grouping.elements),
     readings: byParty((receiver) => found[receiver].readings),
     heldOutDb: byParty((receiver) => found[receiver].error.heldOutDb),

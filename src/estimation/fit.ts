@@ -19,6 +19,8 @@ export interface Fit {
   outliers: number[];
   /** Every start of the search for the lost phases ended somewhere else. */
   unconfirmed?: boolean;
+  /** A somewhat different channel fits as well, and `errors` allow for it. */
+  rivalled?: boolean;
 }
 
 export function scatterVariance({ additive, relative }: ReadingScatter, amplitude: number): number {

@@ -1,5 +1,6 @@
 import { IrsdError } from '../core/errors.js';
 import type { Random } from '../math/random.js';
+import { addScaled } from '../math/real-vector.js';
 import { quantile } from '../math/statistics.js';
 import { levelsOf } from '../model/codebook.js';
 import type { ReadingScatter } from '../model/uncertainty.js';
@@ -18,6 +19,8 @@ import { crossValidate } from './validation.js';
 const MAX_ROUNDS = 8;
 /** Twice the log-likelihood by which readings must prefer having no noise floor. */
 const FLOOR_EVIDENCE = 6;
+/** The share of the possible errors that stand for a second channel, where one fits about as well. */
+const RIVAL_SHARE = 0.25;
 
 interface Solution {
   point: Float64Array;
@@ -105,9 +108,10 @@ export function fitMagnitudes(observations: Observations, random: Random): Fit {
   const small = problem.matrix.rows * problem.size < 20_000;
   const { heldOutDb, surprise, unexplained } = crossValidate(problem, point, noise, small ? 21 : 7, random);
   const deviation = Math.sqrt(noise.variance);
-  const errors = problem.drawErrors(point, noise, deviation * Math.max(1, surprise), small ? 24 : 8, random);
-  const additive = shapeVariance(noise.knee, 0);
   const spread = deviation * Math.max(1, surprise);
+  const errors = problem.drawErrors(point, noise, spread, small ? 24 : 8, random);
+  for (const draw of errors.slice(0, errors.length * RIVAL_SHARE)) if (search.rival) addScaled(draw, 1, search.rival);
+  const additive = shapeVariance(noise.knee, 0);
   const scatter = {
     additive: scale * spread * Math.sqrt(additive),
     relative: spread * Math.sqrt(1 - additive),
@@ -124,5 +128,6 @@ export function fitMagnitudes(observations: Observations, random: Random): Fit {
     heldOutDb,
     outliers: outliersOf(problem, { point, noise }),
     unconfirmed: search.verdict === 'unconfirmed',
+    rivalled: search.rival !== undefined,
   };
 }

@@ -6,13 +6,14 @@ import type { Layout } from './layout.js';
 import { Likelihood, type NoiseShape } from './likelihood.js';
 import { freedomOfReading, type Observations } from './observations.js';
 import type { PatternMatrix } from './pattern-matrix.js';
+import type { Prior } from './prior.js';
+import { gaussians } from './survey.js';
 
 const MAX_ITERATIONS = 400;
 
-/** What a fit takes for granted: the shape of the noise, and a Gaussian prior on each unknown. */
+/** What a fit takes for granted: the shape of the noise, and a prior on the gains. */
 export interface Assumptions extends NoiseShape {
-  /** The variance of the noise over that of the prior. */
-  ridge: Float64Array;
+  prior: Prior;
 }
 
 /** The path gains behind readings that have lost a phase. Nothing here is factored, so work grows with the table. */
@@ -43,15 +44,13 @@ export class MagnitudeProblem {
   refine(start: Float64Array, assumptions: Assumptions, tolerance: number, use = this.everyRow): Minimum {
     const misfit = this.likelihood.misfit(assumptions, use);
     const slope = new Float64Array(2 * this.matrix.rows * this.layout.antennas);
-    const { ridge } = assumptions;
+    const { prior } = assumptions;
     const loss = (point: Float64Array, gradient: Float64Array): number => {
-      let value = misfit(this.matrix.times(point), slope);
+      const value = misfit(this.matrix.times(point), slope);
+      const white = prior.whiten(point);
       gradient.set(this.matrix.adjointTimes(slope));
-      for (let at = 0; at < point.length; at++) {
-        value += (ridge[at] * point[at] * point[at]) / 2;
-        gradient[at] += ridge[at] * point[at];
-      }
-      return value;
+      prior.addAdjoint(white, gradient);
+      return value + realDot(white, white) / 2;
     };
     return minimiseLoss(loss, start, tolerance, MAX_ITERATIONS);
   }
@@ -75,24 +74,31 @@ export class MagnitudeProblem {
     random: Random,
   ): Float64Array[] {
     const { matrix } = this;
-    const { ridge } = assumptions;
+    const { prior } = assumptions;
     const { information, score } = this.likelihood.linearise(matrix.times(point), assumptions);
     const curvature = (change: Float64Array): Float64Array => {
       const image = matrix.adjointTimes(information(matrix.times(change)));
-      for (let at = 0; at < image.length; at++) image[at] += ridge[at] * change[at];
+      prior.addAdjoint(prior.whiten(change), image);
       return image;
     };
     const turn = this.turned(point);
     // Small enough to resolve a direction that only the prior holds.
-    const tolerance = ridge[1] / 2;
+    const tolerance = prior.weights[1] ** 2 / 2;
     return Array.from({ length: count }, () => {
       const pull = matrix.adjointTimes(score(() => random.gaussian()));
-      for (let at = 0; at < pull.length; at++) pull[at] += Math.sqrt(ridge[at]) * random.gaussian();
+      prior.addAdjoint(gaussians(pull.length, random), pull);
       addScaled(pull, -realDot(pull, turn) / realDot(turn, turn), turn);
       const error = conjugateGradient(curvature, pull, tolerance, MAX_ITERATIONS);
       addScaled(error, -realDot(error, turn) / realDot(turn, turn), turn);
       return error.map((value) => value * deviation);
     });
+  }
+
+  /** `other` less `point`, at the common phase that brings them closest. */
+  difference(point: Float64Array, other: Float64Array): Float64Array {
+    const turn = this.turned(other);
+    const angle = Math.atan2(realDot(point, turn), realDot(point, other));
+    return other.map((value, at) => value * Math.cos(angle) + turn[at] * Math.sin(angle) - point[at]);
   }
 
   /** j times the gains: the direction of the common phase, which no reading sees and no rate depends on. */

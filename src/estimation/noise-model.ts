@@ -1,7 +1,7 @@
 import { mean } from '../math/statistics.js';
-import { forEachUnknown, surfacePower } from './layout.js';
 import { shapeVariance, type NoiseShape } from './likelihood.js';
 import type { Assumptions, MagnitudeProblem } from './magnitude-problem.js';
+import { learnPrior } from './prior.js';
 
 /** From a constant error in dB to additive noise. */
 const KNEES = [0.03, 0.1, 0.2, 0.4, 0.8, 1.6, Infinity];
@@ -56,12 +56,5 @@ export function learnNoise(problem: MagnitudeProblem, point: Float64Array, fitte
   const knee =
     observations.kind === 'power' ? likeliestKnee(problem, problem.predict(point, floor), fitted.knee) : Infinity;
   const variance = Math.max(problem.residualSquares(point, { knee, floor }) / freedom, LEAST_VARIANCE);
-  // The direct path's prior is as wide as the readings themselves.
-  const ridge = new Float64Array(problem.size).fill(variance);
-  for (const surface of layout.surfaces) {
-    const unresolved = (2 * variance * layout.antennas) / likelihood.rows;
-    const prior = surfacePower(layout, surface, point) + unresolved;
-    forEachUnknown(layout, surface, (at) => (ridge[at] = variance / prior));
-  }
-  return { knee, floor, variance, ridge };
+  return { knee, floor, variance, prior: learnPrior(layout, point, variance, likelihood.rows) };
 }

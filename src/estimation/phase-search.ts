@@ -1,13 +1,18 @@
 import { dot, squaredMagnitude } from '../math/complex.js';
 import type { Minimum } from '../math/limited-bfgs.js';
 import type { Random } from '../math/random.js';
+import { realDot } from '../math/real-vector.js';
 import { mean } from '../math/statistics.js';
 import { ADDITIVE } from './likelihood.js';
 import type { MagnitudeProblem } from './magnitude-problem.js';
+import { Prior } from './prior.js';
 import { gaussians } from './survey.js';
 import { beamformed, randomSetting } from './trial-settings.js';
 
 const TRIALS = 64;
+/** Two fits are the same within either of these mean squared gaps: a share of the forecasts' variance, or of the noise's. */
+const SAME = { spread: 0.1, noise: 3 };
+const RELATED = { spread: 0.5, noise: 10 };
 /**
  * Stages of a descent. A floor rounds off the cusp that each reading has at zero gain, and a ridge keeps only the
  * leading directions. Both remove false minima, and are then taken away. Starts alternate between the schedules.
@@ -30,8 +35,10 @@ const MOST_WORK = 1_000_000;
 
 export interface SearchResult {
   point: Float64Array;
-  /** `ambiguous`: a different channel fits as well. `unconfirmed`: every start ended somewhere else. */
+  /** `ambiguous`: a wholly different channel fits as well. `unconfirmed`: every start ended somewhere else. */
   verdict: 'found' | 'ambiguous' | 'unconfirmed';
+  /** The step to a somewhat different channel that fits as well. */
+  rival?: Float64Array;
 }
 
 interface Candidate extends Minimum {
@@ -46,15 +53,19 @@ export function varianceOf(values: readonly number[]): number {
 
 function descend(problem: MagnitudeProblem, attempt: number, random: Random): Minimum {
   const { size, layout, likelihood } = problem;
-  const ridged = (share: number): Float64Array =>
-    new Float64Array(size).map((_, at) => ((at % layout.paths ? share : 1e-6) * likelihood.rows) / layout.antennas);
+  const ridged = (share: number): Prior =>
+    new Prior(
+      new Float64Array(layout.paths).map((_, path) =>
+        Math.sqrt(((path ? share : 1e-6) * likelihood.rows) / layout.antennas),
+      ),
+    );
   let point: Float64Array = gaussians(size, random).map((value) => value / Math.sqrt(size));
   for (const { floor, ridge } of SCHEDULES[attempt % SCHEDULES.length]) {
-    const smooth = problem.refine(point, { knee: Infinity, floor, ridge: ridged(ridge) }, 1e-4);
+    const smooth = problem.refine(point, { knee: Infinity, floor, prior: ridged(ridge) }, 1e-4);
     // A part that the ridge took to zero would sit on a saddle.
     point = smooth.point.map((value) => value + (0.02 * random.gaussian()) / Math.sqrt(size));
   }
-  return problem.refine(point, { ...ADDITIVE, ridge: ridged(1e-4) }, 1e-3);
+  return problem.refine(point, { ...ADDITIVE, prior: ridged(1e-4) }, 1e-3);
 }
 
 /** Descends from random starts until two of them agree on the best fit. */
@@ -67,10 +78,10 @@ export function searchPhases(problem: MagnitudeProblem, random: Random): SearchR
       Math.sqrt(squaredMagnitude(dot(beamformed(minimum.point, beamformer), features))),
     ),
   });
-  const alike = (best: Candidate, other: Candidate): boolean => {
-    const distance = mean(best.forecast.map((value, trial) => (value - other.forecast[trial]) ** 2));
-    return distance < Math.max(0.1 * varianceOf(best.forecast), (3 * 2 * best.value) / freedom);
-  };
+  const gap = (best: Candidate, other: Candidate): number =>
+    mean(best.forecast.map((value, trial) => (value - other.forecast[trial]) ** 2));
+  const alike = (best: Candidate, other: Candidate, { spread, noise } = SAME): boolean =>
+    gap(best, other) < Math.max(spread * varianceOf(best.forecast), (noise * 2 * best.value) / freedom);
   const work = matrix.rows * layout.paths * layout.antennas;
   const startsFor = (budget: number, least: number, most: number): number =>
     Math.min(most, Math.max(least, Math.floor(budget / work)));
@@ -81,14 +92,20 @@ export function searchPhases(problem: MagnitudeProblem, random: Random): SearchR
     found.sort((a, b) => a.value - b.value);
   }
   const [best, second] = found;
+  if (!confirmed() && best.value >= second.value / 2) return { point: best.point, verdict: 'unconfirmed' };
   // The mirror image fits exactly as well whenever the patterns and beamformers are all real.
-  const mirror = best.point.map((value, at) => (Math.floor(at / layout.paths) % 2 ? -value : value));
+  const mirrored = ({ point, value }: Minimum): Candidate =>
+    withForecast({ point: point.map((part, at) => (Math.floor(at / layout.paths) % 2 ? -part : part)), value });
   const squares = (point: Float64Array): number => problem.residualSquares(point, ADDITIVE);
   const asGood = squares(best.point) * (1 + 4 / freedom) + 1e-9;
-  const rivals = [...found.slice(1), withForecast({ point: mirror, value: best.value })];
-  if (confirmed() || best.value < second.value / 2) {
-    const ambiguous = rivals.some((rival) => !alike(best, rival) && squares(rival.point) < asGood);
-    return { point: best.point, verdict: ambiguous ? 'ambiguous' : 'found' };
-  }
-  return { point: best.point, verdict: 'unconfirmed' };
+  const rival = [...found.slice(1), mirrored(best)]
+    .filter((other) => !alike(best, other) && squares(other.point) < asGood)
+    .sort((a, b) => gap(best, a) - gap(best, b))
+    .at(-1);
+  if (!rival) return { point: best.point, verdict: 'found' };
+  const [step] = [rival, mirrored(rival)]
+    .filter((image) => alike(rival, image))
+    .map((image) => problem.difference(best.point, image.point))
+    .sort((a, b) => realDot(a, a) - realDot(b, b));
+  return { point: best.point, verdict: alike(best, rival, RELATED) ? 'found' : 'ambiguous', rival: step };
 }

@@ -1,8 +1,10 @@
-import { dot, squaredMagnitude, squaredNorm, toVector, type ComplexVector } from '../math/complex.js';
+import { dot, squaredNorm, toVector, type Complex, type ComplexVector } from '../math/complex.js';
+import { rootMeanSquare } from '../math/statistics.js';
 import { dbmToWatts, dbToRatio, ratioToDb } from '../math/units.js';
 import { antennasOf, byParty, effectiveGains, uniformBeamformer } from '../model/channel.js';
 import type { ByParty, Channel, Party } from '../model/channel.js';
 import type { ReceiverError } from '../model/uncertainty.js';
+import { errorsAt } from './error-draws.js';
 import { scatterVariance } from './fit.js';
 import type { Probe } from './training.js';
 import { Z_90 } from './validation.js';
@@ -47,10 +49,16 @@ export function predictPowers(channel: Channel, probe: Probe): ByParty<PowerPred
   const beamformer = relativeBeamformer(channel, probe);
   return byParty((receiver) => {
     const { typical, reading } = statedError(channel, receiver);
-    const amplitude = Math.sqrt(squaredMagnitude(dot(gains[receiver], beamformer)) + reading.floor ** 2);
+    const gain = dot(gains[receiver], beamformer);
+    const amplitudeWith = ({ re, im }: Complex): number => Math.hypot(gain.re + re, gain.im + im, reading.floor);
+    const amplitude = amplitudeWith({ re: 0, im: 0 });
     const dbm = amplitudeToDbm(channel, amplitude);
     if (!channel.uncertainty) return { dbm };
-    const reach = Z_90 * Math.sqrt(scatterVariance(reading, amplitude) + typical ** 2 * squaredNorm(beamformer));
+    const changes = errorsAt(channel, receiver, probe.patterns, beamformer)?.map(
+      (error) => amplitudeWith(error) - amplitude,
+    );
+    const fitVariance = changes ? rootMeanSquare(changes) ** 2 : typical ** 2 * squaredNorm(beamformer);
+    const reach = Z_90 * Math.sqrt(scatterVariance(reading, amplitude) + fitVariance);
     const [lowDbm, highDbm] = [amplitudeToDbm(channel, amplitude - reach), amplitudeToDbm(channel, amplitude + reach)];
     return { dbm, interval: { lowDbm, highDbm } };
   });

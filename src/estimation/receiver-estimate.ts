@@ -4,14 +4,15 @@ import type { Channel, Party } from '../model/channel.js';
 import type { Sounding } from '../model/reading.js';
 import type { ReceiverError } from '../model/uncertainty.js';
 import { fitCoherent, prepareLeastSquares, type LeastSquares } from './coherent-fit.js';
-import { checkDrift, checkQuality, POOR, refuseTooFew, staleSoundings, USELESS } from './diagnostics.js';
+import { checkDrift, checkQuality, POOR, refuseTooFew, refuseUnseen, staleSoundings, USELESS } from './diagnostics.js';
 import { boundErrors } from './error-bounds.js';
+import { storedDraws } from './error-draws.js';
 import type { Fit } from './fit.js';
 import { toChannel } from './layout.js';
 import { fitMagnitudes } from './magnitude-fit.js';
 import { observe, type Observations } from './observations.js';
 import { NAME, type SoundingSetup } from './setup.js';
-import { normalSolver, surveyOf, type Survey } from './survey.js';
+import { analyse, surveyOf, type Analysis, type Survey } from './survey.js';
 
 /** More outliers than this share of the readings are no accident, and stay in. */
 const MOST_OUTLIERS = 0.05;
@@ -26,7 +27,7 @@ export interface ReceiverEstimate {
   responds: boolean;
 }
 
-interface Fitted {
+interface Fitted extends Pick<Analysis, 'unseen'> {
   observations: Observations;
   fit: Fit;
 }
@@ -34,6 +35,7 @@ interface Fitted {
 interface PatternWork {
   soundings: readonly Sounding[];
   survey: Survey;
+  analysis?: Analysis;
   leastSquares?: LeastSquares;
 }
 
@@ -65,7 +67,7 @@ export class ReceiverEstimator {
   }
 
   private estimateFresh(receiver: Party, soundings: readonly Sounding[], warnings: string[]): ReceiverEstimate {
-    const { observations, fit } = this.fitWithoutOutliers(receiver, soundings);
+    const { observations, fit, unseen } = this.fitWithoutOutliers(receiver, soundings);
     const readings = observations.values.length;
     if (readings < soundings.length) {
       warnings.push(
@@ -75,10 +77,16 @@ export class ReceiverEstimator {
     if (fit.unexplained > POOR || fit.unconfirmed) this.refuseLag(receiver, soundings, fit);
     const drift = checkDrift(observations, fit, warnings);
     checkQuality(observations, fit, warnings);
+    if (unseen)
+      warnings.push(
+        `Gains in doubt: ${unseen.cause}. The stated error allows for it; random patterns would settle it.`,
+      );
     const { layout } = observations.survey;
+    const error = boundErrors(layout, receiver, fit, drift, seededRandom(this.seed, 'bounds', receiver));
+    const draws = drift === 0 && storedDraws(this.setup, observations.survey, fit);
     return {
       channel: toChannel(this.setup, layout, fit.gains),
-      error: boundErrors(layout, receiver, fit, drift, seededRandom(this.seed, 'bounds', receiver)),
+      error: draws ? { ...error, draws } : error,
       readings,
       warnings,
       responds: fit.unexplained <= USELESS,
@@ -122,13 +130,13 @@ export class ReceiverEstimator {
     const work = this.patternWork(receiver, soundings);
     const observations = observe(this.setup, receiver, soundings, work.survey);
     refuseTooFew(observations);
-    if (observations.kind === 'complex') {
-      work.leastSquares ??= prepareLeastSquares(work.survey, seededRandom(this.seed, 'least squares'));
-      return { observations, fit: fitCoherent(observations, work.leastSquares) };
+    const { solve, unseen } = (work.analysis ??= analyse(work.survey));
+    refuseUnseen(observations, unseen);
+    if (observations.kind !== 'complex') {
+      return { observations, unseen, fit: fitMagnitudes(observations, seededRandom(this.seed, 'fit', receiver)) };
     }
-    // Only for its refusal of patterns that depend on one another.
-    normalSolver(work.survey);
-    return { observations, fit: fitMagnitudes(observations, seededRandom(this.seed, 'fit', receiver)) };
+    work.leastSquares ??= prepareLeastSquares(work.survey, solve, seededRandom(this.seed, 'least squares'));
+    return { observations, fit: fitCoherent(observations, work.leastSquares) };
   }
 
   private patternWork(receiver: Party, soundings: readonly Sounding[]): PatternWork {

@@ -1,4 +1,3 @@
-import { IrsdError } from '../core/errors.js';
 import { choleskySolver } from '../math/cholesky-solver.js';
 import { conjugateGradient } from '../math/conjugate-gradient.js';
 import { seededRandom, type Random } from '../math/random.js';
@@ -95,31 +94,28 @@ function namePaths(layout: Layout, paths: readonly number[]): string {
   return names.join(' and ');
 }
 
-/** A channel can hold a cell still only in state 0. */
-function refuseStuck({ layout, patterns }: Survey): void {
-  const stuck = [...patterns[0].keys()].filter(
-    (path) => path > 0 && patterns.every((states) => states[path] === patterns[0][path]),
-  );
-  if (stuck.length === 0) return;
-  throw new IrsdError(
-    'estimation',
-    `${namePaths(layout, stuck)} stayed in one state other than 0, so the effect of moving is unknown. Add soundings that show it.`,
-  );
-}
-
-/** Refuses patterns that leave some combination of paths unseen: a random channel must be recoverable from them. */
-export function normalSolver(survey: Survey): NormalSolver {
-  const { layout } = survey;
-  refuseStuck(survey);
-  const solve = layout.paths <= MOST_PATHS_FACTORED ? factoredSolver(survey) : iterativeSolver(survey);
-  const trial = gaussians(2 * layout.paths, seededRandom(0, 'rank'));
+/** The paths that belong to some combination which the patterns leave unseen: a random channel does not come back. */
+function unseenPaths(survey: Survey, solve: NormalSolver): number[] {
+  const { paths } = survey.layout;
+  const trial = gaussians(2 * paths, seededRandom(0, 'rank'));
   const recovered = solve(normalProduct(survey, trial), 1e-9);
   const missed = (at: number): boolean => !(Math.abs(recovered[at] - trial[at]) < 1e-3);
-  const unseen = [...new Array(layout.paths).keys()].filter((path) => missed(path) || missed(layout.paths + path));
-  if (unseen.length === 0) return solve;
-  throw new IrsdError(
-    'estimation',
-    `the patterns cannot tell apart ${namePaths(layout, unseen)}: their states depend on one another. ` +
-      'Add patterns that move them independently, such as random ones.',
-  );
+  return [...new Array(paths).keys()].filter((path) => path > 0 && (missed(path) || missed(paths + path)));
+}
+
+export interface Analysis {
+  solve: NormalSolver;
+  /** The share of the elements whose gains the patterns do not determine, and why. */
+  unseen?: { share: number; cause: string };
+}
+
+export function analyse(survey: Survey): Analysis {
+  const { layout, patterns } = survey;
+  const solve = layout.paths <= MOST_PATHS_FACTORED ? factoredSolver(survey) : iterativeSolver(survey);
+  const unseen = unseenPaths(survey, solve);
+  if (unseen.length === 0) return { solve };
+  const cause = unseen.every((path) => patterns.every((states) => states[path] === patterns[0][path]))
+    ? `the patterns never move ${namePaths(layout, unseen)} out of one state`
+    : `the patterns cannot tell apart ${namePaths(layout, unseen)}, whose states depend on one another`;
+  return { solve, unseen: { share: unseen.length / (layout.paths - 1), cause } };
 }

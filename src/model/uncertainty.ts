@@ -16,6 +16,11 @@ const receiverErrorSchema = z.looseObject({
     })
     .optional()
     .describe('How the amplitude of one reading scatters about the model'),
+  draws: z
+    .array(z.object({ re: z.array(z.number()), im: z.array(z.number()) }))
+    .min(1)
+    .optional()
+    .describe("Possible errors of the direct row and the cascades' rows, Bob's surface first, one row after another"),
 });
 
 /** How far an estimated channel can be trusted. */

@@ -1,0 +1,107 @@
+// npm run bench -- estimation [--only limit,power,unaimed,others,faults,tracking,growth] [--scenes N] [--first-seed S]
+// npm run bench -- estimation --table CSV
+import { estimateChannel } from '../dist/estimation/estimate.js';
+import { predictPowers } from '../dist/estimation/prediction.js';
+import { readSoundings } from '../dist/formats/soundings/index.js';
+import { seededRandom } from '../dist/math/random.js';
+import { mean, median, rootMeanSquare } from '../dist/math/statistics.js';
+import { ratioToDb } from '../dist/math/units.js';
+import { PARTIES } from '../dist/model/channel.js';
+import { idealCodebook } from '../dist/model/codebook.js';
+import { ungrouped } from '../dist/model/grouping.js';
+import { coefficientError } from '../test-support/soundings.js';
+import { faults, tracking } from './estimation/faults.js';
+import { otherBenches, powerOnly } from './estimation/rates.js';
+import { dbmOf, describe, flags, inTurn, report, seeds, shareOf, sounded, type Case } from './estimation/support.js';
+
+async function limit(): Promise<void> {
+  const sizes = [
+    { cells: 4, eveCells: 4 },
+    { cells: 16 },
+    { cells: 63 },
+    { cells: 64, eveCells: 16 },
+    { cells: 256, eveCells: 64 },
+  ];
+  const cases = [2, 5].flatMap((codebook) =>
+    sizes.map((size): Case => ({ kind: 'complex', codebook, antennas: 2, snrDb: 70, ...size })),
+  );
+  const rows = await inTurn(cases, async (options) => {
+    const runs = await inTurn(seeds(Math.ceil(1500 / options.cells)), async (seed) => {
+      const { truth, setup, soundings } = await sounded(options, seed);
+      const { channel } = estimateChannel(setup, soundings, { seed });
+      return { readings: soundings.length, ratio: coefficientError(truth, channel) * soundings.length };
+    });
+    return [describe(options), runs[0].readings, ratioToDb(mean(runs.map(({ ratio }) => ratio))).toFixed(2)];
+  });
+  report('Error of each coefficient over the noise/T limit', ['Bench', 'T', 'Excess (dB)'], rows);
+}
+
+async function growth(): Promise<void> {
+  const cases: Case[] = [
+    { kind: 'power', cells: 64 },
+    { kind: 'complex', cells: 256, eveCells: 64, antennas: 4 },
+    { kind: 'power', cells: 640 },
+    { kind: 'complex', cells: 2560, eveCells: 640, antennas: 4 },
+  ];
+  const rows = await inTurn(cases, async (options) => {
+    const { setup, soundings } = await sounded({ ...options, unaimed: true }, 1);
+    const states = soundings.length * (options.cells + (options.eveCells ?? 0));
+    const times = Array.from({ length: states < 1e6 ? 9 : 1 }, () => {
+      const before = process.cpuUsage();
+      estimateChannel(setup, soundings, { seed: 1 });
+      const { user, system } = process.cpuUsage(before);
+      return (user + system) / 1000;
+    });
+    const [ms, peakMb] = [median(times), process.resourceUsage().maxRSS / 1024];
+    return [describe(options), soundings.length, ms.toFixed(0), ((1000 * ms) / states).toFixed(2), peakMb.toFixed(0)];
+  });
+  report('Cost of one estimate', ['Bench', 'Readings', 'CPU ms', 'us per state in the table', 'Peak MB so far'], rows);
+}
+
+/** A table of power readings from one one-bit surface, at 0 dBm with noise of -90 dBm. */
+async function table(): Promise<void> {
+  if (flags.table === undefined) throw new Error('This part needs --table CSV.');
+  const { soundings, cells, kinds } = await readSoundings([flags.table]);
+  const surfaces = { bob: { codebook: idealCodebook(2), grouping: ungrouped(cells.bob) } };
+  const setup = { surfaces, antennas: 1, powerDbm: 0, noiseDbm: { bob: -90, eve: -90 }, kinds };
+  const splits = seeds(100).map((seed) => {
+    const shuffled = seededRandom(seed, 'split').shuffled(soundings);
+    const heldOut = new Set(shuffled.slice(0, Math.round(soundings.length / 5)));
+    const { channel } = estimateChannel(
+      setup,
+      soundings.filter((sounding) => !heldOut.has(sounding)),
+      { seed },
+    );
+    return [...heldOut].map((sounding) => ({ sounding, predicted: predictPowers(channel, sounding) }));
+  });
+  const rows = PARTIES.map((party) => {
+    const errorsDb = splits.map((split) =>
+      split.map(({ sounding, predicted }) => predicted[party].dbm - dbmOf(sounding, party)),
+    );
+    const inside = splits.flat().map(({ sounding, predicted }) => {
+      const { lowDbm = NaN, highDbm = NaN } = predicted[party].interval ?? {};
+      return lowDbm <= dbmOf(sounding, party) && dbmOf(sounding, party) <= highDbm;
+    });
+    return [party, median(errorsDb.map(rootMeanSquare)).toFixed(2), shareOf(inside)];
+  });
+  report(
+    `${flags.table}: a fifth held out, ${splits.length} splits`,
+    ['Receiver', 'Median RMS error (dB)', 'Inside the 90% interval'],
+    rows,
+  );
+}
+
+const parts: Record<string, () => Promise<void>> = {
+  growth,
+  limit,
+  power: () => powerOnly(false),
+  unaimed: () => powerOnly(true),
+  others: otherBenches,
+  faults,
+  tracking,
+  table,
+};
+for (const name of (flags.only ?? (flags.table ? 'table' : 'limit,power')).split(',')) {
+  if (!Object.hasOwn(parts, name)) throw new Error(`No part "${name}". There are: ${Object.keys(parts).join(', ')}`);
+  await parts[name]();
+}

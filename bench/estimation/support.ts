@@ -1,0 +1,67 @@
+import { parseArgs } from 'node:util';
+import { formatTable } from '../../dist/cli/output.js';
+import { hasCode } from '../../dist/core/errors.js';
+import { runCampaign } from '../../dist/estimation/campaign.js';
+import { estimateChannel, type Estimate } from '../../dist/estimation/estimate.js';
+import { planTraining, type Probe } from '../../dist/estimation/training.js';
+import { mean } from '../../dist/math/statistics.js';
+import type { Party } from '../../dist/model/channel.js';
+import type { Sounding } from '../../dist/model/reading.js';
+import { soundingBench, type BenchOptions, type SoundingBench } from '../../test-support/soundings.js';
+
+export type Case = Omit<BenchOptions, 'seed'> & { unaimed?: boolean };
+export type Sounded = SoundingBench & { soundings: Sounding[] };
+
+export const { values: flags } = parseArgs({
+  options: {
+    only: { type: 'string' },
+    scenes: { type: 'string' },
+    'first-seed': { type: 'string', default: '1' },
+    table: { type: 'string' },
+  },
+});
+
+export const seeds = (usual: number): number[] =>
+  Array.from({ length: Number(flags.scenes ?? usual) }, (_, index) => Number(flags['first-seed']) + index);
+export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+export const shareOf = (outcomes: boolean[]): string => percent(mean(outcomes.map(Number)));
+export const dbmOf = ({ readings }: Sounding, party: Party): number =>
+  (readings[party] as { powerDbm: number }).powerDbm;
+
+export function describe(options: Case): string {
+  const { kind, cells, eveCells, codebook = 2, antennas = 1, snrDb = 30, readingNoiseDb, unaimed } = options;
+  const elements = eveCells ? `${cells}+${eveCells}` : cells;
+  const notes = [readingNoiseDb && `meter ${readingNoiseDb} dB`, unaimed && 'not aimed'].filter(Boolean);
+  return [kind, `N=${elements}`, `L=${codebook}`, `M=${antennas}`, `SNR ${snrDb} dB`, ...notes].join(', ');
+}
+
+export function report(title: string, header: string[], rows: (string | number)[][]): void {
+  const cells = rows.map((row) => row.map(String));
+  console.log(`\n${title}\n${formatTable(header, cells)}`);
+}
+
+/** Sounds as the daemon does, unless the case is `unaimed`. */
+export async function sounded(options: Case, seed: number): Promise<Sounded> {
+  const bench = soundingBench({ ...options, seed });
+  if (options.unaimed) return { ...bench, soundings: bench.sound(planTraining(bench.setup, { seed })) };
+  const steps = {
+    measure: (probe: Probe) => bench.sound([probe])[0],
+    estimate: (soundings: Sounding[]) => estimateChannel(bench.setup, soundings, { seed }),
+  };
+  return { ...bench, soundings: await runCampaign(bench.setup, { seed }, steps) };
+}
+
+export function tryEstimate({ setup, soundings }: Sounded, seed: number): Estimate | undefined {
+  try {
+    return estimateChannel(setup, soundings, { seed });
+  } catch (error) {
+    if (hasCode(error, 'estimation')) return undefined;
+    throw error;
+  }
+}
+
+export async function inTurn<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
+  const results = [];
+  for (const item of items) results.push(await work(item));
+  return results;
+}
