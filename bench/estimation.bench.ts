@@ -40,6 +40,7 @@ async function growth(): Promise<void> {
   const cases: Case[] = [
     { kind: 'power', cells: 64 },
     { kind: 'complex', cells: 256, eveCells: 64, antennas: 4 },
+    { kind: 'power', cells: 64, patterns: 3900 },
     { kind: 'power', cells: 640 },
     { kind: 'complex', cells: 2560, eveCells: 640, antennas: 4 },
   ];

@@ -9,7 +9,7 @@ import type { Party } from '../../dist/model/channel.js';
 import type { Sounding } from '../../dist/model/reading.js';
 import { soundingBench, type BenchOptions, type SoundingBench } from '../../test-support/soundings.js';
 
-export type Case = Omit<BenchOptions, 'seed'> & { unaimed?: boolean };
+export type Case = Omit<BenchOptions, 'seed'> & { unaimed?: boolean; patterns?: number };
 export type Sounded = SoundingBench & { soundings: Sounding[] };
 
 export const { values: flags } = parseArgs({
@@ -43,12 +43,13 @@ export function report(title: string, header: string[], rows: (string | number)[
 /** Sounds as the daemon does, unless the case is `unaimed`. */
 export async function sounded(options: Case, seed: number): Promise<Sounded> {
   const bench = soundingBench({ ...options, seed });
-  if (options.unaimed) return { ...bench, soundings: bench.sound(planTraining(bench.setup, { seed })) };
+  const training = { seed, patterns: options.patterns };
+  if (options.unaimed) return { ...bench, soundings: bench.sound(planTraining(bench.setup, training)) };
   const steps = {
     measure: (probe: Probe) => bench.sound([probe])[0],
     estimate: (soundings: Sounding[]) => estimateChannel(bench.setup, soundings, { seed }),
   };
-  return { ...bench, soundings: await runCampaign(bench.setup, { seed }, steps) };
+  return { ...bench, soundings: await runCampaign(bench.setup, training, steps) };
 }
 
 export function tryEstimate({ setup, soundings }: Sounded, seed: number): Estimate | undefined {

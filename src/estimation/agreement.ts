@@ -5,14 +5,12 @@ import type { Reading, ReadingKind, Sounding } from '../model/reading.js';
 import { scatterVariance } from './fit.js';
 import { freedomOfReading } from './observations.js';
 import { amplitudeToDbm, noiseAmplitude, relativeBeamformer, statedError } from './prediction.js';
-import { pooled, significantlyLarger, type Scatter } from './significance.js';
+import { pooled, significantlyLarger, STATED_FREEDOM, type Scatter } from './significance.js';
 
 /** Standard deviations within which one reading agrees. */
 const TOLERANCE = 4;
 /** Standard deviations in a radius, roughly. */
 const RADIUS_DEVIATIONS = 2.5;
-/** The stated error is itself an estimate, from about this many degrees of freedom at worst. */
-const STATED_FREEDOM = 24;
 
 export interface Agreement {
   predictedDbm: number;

@@ -1,4 +1,3 @@
-import { IrsdError } from '../core/errors.js';
 import { squaredNorm } from '../math/complex.js';
 import { mean } from '../math/statistics.js';
 import type { Party } from '../model/channel.js';
@@ -7,51 +6,19 @@ import type { Sounding } from '../model/reading.js';
 import { scatterVariance, squaredDistance, type Fit } from './fit.js';
 import { freedomOfReading, type Observations } from './observations.js';
 import { repeatScatter } from './repeats.js';
-import { leastReadingsPerPath, NAME } from './setup.js';
-import { significantlyLarger } from './significance.js';
-import type { Analysis } from './survey.js';
+import { NAME, refuse } from './setup.js';
+import { significantlyLarger, STATED_FREEDOM, type Scatter } from './significance.js';
 
 /** Drift of more than this share of the variance between patterns leaves no one channel to estimate. */
 const MOST_DRIFT = 0.1;
+/** A fit's trend that bears out the repeats, and one that needs none. A model's faults alone make real tables trend. */
+const TREND = { supporting: 3.5, alone: 8 };
 /** A meter's own scatter, as a fraction of the amplitude: 1 dB. */
 const PLAUSIBLE_SCATTER = 0.12;
-/** The share of the elements that the patterns may leave undetermined. */
-const MOST_UNSEEN = 0.25;
 
 /** Shares of the variance between readings that a fit may leave unexplained, before a warning and before a refusal. */
 export const POOR = 0.3;
 export const USELESS = 0.6;
-
-function refuse(cause: string): never {
-  throw new IrsdError('estimation', cause);
-}
-
-export function refuseTooFew({ receiver, kind, survey, settingOf, values }: Observations): void {
-  const { paths, antennas } = survey.layout;
-  const tooFew = `too few soundings: ${NAME[receiver]}`;
-  if (survey.patterns.length === 1) refuse(`${tooFew}'s readings are all of one pattern.`);
-  const needed = Math.ceil(paths * leastReadingsPerPath(kind, antennas));
-  // Repeats count once a small surface has no other pattern to show.
-  const repeatsCount = survey.exhaustive && (kind !== 'power' || antennas === 1);
-  const distinct = repeatsCount ? settingOf.length : new Set(settingOf).size;
-  if (distinct < needed) {
-    refuse(
-      `${tooFew} has ${distinct} different ${kind} readings, and the ${paths - 1} independent elements need at ` +
-        `least ${needed}. Sound more patterns, or move cells in groups.`,
-    );
-  }
-  if (values.every(({ re, im }) => re.every((part, m) => part === values[0].re[m] && im[m] === values[0].im[m]))) {
-    refuse(
-      `all of ${NAME[receiver]}'s readings are the same. Check that the receiver is live and the surface switches.`,
-    );
-  }
-}
-
-/** Where a few gains are left open, the prior of a fit to magnitudes stands in for them. Least squares has none. */
-export function refuseUnseen({ kind }: Observations, unseen: Analysis['unseen']): void {
-  if (!unseen || (kind !== 'complex' && unseen.share <= MOST_UNSEEN)) return;
-  refuse(`${unseen.cause}. Add patterns that move them independently, such as random ones.`);
-}
 
 /**
  * Soundings whose reading is a copy of the one before, though the pattern changed. A coarse meter repeats itself by
@@ -81,16 +48,31 @@ function variationOf({ kind, values, survey }: Observations): number {
 
 const rmsAmplitude = ({ values }: Observations): number => Math.sqrt(mean(values.map(squaredNorm)));
 
+/** A few repeats are a weak test by themselves, so the stated noise and the residuals' trend may bear them out. */
+function showsDrift(observations: Observations, fit: Fit, near: Scatter, far: Scatter): boolean {
+  // Noise-free repeats differ by rounding alone.
+  if (far.variance < 0.1 || near.freedom === 0 || far.variance < 2 * near.variance) return false;
+  if (significantlyLarger(far, { ...near, variance: Math.max(near.variance, 1e-3) })) return true;
+  if ((fit.trend ?? 0) > TREND.supporting) return true;
+  const stated = observations.noise / 2 / scatterVariance(fit.scatter, rmsAmplitude(observations));
+  const asStated = observations.kind !== 'power' && near.variance < 2 * stated;
+  return asStated && significantlyLarger(far, { variance: stated, freedom: STATED_FREEDOM });
+}
+
 /** Compares repeats far apart with repeats close together. Returns the variance that the channel gained meanwhile. */
 export function checkDrift(observations: Observations, fit: Fit, warnings: string[]): number {
   const { near, far } = repeatScatter(observations, fit.scatter);
-  // Noise-free repeats differ by rounding alone.
-  if (!significantlyLarger(far, { ...near, variance: Math.max(near.variance, 1e-3) }) || far.variance < 0.1) return 0;
+  const whose = `${NAME[observations.receiver]}'s channel`;
+  if (!showsDrift(observations, fit, near, far)) {
+    const doubt = `${whose} may have changed during the soundings: early and late readings fit different channels.`;
+    if ((fit.trend ?? 0) > TREND.alone) warnings.push(doubt);
+    return 0;
+  }
   const drift = 2 * (far.variance - near.variance) * scatterVariance(fit.scatter, rmsAmplitude(observations));
   const share = drift / variationOf(observations);
   if (share < 1e-8) return 0;
   const found =
-    `${NAME[observations.receiver]}'s channel changed during the soundings: repeated patterns moved by ` +
+    `${whose} changed during the soundings: repeated patterns moved by ` +
     `${(100 * Math.sqrt(share)).toPrecision(3)}% of the spread between patterns`;
   if (share > MOST_DRIFT && far.variance > 30 * near.variance) {
     refuse(`${found}. Keep the surfaces, the radios and the room still, and sound again.`);

@@ -44,7 +44,7 @@ function groupingWarnings(setup: SoundingSetup, channel: Channel, owner: Party):
   if (!given || !found) return [];
   const still = found.elementOf.filter((element, cell) => element === FIXED && given.elementOf[cell] !== FIXED).length;
   const warnings =
-    still > 0 ? [`${still} cells of ${NAME[owner]}'s surface never moved, and are held in state 0.`] : [];
+    still > 0 ? [`Cells of ${NAME[owner]}'s surface that never moved are held in state 0: ${still} in all.`] : [];
   if (owner === 'eve' && found.elements < given.elements) {
     warnings.push(
       `The soundings show ${found.elements} of Eve's ${given.elements} elements: certified rates cover only those.`,

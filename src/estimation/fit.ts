@@ -17,6 +17,8 @@ export interface Fit {
   heldOutDb?: number;
   /** Rows that lie far from what the others predict. */
   outliers: number[];
+  /** In standard deviations, how much the residuals look like a channel that changed with time. */
+  trend?: number;
   /** Every start of the search for the lost phases ended somewhere else. */
   unconfirmed?: boolean;
   /** A somewhat different channel fits as well, and `errors` allow for it. */

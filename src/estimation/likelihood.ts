@@ -60,7 +60,10 @@ export class Likelihood {
     });
   }
 
-  /** Over the readings whose `use` is 1. The scale of asinh makes the variance the same at every amplitude. */
+  /**
+   * Over the readings whose `use` is 1; unless `vectorial`, the gradient is linear in `use`. The scale of asinh makes the
+   * variance the same at every amplitude.
+   */
   misfit({ knee, floor }: NoiseShape, use: Float64Array): Misfit {
     const stretch = Math.hypot(knee, 1);
     const stabilise = (amplitude: number): number =>

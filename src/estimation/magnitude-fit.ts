@@ -14,7 +14,7 @@ import { searchPhases } from './phase-search.js';
 import { repeatScatter } from './repeats.js';
 import { NAME } from './setup.js';
 import { pooled, significantlyLarger } from './significance.js';
-import { crossValidate } from './validation.js';
+import { crossValidate, trendOf } from './validation.js';
 
 const MAX_ROUNDS = 8;
 /** Twice the log-likelihood by which readings must prefer having no noise floor. */
@@ -128,6 +128,7 @@ export function fitMagnitudes(observations: Observations, random: Random): Fit {
     heldOutDb,
     outliers: outliersOf(problem, { point, noise }),
     unconfirmed: search.verdict === 'unconfirmed',
+    trend: problem.likelihood.vectorial ? undefined : trendOf(problem, point, noise, random),
     rivalled: search.rival !== undefined,
   };
 }

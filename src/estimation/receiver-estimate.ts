@@ -4,14 +4,16 @@ import type { Channel, Party } from '../model/channel.js';
 import type { Sounding } from '../model/reading.js';
 import type { ReceiverError } from '../model/uncertainty.js';
 import { fitCoherent, prepareLeastSquares, type LeastSquares } from './coherent-fit.js';
-import { checkDrift, checkQuality, POOR, refuseTooFew, refuseUnseen, staleSoundings, USELESS } from './diagnostics.js';
+import { checkDrift, checkQuality, POOR, staleSoundings, USELESS } from './diagnostics.js';
 import { boundErrors } from './error-bounds.js';
 import { storedDraws } from './error-draws.js';
 import type { Fit } from './fit.js';
 import { toChannel } from './layout.js';
 import { fitMagnitudes } from './magnitude-fit.js';
 import { observe, type Observations } from './observations.js';
+import { unrepeated, wildRows } from './outliers.js';
 import { NAME, type SoundingSetup } from './setup.js';
+import { refusePlainBeamformers, refuseTooFew, refuseUnseen } from './sufficiency.js';
 import { analyse, surveyOf, type Analysis, type Survey } from './survey.js';
 
 /** More outliers than this share of the readings are no accident, and stay in. */
@@ -96,11 +98,14 @@ export class ReceiverEstimator {
   private fitWithoutOutliers(receiver: Party, soundings: readonly Sounding[]): Fitted {
     let [kept, fitted] = [soundings, this.fit(receiver, soundings)];
     for (let round = 0; round < OUTLIER_ROUNDS; round++) {
-      const outliers = new Set(fitted.fit.outliers);
-      if (outliers.size === 0 || kept.length - outliers.size < (1 - MOST_OUTLIERS) * soundings.length) break;
-      kept = kept.filter((_, row) => !outliers.has(row));
-      fitted = this.tryFit(receiver, kept) ?? fitted;
-      if (fitted.observations.values.length > kept.length) break;
+      const { observations, fit } = fitted;
+      const guessing = fit.outliers.length === 0 && fit.unexplained > POOR;
+      const outliers = unrepeated(observations, guessing ? wildRows(observations) : fit.outliers);
+      const rest = kept.filter((_, row) => !outliers.has(row));
+      if (outliers.size === 0 || rest.length < (1 - MOST_OUTLIERS) * soundings.length) break;
+      const refitted = this.tryFit(receiver, rest);
+      if (!refitted || (guessing && refitted.fit.unexplained > fit.unexplained / 2)) break;
+      [kept, fitted] = [rest, refitted];
     }
     return fitted;
   }
@@ -130,6 +135,7 @@ export class ReceiverEstimator {
     const work = this.patternWork(receiver, soundings);
     const observations = observe(this.setup, receiver, soundings, work.survey);
     refuseTooFew(observations);
+    refusePlainBeamformers(observations);
     const { solve, unseen } = (work.analysis ??= analyse(work.survey));
     refuseUnseen(observations, unseen);
     if (observations.kind !== 'complex') {

@@ -19,6 +19,11 @@ const MAX_PATTERN_ENTRIES = 2 ** 25;
 const MAX_SEARCH_ENTRIES = 2 ** 23;
 export const MAX_SOUNDINGS = 200_000;
 
+/** For readings that support no estimate. */
+export function refuse(cause: string): never {
+  throw new IrsdError('estimation', cause);
+}
+
 /** The elements of both surfaces, and the direct path. */
 export const pathsOf = ({ surfaces }: Pick<SoundingSetup, 'surfaces'>): number =>
   1 + surfaces.bob.grouping.elements + (surfaces.eve?.grouping.elements ?? 0);

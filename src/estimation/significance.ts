@@ -4,6 +4,9 @@ export interface Scatter {
   freedom: number;
 }
 
+/** A stated error or noise is itself an estimate, from about this many degrees of freedom at worst. */
+export const STATED_FREEDOM = 24;
+
 /** The normal deviate that chance exceeds once in a thousand. */
 const RARE = 3.09;
 

@@ -1,4 +1,5 @@
 import type { Random } from '../math/random.js';
+import { realDot } from '../math/real-vector.js';
 import { mean, median, quantile, rootMeanSquare } from '../math/statistics.js';
 import { ratioToDb } from '../math/units.js';
 import { shapeVariance } from './likelihood.js';
@@ -7,6 +8,7 @@ import { predictionVariance, type NoiseModel } from './noise-model.js';
 import { varianceOf } from './phase-search.js';
 
 const HELD_OUT_SHARE = 0.15;
+const SHUFFLES = 32;
 /** 90% of a normal variable lies within this many standard deviations. */
 export const Z_90 = 1.645;
 
@@ -57,4 +59,24 @@ export function crossValidate(
     surprise: quantile(standardised, 0.9) / Z_90,
     unexplained: mean(all.map(({ read, predicted }) => (read - predicted) ** 2)) / varianceOf([...amplitudes]),
   };
+}
+
+/**
+ * How strongly the early readings pull the gains one way and the late ones another, in standard deviations of the same
+ * figure for shuffled times.
+ */
+export function trendOf(problem: MagnitudeProblem, point: Float64Array, noise: NoiseModel, random: Random): number {
+  const { likelihood, matrix } = problem;
+  const gains = matrix.times(point);
+  const slope = new Float64Array(gains.length);
+  const pullOf = (times: readonly number[]): number => {
+    likelihood.misfit(noise, Float64Array.from(times))(gains, slope);
+    const pull = matrix.adjointTimes(slope);
+    return realDot(pull, pull);
+  };
+  const times = Array.from({ length: likelihood.rows }, (_, row) =>
+    Math.cos((Math.PI * (row + 0.5)) / likelihood.rows),
+  );
+  const byChance = Array.from({ length: SHUFFLES }, () => pullOf(random.shuffled(times)));
+  return (pullOf(times) - mean(byChance)) / Math.sqrt(varianceOf(byChance));
 }

@@ -1,0 +1,130 @@
+import { describe, expect, it } from 'vitest';
+import { drifted, soundingBench, type BenchOptions } from '../../test-support/soundings.js';
+import { seededRandom } from '../math/random.js';
+import { mean, rootMeanSquare } from '../math/statistics.js';
+import { PARTIES, type Channel } from '../model/channel.js';
+import type { Sounding } from '../model/reading.js';
+import { evaluate } from '../solvers/evaluate.js';
+import { solve } from '../solvers/solve.js';
+import { compareWithPrediction, hasDrifted } from './agreement.js';
+import { estimateChannel } from './estimate.js';
+import { predictPowers } from './prediction.js';
+import { planTraining, randomProbes, type Probe } from './training.js';
+
+function estimated(options: BenchOptions) {
+  const bench = soundingBench(options);
+  const soundings = bench.sound(planTraining(bench.setup, options));
+  const unseen = (count: number): Probe[] => randomProbes(bench.setup, count, seededRandom(options.seed, 'unseen'));
+  return { ...bench, soundings, unseen, ...estimateChannel(bench.setup, soundings, options) };
+}
+
+function coverage(channel: Channel, soundings: Sounding[]): number {
+  const inside = soundings.flatMap((sounding) =>
+    PARTIES.map((party) => {
+      const { lowDbm, highDbm } = predictPowers(channel, sounding)[party].interval!;
+      const { powerDbm } = sounding.readings[party] as { powerDbm: number };
+      return Number(lowDbm <= powerDbm && powerDbm <= highDbm);
+    }),
+  );
+  return mean(inside);
+}
+
+const lopsided = { re: Float64Array.of(1, 0.1, -0.5), im: Float64Array.of(0, 0.7, -0.2) };
+
+describe.each(['complex', 'incoherent', 'power'] as const)('%s readings', (kind) => {
+  it.each([
+    { cells: 12 },
+    { cells: 6, eveCells: 3, codebook: 4, eveCodebook: 2, antennas: 2 },
+    { cells: 8, codebook: lopsided },
+  ])('predict unseen patterns and beamformers (bench %#)', (surfaces) => {
+    const bench = estimated({ ...surfaces, kind, seed: 2, snrDb: 60, readingNoiseDb: 0.01 });
+    const steered = { ...bench.setup, kinds: { bob: 'power', eve: 'power' } } as const;
+    const probes = randomProbes(steered, 50, seededRandom(9));
+    for (const party of PARTIES) {
+      const errorsDb = probes.map(
+        (probe) => predictPowers(bench.channel, probe)[party].dbm - predictPowers(bench.truth, probe)[party].dbm,
+      );
+      expect(rootMeanSquare(errorsDb)).toBeLessThan(0.1);
+    }
+    expect(bench.warnings).toEqual([]);
+  });
+
+  it('give the same estimate from a copy of the readings', () => {
+    const { setup, soundings, channel } = estimated({ kind, seed: 1, cells: 8 });
+    expect(estimateChannel(setup, JSON.parse(JSON.stringify(soundings)), { seed: 1 }).channel).toEqual(channel);
+  });
+
+  it('state a rate that holds on the true channel, where the bare certificate does not', async () => {
+    const held = { certified: 0, withinError: 0 };
+    for (let seed = 1; seed <= 10; seed++) {
+      const { channel, truth } = estimated({ kind, seed, cells: 16 });
+      const design = await solve(channel, { effort: 'low' });
+      const { worstCase } = evaluate(truth, design).rate;
+      held.certified += Number(worstCase >= design.rate.certified);
+      held.withinError += Number(worstCase >= design.rate.withinError!);
+      expect(worstCase - design.rate.withinError!).toBeLessThan(3);
+    }
+    expect(held.withinError).toBeGreaterThanOrEqual(9);
+    expect(held.certified).toBeLessThan(8);
+  });
+
+  it('agree with fresh readings until the room changes', () => {
+    const { channel, truth, setup, sound, unseen } = estimated({ kind, seed: 4, cells: 12 });
+    const [still, moved] = [truth, drifted(truth, 0.7)].map((room) => sound(unseen(6), room));
+    const agree = (sounding: Sounding): boolean =>
+      Object.values(compareWithPrediction(channel, sounding, setup.kinds)).every(({ agrees }) => agrees);
+    expect([hasDrifted(channel, still, setup.kinds), still.every(agree)]).toEqual([false, true]);
+    expect([hasDrifted(channel, moved, setup.kinds), moved.every(agree)]).toEqual([true, false]);
+  });
+});
+
+describe('power readings', () => {
+  it('fall in the 90% interval about nine times in ten, and err as the held-out figure says', () => {
+    const benches = [1, 2, 3, 4, 5].map((seed) => estimated({ kind: 'power', seed, cells: 16, readingNoiseDb: 0.5 }));
+    const share = mean(benches.map(({ channel, sound, unseen }) => coverage(channel, sound(unseen(200)))));
+    expect(share).toBeGreaterThan(0.85);
+    expect(share).toBeLessThan(0.96);
+    const stated = mean(benches.map(({ heldOutDb }) => heldOutDb.eve!));
+    expect(stated).toBeGreaterThan(0.5);
+    expect(stated).toBeLessThan(0.9);
+  });
+
+  it('get a wide interval only where a cell that never moved is moved', () => {
+    const { setup, sound } = soundingBench({ kind: 'power', seed: 1, cells: 12 });
+    const held = (state: number): Probe[] =>
+      randomProbes(setup, 150, seededRandom(state)).map(({ patterns }) => ({
+        patterns: { bob: patterns.bob.with(3, state) },
+      }));
+    const { channel, warnings } = estimateChannel(setup, sound(held(1)), { seed: 1 });
+    const width = (probe: Probe): number => {
+      const { lowDbm, highDbm } = predictPowers(channel, probe).bob.interval!;
+      return Math.min(10, highDbm - lowDbm);
+    };
+    expect(warnings.join()).toContain("never move cell 3 of Bob's surface");
+    expect(mean(held(1).map(width))).toBeLessThan(1.6);
+    expect(mean(held(0).map(width))).toBeGreaterThan(5);
+  });
+
+  it('do not cost Bob power for a null deeper than they support', async () => {
+    const gains = [];
+    for (let seed = 1; seed <= 4; seed++) {
+      const { channel } = estimated({ kind: 'power', seed, cells: 24, snrDb: 60 });
+      const designs = [await solve(channel), await solve(channel, { useUncertainty: false })];
+      const [allowing, ignoring] = designs.map(
+        ({ states }) => predictPowers(channel, { patterns: { bob: states } }).bob.dbm,
+      );
+      gains.push(allowing - ignoring);
+    }
+    expect(mean(gains)).toBeGreaterThan(0.5);
+  });
+});
+
+it('merges cells that moved together, and holds those that never left state 0', () => {
+  const { setup, sound } = soundingBench({ kind: 'complex', seed: 1, cells: 7 });
+  const probes = randomProbes(setup, 30, seededRandom(1)).map(({ patterns: { bob } }) => ({
+    patterns: { bob: [...bob.slice(0, 3), ...bob.slice(0, 3), 0] },
+  }));
+  const { channel, warnings } = estimateChannel(setup, sound(probes), { seed: 1 });
+  expect(channel.surfaces.bob.grouping.elementOf).toEqual([0, 1, 2, 0, 1, 2, -1]);
+  expect(warnings).toEqual(["Cells of Bob's surface that never moved are held in state 0: 1 in all."]);
+});

@@ -1,0 +1,51 @@
+import { dot, squaredMagnitude, squaredNorm, type ComplexVector } from '../math/complex.js';
+import { levelsOf } from '../model/codebook.js';
+import type { Observations } from './observations.js';
+import { leastReadingsPerPath, NAME, refuse } from './setup.js';
+import type { Analysis } from './survey.js';
+
+/** The share of the elements that the patterns may leave undetermined. */
+const MOST_UNSEEN = 0.25;
+
+export function refuseTooFew({ receiver, kind, survey, settingOf, values }: Observations): void {
+  const { paths, antennas } = survey.layout;
+  const tooFew = `too few soundings: ${NAME[receiver]}`;
+  if (survey.patterns.length === 1) refuse(`${tooFew}'s readings are all of one pattern.`);
+  const needed = Math.ceil(paths * leastReadingsPerPath(kind, antennas));
+  // Repeats count once a small surface has no other pattern to show.
+  const repeatsCount = survey.exhaustive && (kind !== 'power' || antennas === 1);
+  const distinct = repeatsCount ? settingOf.length : new Set(settingOf).size;
+  if (distinct < needed) {
+    refuse(
+      `${tooFew} has ${distinct} different ${kind} readings, and the ${paths - 1} independent elements need at ` +
+        `least ${needed}. Sound more patterns, or move cells in groups.`,
+    );
+  }
+  if (values.every(({ re, im }) => re.every((part, m) => part === values[0].re[m] && im[m] === values[0].im[m]))) {
+    refuse(
+      `all of ${NAME[receiver]}'s readings are the same. Check that the receiver is live and the surface switches.`,
+    );
+  }
+}
+
+/** Power tells the antennas' phases apart only through beamformers that mix them, in quadrature as well as in phase. */
+export function refusePlainBeamformers({ beamformers, survey: { layout } }: Observations): void {
+  if (beamformers.length === 0 || layout.antennas === 1) return;
+  const needed = 3 * layout.antennas - 2;
+  const distinct = new Set(beamformers.map(({ re, im }) => `${re.join()} ${im.join()}`)).size;
+  const isReal = (beamformer: ComplexVector): boolean =>
+    Math.sqrt(squaredMagnitude(dot(beamformer, beamformer))) >= (1 - 1e-6) * squaredNorm(beamformer);
+  const mirrored = beamformers.every(isReal) && layout.surfaces.every(({ codebook }) => levelsOf(codebook) === 2);
+  if (distinct >= needed && !mirrored) return;
+  const found = distinct < needed ? `only ${distinct}` : 'all of one phase, up to sign';
+  refuse(
+    `power readings from ${layout.antennas} antennas need at least ${needed} different beamformers, with weights of ` +
+      `varied phase, and those sent are ${found}. Send a random one with each pattern.`,
+  );
+}
+
+/** Where a few gains are left open, the prior of a fit to magnitudes stands in for them. Least squares has none. */
+export function refuseUnseen({ kind }: Observations, unseen: Analysis['unseen']): void {
+  if (!unseen || (kind !== 'complex' && unseen.share <= MOST_UNSEEN)) return;
+  refuse(`${unseen.cause}. Add patterns that move them independently, such as random ones.`);
+}
