@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { parseArrayFile, readArrays, writeMat, type NumericArray } from '../src/formats/array-file.js';
 import { parseChannel, readChannel } from '../src/formats/channel-file.js';
 import { readTableText } from '../src/formats/csv-input.js';
+import { readSoundings } from '../src/formats/soundings/index.js';
 import { parseSweep } from '../src/formats/sweeps/index.js';
 import { runIrsd, startProcess } from '../test-support/cli.js';
 import { externalData, projectRoot, scratchFolder } from '../test-support/files.js';
@@ -80,6 +81,13 @@ test('public MAT, NumPy and Touchstone files read as they do in Python', async (
   for (const path of paths.filter((name) => name.endsWith('.ts'))) {
     expect(parseSweep(await readTableText(path), path)?.has('S21')).toBe(true);
   }
+});
+
+test('measured soundings read as they do in pandas', async (context) => {
+  const path = externalData(context, 'measured/columns-power.csv');
+  const { soundings } = await readSoundings([path]);
+  const rows = soundings.map(({ patterns, readings }) => [patterns.bob.join(''), readings.bob, readings.eve]);
+  expect(rows).toEqual(JSON.parse(await python('soundings', path)));
 });
 
 test('public files are refused once truncated', async (context) => {

@@ -1,6 +1,7 @@
 """Reads and writes files as a lab would, with scipy, h5py, numpy and scikit-rf, for the tests of irsd's formats.
 
     lab_files.py read FILE...            prints every numeric array and text, by file and by name, as JSON
+    lab_files.py soundings CSV           prints each row's bits and powers, as JSON
     lab_files.py corpus                  prints the folder of MATLAB-written files that scipy ships
     lab_files.py arrays FOLDER           writes arrays of every type, order and container
     lab_files.py channel JSON FOLDER     writes one channel as labs save it
@@ -96,6 +97,14 @@ def read(*paths):
     json.dump(files, sys.stdout)
 
 
+def soundings(path):
+    import pandas
+
+    bits = lambda text: format(int(text, 16), f"0{4 * (len(text) - 2)}b")
+    rows = pandas.read_csv(path, float_precision="round_trip").itertuples()
+    json.dump([[bits(row.pattern), {"powerDbm": row.bob_dbm}, {"powerDbm": row.eve_dbm}] for row in rows], sys.stdout)
+
+
 def corpus():
     print(os.path.join(os.path.dirname(scipy.io.matlab.__file__), "tests", "data"), end="")
 
@@ -154,4 +163,4 @@ def channel(source, folder):
     np.savez_compressed("stacked.npz", **stacked(0), **powers, notes=np.array({"pickled": True}))
 
 
-{"read": read, "corpus": corpus, "arrays": arrays, "channel": channel}[sys.argv[1]](*sys.argv[2:])
+{"read": read, "soundings": soundings, "corpus": corpus, "arrays": arrays, "channel": channel}[sys.argv[1]](*sys.argv[2:])

@@ -129,6 +129,7 @@ describe("labs' own shapes", () => {
         { columns: { pattern: '1-8' } },
       ),
     ).toEqual(TABLE);
+    expect(await read(CLEAN.replace(/\n/g, ',1,2\n').replace('1,2', 's1,s0'))).toEqual(TABLE);
     const savetxt = withPatterns((states) => states.map((state) => state.toExponential(18)).join()).replace(/.*/, '');
     expect(await read(savetxt, { columns: { pattern: '1-8', bob_dbm: '9', eve_dbm: '10' } })).toEqual(TABLE);
     await expect(read(headed((cell) => `s${[0, 1, 10, 2][cell] ?? cell}`))).rejects.toThrow(/"s10" out of order/);

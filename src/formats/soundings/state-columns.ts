@@ -18,12 +18,13 @@ const NUMBERED = /^(bob|eve)?(patterns?|states?|s|cell|element|bit)(\d+)$/;
 const stateText = (cell: string): string => (/^\d+\.\d*(e\+\d+)?$/i.test(cell) ? String(Number(cell)) : cell || '?');
 
 /** MATLAB's writetable gives a matrix the headings pattern_1, pattern_2 and so on. */
-function numberedSpans({ cells, line }: Row, source: string): Span[] {
+function numberedSpans({ cells, line }: Row, source: string, chosen: string[]): Span[] {
+  const named = new Set([...cells, ...chosen].map(columnNameOf));
   const spans = new Map<string, Span & { firstNumber: number }>();
   cells.forEach((heading, column) => {
     const [, owner, , number] = NUMBERED.exec(simplified(heading)) ?? [];
-    if (!number) return;
     const name = owner === 'eve' ? 'eve_pattern' : 'pattern';
+    if (!number || named.has(name)) return;
     const span = spans.get(name) ?? { name, start: column, end: column, firstNumber: Number(number) };
     // Such as S21, which is no cell.
     if (span.firstNumber > 1) return;
@@ -53,7 +54,7 @@ export function withStatesJoined<Options extends PatternFileOptions>(
   options: Options,
 ): { rows: Row[]; options: Options } {
   const columns = { ...options.columns };
-  let spans: Span[] = [];
+  const spans: Span[] = [];
   for (const [key, own] of Object.entries(columns)) {
     const [first, last] = /^(\d+)-(\d+)$/.exec(own)?.slice(1).map(Number) ?? [];
     const name = columnNameOf(key);
@@ -65,10 +66,10 @@ export function withStatesJoined<Options extends PatternFileOptions>(
     const isHeader = ({ cells }: Row): boolean => spans.every(({ end }) => !isNumberText(cells[end - 1] ?? ''));
     return { rows: rows.map((row) => joined(row, spans, isHeader)), options: { ...options, columns } };
   }
-  const header = rows.slice(0, MAX_TITLE_ROWS).find((row) => (spans = numberedSpans(row, source)).length > 0);
-  const named = [...(header?.cells ?? []), ...Object.keys(columns)].map(columnNameOf);
-  spans = spans.filter(({ name }) => !named.includes(name));
-  if (!header || spans.length === 0) return { rows, options };
+  const spansOf = (row: Row): Span[] => numberedSpans(row, source, Object.keys(columns));
+  const header = rows.slice(0, MAX_TITLE_ROWS).find((row) => spansOf(row).length > 0);
+  if (!header) return { rows, options };
+  spans.push(...spansOf(header));
   const isHeader = ({ cells }: Row): boolean => cells[spans[0].end - 1] === header.cells[spans[0].end - 1];
   return { rows: rows.map((row) => (row.line < header.line ? row : joined(row, spans, isHeader))), options };
 }
