@@ -74,6 +74,16 @@ describe('a trial', () => {
     expect(shared.map(({ rounds }) => rounds)).toEqual(apart.map(({ rounds }) => rounds));
   });
 
+  it('in memory, waits for nothing and lets nothing go stale', async () => {
+    const bench = {
+      ...TINY_BENCH,
+      channel: { source: 'sounding', staleAfterMs: 0.001 },
+      sounding: { settleMs: 3_600_000 },
+    };
+    const [{ rounds }] = await play({ bench, defenders: ['greedy'], attackers: ['absent'] });
+    expect(rounds.map(({ transmit }) => transmit)).toEqual([true, true, true]);
+  });
+
   it("records a method's refusal as its result", async () => {
     const [trial] = await play({ defenders: ['gda'], sweep: { 'elements.eve': [300] } });
     expect(trial).toMatchObject({ rounds: [], failure: expect.stringContaining('gda takes at most') });
