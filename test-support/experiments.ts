@@ -30,3 +30,21 @@ export function writeExperiment(experiment: object) {
   writeFileSync(path, JSON.stringify(experiment));
   return { path, folder, out: join(folder, 'out') };
 }
+
+export const AWKWARD_NAMES = {
+  defender: '=1+2',
+  attacker: '<img src=x onerror=alert(1)> & "so"',
+  title: '</title><script>alert(1)</script>',
+};
+
+/** A small sweep whose names a page or a spreadsheet might mistake for code. */
+export const AWKWARD_EXPERIMENT = {
+  name: AWKWARD_NAMES.title,
+  bench: { ...TINY_BENCH, channel: { source: 'simulation' } },
+  defenders: [{ name: AWKWARD_NAMES.defender, method: 'ao', draws: 50, iterations: 2 }, 'nash'],
+  attackers: ['best-reply', { name: AWKWARD_NAMES.attacker, kind: 'random' }],
+  sweep: { powerDbm: [30, 46] },
+  seeds: 3,
+  rounds: 2,
+  logs: false,
+};

@@ -141,3 +141,20 @@ it('hops over the mix, publishes no single action, and gets its expected rate', 
   const [{ truth, rate }] = ofType(records, 'result');
   expect(Math.abs(truth!.secrecy - rate.worstCase)).toBeLessThan(1);
 });
+
+describe('a surface that hides from sounding', () => {
+  it('is reported once, and the design is withdrawn while no secrecy is measured', async () => {
+    const surfaces = {
+      bob: { driver: 'simulated', rows: 1, columns: 2 },
+      eve: { driver: 'simulated', rows: 4, columns: 4, levels: 4 },
+    };
+    const changes = { surfaces, attacker: { kind: 'sleeper' }, simulation: { positions: { eveSurface: [49, -11] } } };
+    const { records, served } = await startDaemon(changes, { cycles: 4 });
+    await served;
+    const results = ofType(records, 'result');
+    expect(results.map(({ transmit }) => transmit)).toEqual([true, false, false, false]);
+    expect(ofType(records, 'warning').filter(({ message }) => message.includes('in play'))).toHaveLength(1);
+    const later = ofType(records, 'certificate').filter(({ seq }) => seq > results[1].seq);
+    expect(later.filter(({ holds }) => holds)).toEqual([]);
+  });
+});

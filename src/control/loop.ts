@@ -14,6 +14,9 @@ import { Rig } from './rig.js';
 import { openSource } from './sources/open.js';
 import type { ChannelSource } from './sources/source.js';
 
+/** In bit/s/Hz: 3 dB between Bob and Eve, well beyond a receiver's noise. */
+const SHORTFALL = 1;
+
 export type CycleResult = EventOf<'result'>;
 
 /** What may change from one cycle to the next. A new `solver` object means solving afresh. */
@@ -34,6 +37,8 @@ export class ControlLoop {
   private current: Plan | undefined;
   private preloaded: Plan | undefined;
   private hops = 0;
+  private warnedAbout: Plan | undefined;
+  private exposed = false;
   private cancelExpiry = (): void => undefined;
 
   private constructor(
@@ -73,6 +78,7 @@ export class ControlLoop {
     onActivity?.({ phase: 'playing' });
     const { method, rate, mix } = plan.design;
     const rounds = mix ? await this.hop(plan, mix, settings, signal) : [await this.hold(plan, settings, signal)];
+    if (!mix) this.judge(plan, rounds[0]);
     const result: CycleResult = {
       type: 'result',
       cycle: settings.cycle,
@@ -183,6 +189,23 @@ export class ControlLoop {
     };
   }
 
+  /** Tracking cannot see a surface that hides from it, but the rate measured in play does. */
+  private judge(plan: Plan, { measured }: Round): void {
+    const { certified, withinError: promised = certified } = plan.design.rate;
+    const fellShort = measured !== undefined && measured.secrecy < promised - SHORTFALL;
+    if (fellShort && this.warnedAbout !== plan) {
+      const message =
+        `measured ${measured.secrecy.toFixed(2)} bit/s/Hz in play, where ${promised.toFixed(2)} was certified: ` +
+        'the channel is wrong, or something outside the model is at work';
+      this.context.log.append({ type: 'warning', message });
+      this.warnedAbout = plan;
+    }
+    const exposed = fellShort && measured.secrecy <= 0;
+    if (exposed === this.exposed) return;
+    this.exposed = exposed;
+    this.announce(plan);
+  }
+
   private announce({ design, known, refuted }: Plan): void {
     const { clock, transmitter } = this.context;
     const { staleAfterMs = Infinity } = this.config.channel;
@@ -190,10 +213,11 @@ export class ControlLoop {
     const expire = (): void => transmitter.object('stale', `nothing has confirmed the channel for ${staleAfterMs} ms`);
     this.cancelExpiry();
     // Objections are raised before the design goes out and lifted after, so that no doubtful design is ever on offer.
-    if (refuted) transmitter.object('refuted', 'the receivers measure no secrecy under this design');
+    const doubted = refuted === true || (this.exposed && !design.mix);
+    if (doubted) transmitter.object('refuted', 'the receivers measure no secrecy under this design');
     if (leftMs <= 0) expire();
     transmitter.announce(design);
-    if (!refuted) transmitter.clear('refuted');
+    if (!doubted) transmitter.clear('refuted');
     if (leftMs > 0) transmitter.clear('stale');
     if (leftMs > 0 && leftMs < Infinity) this.cancelExpiry = clock.after(leftMs, expire);
   }

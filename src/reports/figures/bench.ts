@@ -12,6 +12,8 @@ const PLACES: Partial<Record<string, { label: string; colour: string; symbol: Pl
   eve: { label: 'Eve', colour: COLOURS.eve, symbol: 'circle' },
   eveSurface: { label: "Eve's surface", colour: COLOURS.eve, symbol: 'square' },
 };
+/** Two pairs of surfaces fill a row. */
+const PANEL_PX = WIDTH / 4;
 const LAYOUT_PX = { width: 560, height: 300 };
 
 export function layoutFigure(positions: Record<string, number[]>, withEveSurface: boolean, remark = ''): Figure {
@@ -63,7 +65,7 @@ function stateColour(state: number, levels: number): string {
 }
 
 function patternPanel(heading: string, { rows, columns, levels, pattern }: ShownSurface): Panel {
-  const size = Math.max(1, Math.min(28, Math.floor((WIDTH / 3 - 24) / Math.max(rows, columns))));
+  const size = Math.max(1, Math.min(28, Math.floor((PANEL_PX - 24) / Math.max(rows, columns))));
   const cells = pattern.map((state, cell) => {
     const [x, y] = [(cell % columns) * size, 28 + Math.floor(cell / columns) * size];
     const side = size > 4 ? size - 1 : size;
@@ -72,7 +74,7 @@ function patternPanel(heading: string, { rows, columns, levels, pattern }: Shown
     return square + (numbered ? textMarkup(x + side / 2, y + side / 2 + 4, String(state), 'text-anchor="middle"') : '');
   });
   const markup = textMarkup(0, 18, heading, 'font-weight="600"') + cells.join('');
-  return { width: Math.max(Math.floor(WIDTH / 3), columns * size), height: 40 + rows * size, markup };
+  return { width: Math.max(PANEL_PX, columns * size), height: 40 + rows * size, markup };
 }
 
 export function patternsFigure(
@@ -83,7 +85,7 @@ export function patternsFigure(
     PARTIES.flatMap((owner) => {
       const name = PLACES[`${owner}Surface`]?.label ?? owner;
       const surface = surfaces[owner];
-      return surface ? [patternPanel(label === undefined ? name : `${name}: ${label}`, surface)] : [];
+      return surface ? [patternPanel(label === undefined ? name : `${label}: ${name}`, surface)] : [];
     }),
   );
   const caption = `${whose}, seen from the front. On a one-bit surface a dark cell is in state 1; on others the hue follows the phase.`;

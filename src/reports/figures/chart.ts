@@ -14,6 +14,7 @@ const FONT_PX = 12;
 /** Generous, since the reader's font is unknown. */
 const CHARACTER_PX = 7;
 const LEGEND_ROW_PX = 20;
+const HEADING_PX = 28;
 const LONGEST_LABEL = 40;
 
 export interface Key {
@@ -67,10 +68,12 @@ function toXml({ nodeName, nodeValue, attributes, childNodes }: DrawnNode): stri
 export function chart(options: Plot.PlotOptions, heading?: string): Panel {
   const { width = WIDTH, height = 300 } = options;
   const { document } = parseHTML('<html></html>');
-  const margins = { marginTop: heading === undefined ? 28 : 46, marginLeft: 48, marginBottom: 42, marginRight: 20 };
+  const margins = { marginTop: 28, marginLeft: 48, marginBottom: 42, marginRight: 20 };
   const drawn = Plot.plot({ ...margins, ...options, width, height, document }) as unknown as DrawnNode;
-  const title = heading === undefined ? '' : textMarkup(width / 2, 14, heading, 'font-weight="600"');
-  return { width, height, markup: `<g text-anchor="middle">${title}${drawn.childNodes.map(toXml).join('')}</g>` };
+  const top = heading === undefined ? 4 : HEADING_PX;
+  const title = heading === undefined ? '' : textMarkup(width / 2, top - 8, heading, 'font-weight="600"');
+  const body = `<g transform="translate(0,${top})">${drawn.childNodes.map(toXml).join('')}</g>`;
+  return { width, height: height + top, markup: `<g text-anchor="middle">${title}${body}</g>` };
 }
 
 function legendEntry({ label, colour, dash }: Key): Panel {
@@ -106,7 +109,7 @@ export function figureSvg(panels: readonly Panel[], keys: readonly Key[] = []): 
 /** The size of each of `count` panels that share a figure. */
 export function panelSize(count: number): { width: number; height: number } {
   const across = count === 4 ? 2 : Math.min(3, count);
-  return { width: Math.floor(WIDTH / across), height: across === 3 ? 240 : 300 };
+  return { width: Math.floor(WIDTH / across), height: across === 1 ? 300 : 230 };
 }
 
 /** The range of some values, for panels that share an axis. */

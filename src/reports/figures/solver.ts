@@ -28,8 +28,9 @@ export interface NamedDesign {
 const TRACE_KEYS = {
   bob: { label: "Bob's rate", colour: COLOURS.bob },
   eve: { label: "Eve's rate", colour: COLOURS.eve },
-  secrecy: { label: 'Secrecy rate, as the method sees it', colour: COLOURS.secrecy },
+  secrecy: { label: 'Secrecy rate', colour: COLOURS.secrecy },
 };
+const UNANSWERED_KEY: Key = { label: "Secrecy before Eve's step", colour: COLOURS.secrecy, dash: '2 3' };
 const WORST_KEY: Key = { label: 'Worst case of its design', colour: COLOURS.bound, dash: DASHED };
 
 export function convergenceFigure(designs: NamedDesign[], whose: string): Figure[] {
@@ -42,9 +43,12 @@ export function convergenceFigure(designs: NamedDesign[], whose: string): Figure
     ...trace.flatMap((at) => [at.bob, at.eve, at.secrecy]),
   ]);
   const panels = traced.map(({ label, trace, rate }) => {
-    const stepsEach = (trace.length - 1) / Math.max(1, trace[trace.length - 1].iteration) || 1;
-    const x = (_: unknown, step: number): number => step / stepsEach;
-    const lines = Object.entries(TRACE_KEYS).map(([y, key]) => Plot.line(trace, { x, y, ...stroke(key) }));
+    const ends = trace.filter(({ iteration }, step) => iteration !== trace[step + 1]?.iteration);
+    const unanswered = trace.filter((_, step) => trace[step + 1]?.step === 'eve');
+    const lines = [
+      ...Object.entries(TRACE_KEYS).map(([y, key]) => Plot.line(ends, { x: 'iteration', y, ...stroke(key) })),
+      Plot.line(unanswered, { x: 'iteration', y: 'secrecy', ...stroke(UNANSWERED_KEY) }),
+    ];
     const options = {
       ...panelSize(traced.length),
       x: { label: 'Iteration', tickFormat: wholeTicks },
@@ -53,8 +57,8 @@ export function convergenceFigure(designs: NamedDesign[], whose: string): Figure
     };
     return chart(options, label);
   });
-  const caption = `${whose}. There is a point after each step: Bob's surface, the beamformer, then Eve's surface.`;
-  const svg = figureSvg(panels, [...Object.values(TRACE_KEYS), WORST_KEY]);
+  const caption = `${whose}. The solid lines are the rates after Eve's step, which ends each iteration.`;
+  const svg = figureSvg(panels, [...Object.values(TRACE_KEYS), UNANSWERED_KEY, WORST_KEY]);
   return [{ name: 'convergence', title: 'Convergence', caption, svg }];
 }
 
@@ -70,8 +74,8 @@ function mixPanel(heading: string, mix: NonNullable<Design['bobMix']>, fill: str
     });
   const options = {
     width: WIDTH / 2,
-    height: 76 + 18 * bars.length,
-    marginTop: 26,
+    height: 50 + 18 * bars.length,
+    marginTop: 2,
     marginLeft: labelWidth(bars.map(({ text }) => text)),
     x: { label: 'Probability', grid: true },
     y: { label: null, tickFormat: (rank: number) => bars[rank].text },

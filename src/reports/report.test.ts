@@ -1,0 +1,80 @@
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { parseHTML } from 'linkedom';
+import { describe, expect, it } from 'vitest';
+import { AWKWARD_EXPERIMENT, AWKWARD_NAMES, trialsIn } from '../../test-support/experiments.js';
+import { projectRoot, scratchFolder } from '../../test-support/files.js';
+import { parseExperiment } from '../experiments/load.js';
+import { runExperiment } from '../experiments/run.js';
+import { thinned } from './figures/rates.js';
+import { writeReport } from './report.js';
+
+const SAMPLE = join(projectRoot, 'test-support/samples/run-1');
+
+async function reportOn(folder: string) {
+  const { html, figures } = await writeReport(folder, join(scratchFolder(), 'report.html'));
+  const text = readFileSync(html, 'utf8');
+  return { text, document: parseHTML(text).document, names: figures.map((path) => basename(path, '.svg')) };
+}
+
+const texts = (nodes: Iterable<{ textContent: string | null }>) => [...nodes].map(({ textContent }) => textContent);
+
+describe('on a run', () => {
+  it('draws each figure, and refers to nothing outside the page', async () => {
+    const { text, document, names } = await reportOn(SAMPLE);
+    expect(names).toEqual(['rates', 'outage', 'support', 'patterns', 'layout']);
+    expect(document.querySelectorAll('svg')).toHaveLength(names.length);
+    expect(text).not.toMatch(/NaN|undefined|<script|href=|src=/);
+  });
+
+  it('says that a run crashed before its first cycle', async () => {
+    const folder = scratchFolder();
+    writeFileSync(join(folder, 'events.ndjson'), readFileSync(join(SAMPLE, 'events.ndjson')).subarray(0, 5000));
+    const { document } = await reportOn(folder);
+    expect(texts(document.querySelectorAll('.notice')).join()).toMatch(/crashed.*No cycle/);
+  });
+
+  it('keeps one bad cycle among a hundred thousand', () => {
+    const times = Array.from({ length: 100_000 }, (_, at) => at);
+    const points = thinned(
+      times,
+      times.map((at) => (at === 54_321 ? -1 : 5)),
+    );
+    expect(points).toContainEqual([54_321, -1]);
+    expect(points.length).toBeLessThan(2000);
+  });
+
+  it('does not write over a file that is not a page', async () => {
+    const out = join(scratchFolder(), 'events.ndjson');
+    await expect(writeReport(SAMPLE, out)).rejects.toThrow('to end in .html');
+    expect(existsSync(out)).toBe(false);
+  });
+});
+
+it('on an experiment, gives means with intervals over seeds, and keeps names as text', async () => {
+  const out = join(scratchFolder(), 'out');
+  await runExperiment(parseExperiment(AWKWARD_EXPERIMENT), { out, workers: 1 });
+  const { text, document, names } = await reportOn(out);
+  expect(names).toEqual([
+    'tournament',
+    'sweep-1-powerDbm',
+    'rounds',
+    'outage',
+    'convergence',
+    'support',
+    'patterns',
+    'layout',
+  ]);
+  expect(text).not.toMatch(/NaN|undefined|<script|<img/);
+  expect(document.querySelector('h1')?.textContent).toBe(AWKWARD_NAMES.title);
+
+  const trials = (await trialsIn(out)).filter(
+    ({ defender, attacker }) => defender === 'nash' && attacker !== 'best-reply',
+  );
+  const ratesOf = (seed: number) => trials.filter((trial) => trial.seed === seed).flatMap(({ rounds }) => rounds);
+  const means = [1, 2, 3].map((seed) => ratesOf(seed).reduce((sum, { truth }) => sum + truth!.secrecy / 4, 0));
+  const mean = (means[0] + means[1] + means[2]) / 3;
+  const halfWidth = (4.30265 * Math.hypot(...means.map((each) => each - mean))) / Math.sqrt(2 * 3);
+  const row = texts(document.querySelectorAll('table')[0].querySelectorAll('tbody tr')[1].children);
+  expect([row[0], row[2]]).toEqual([AWKWARD_NAMES.attacker, `${mean.toFixed(2)} ± ${halfWidth.toFixed(2)}`]);
+});
