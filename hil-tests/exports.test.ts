@@ -41,7 +41,7 @@ print(json.dumps({
   );
   const events = readEvents(folder);
   const certified = ofType(events, 'result').map(({ rate }) => rate.certified);
-  const lastPattern = ofType(events, 'command').at(-1)?.states.join('');
+  const lastPattern = ofType(events, 'command').at(-1)?.states.join(' ');
   const lastGain = (ofType(events, 'reading').at(-1)?.readings.eve as { re: number[] }).re.at(-1);
   expect(read).toEqual({ csv: certified, mat: certified, methods: ['robust', 'robust'], lastPattern, lastGain });
   expect(readdirSync(folder)).toContain('blobs');

@@ -67,7 +67,7 @@ describe('replay reports', () => {
   });
 
   it('a hop that was not the draw', async () => {
-    const folder = await finishedRun({ ...HOPPING, simulation: { seed: 2 }, hop: { dwellMs: 0, perCycle: 40 } }, 1);
+    const folder = await finishedRun({ ...HOPPING, hop: { dwellMs: 0, perCycle: 40 } }, 1);
     const isHop = ({ type, purpose }: { type: string; purpose?: string }) => type === 'command' && purpose === 'hop';
     const seq = tamper(folder, isHop, ({ states }) => (states[0] ^= 1));
     expect((await replayRun(folder)).differences).toEqual([{ seq, difference: expect.stringMatching(/^hop\[0\]/) }]);
