@@ -33,7 +33,7 @@ it('refits until the design measures as predicted, and logs each prediction besi
 });
 
 it('keeps the pattern that measured best when no refit agrees, and says so', async () => {
-  const { plan, probes, events } = await planWith(drifted(truth, 1), drifted(truth, 0.35), drifted(truth, 0.9));
+  const { plan, probes, events } = await planWith(drifted(truth, 1), drifted(truth, 0.5), drifted(truth, 0.9));
   expect(probes).toHaveLength(3);
   expect(plan.design.states).toEqual(probes[1].patterns.bob);
   expect(plan.design.states).not.toEqual(probes[2].patterns.bob);
