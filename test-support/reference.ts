@@ -19,6 +19,9 @@ const pathOf = (file: string) => fileURLToPath(new URL(`reference/${file}`, impo
 
 export const references: Reference[] = JSON.parse(readFileSync(pathOf('expected.json'), 'utf8'));
 
+/** What that implementation's mixes reached, after 60 rounds of column generation. */
+export const HOP_FLOORS: Record<string, number> = { 'paper-apart': 7.067, 'paper-even': 4.35, 'paper-jammer': 10.155 };
+
 export const referencePath = (name: string): string => pathOf(`channels/${name}.json`);
 
 /** Read apart from the product's own reader, so that each checks the other. */
