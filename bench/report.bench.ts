@@ -2,10 +2,11 @@
 import { spawnSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
 import { systemClock } from '../src/core/clock.js';
+import { readRun } from '../src/runlog/reader.js';
 import { RunLog } from '../src/runlog/writer.js';
 import { cleanUp } from '../test-support/cleanup.js';
 import { irsdBin } from '../test-support/cli.js';
-import { finishedRun, readEvents } from '../test-support/daemon.js';
+import { finishedRun } from '../test-support/daemon.js';
 import { scratchFolder } from '../test-support/files.js';
 
 const events = Number(parseArgs({ options: { events: { type: 'string', default: '1000000' } } }).values.events);
@@ -13,7 +14,8 @@ const REPORT_PEAK = "data:text/javascript,process.on('exit',()=>console.error(pr
 
 /** Repeats the steady cycles of a real run: with no probes, one event in five is a result, which a report must keep. */
 async function writeLog(length: number) {
-  const recorded = readEvents(await finishedRun({ tracking: { probes: 0 } }, 50));
+  const recorded = [];
+  for await (const event of readRun(await finishedRun({ tracking: { probes: 0 } }, 50))) recorded.push(event);
   const steady = recorded.findIndex((event) => event.type === 'cycle' && event.cycle === 1);
   const log = new RunLog({ runs: scratchFolder(), config: {}, clock: systemClock, rotateBytes: 64 * 2 ** 20 });
   for (let seq = 1; seq < length - 1; seq++) {
