@@ -1,5 +1,5 @@
-// Quality and time of `robust` and its certificate. Name sections to run only those: reference, warm, scenes, growth.
-// Times are processor time once the code is compiled, so other load on the machine changes them little.
+// Quality and time of `robust` and its certificate. Name sections to run only those: reference, fresh, warm, scenes,
+// growth. Except in `fresh`, times are processor time once the code is compiled, which other load changes little.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { formatTable } from '../dist/cli/output.js';
@@ -8,7 +8,7 @@ import type { Design } from '../dist/model/design.js';
 import { generateChannel, sceneSchema } from '../dist/model/scene.js';
 import { evaluate } from '../dist/solvers/evaluate.js';
 import { solve } from '../dist/solvers/solve.js';
-import { referenceChannel, references } from '../test-support/reference.js';
+import { referenceChannel, referencePath, references } from '../test-support/reference.js';
 import { drifted, variedChannel } from '../test-support/varied-channels.js';
 
 const SEEDS = [1, 2, 3];
@@ -70,6 +70,15 @@ async function reference(): Promise<void> {
   });
   const header = ['Size', 'Mean', 'Least', 'High: mean', 'High: least', 'Gap', 'ms', 'High: ms', 'evaluate: ms'];
   show('Worst case less the best known, in bit/s/Hz; the largest gap to the certificate; median times', header, rows);
+}
+
+function fresh(): void {
+  const irsd = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+  const rows = sized('board').map(({ name }) => {
+    const printed = execFileSync(process.execPath, [irsd, 'solve', referencePath(name), '--json'], { stdio: 'pipe' });
+    return [name, JSON.parse(printed.toString()).solveMs.toFixed(0)];
+  });
+  show('The first solve of a process, while the code is still being compiled: wall time', ['Channel', 'ms'], rows);
 }
 
 async function warm(): Promise<void> {
@@ -136,7 +145,7 @@ if (cells) {
   console.log(JSON.stringify([String(cells), msAt(designs).toFixed(0), largestGap(designs), megabytes.toFixed(0)]));
 } else {
   const chosen = process.argv.slice(2);
-  for (const section of [reference, warm, scenes, growth]) {
+  for (const section of [reference, fresh, warm, scenes, growth]) {
     if (chosen.length === 0 || chosen.includes(section.name)) await section();
   }
 }

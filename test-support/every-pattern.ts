@@ -21,8 +21,9 @@ export function greatestOfAll(
     for (let state = 0; state < codebook.re.length; state++) {
       const re = codebook.re[state];
       const im = codebook.im[state];
-      const [first, second] = [a + t[0] * re - t[1] * im, b + t[0] * im + t[1] * re];
-      greatest = Math.max(greatest, visit(n + 1, first, second, c + t[2] * re - t[3] * im, d + t[2] * im + t[3] * re));
+      const nextA = a + t[0] * re - t[1] * im;
+      const nextB = b + t[0] * im + t[1] * re;
+      greatest = Math.max(greatest, visit(n + 1, nextA, nextB, c + t[2] * re - t[3] * im, d + t[2] * im + t[3] * re));
     }
     return greatest;
   };
