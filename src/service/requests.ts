@@ -13,7 +13,7 @@ import { statusOf, statusSchema } from './status.js';
 
 /** Holds the longest pattern, however it is spaced. */
 export const MAX_REQUEST_BYTES = 256 * 1024;
-export const MAX_WAIT_MS = 30_000;
+const MAX_WAIT_MS = 30_000;
 
 export interface RequestKind {
   method: 'GET' | 'POST';

@@ -1,0 +1,28 @@
+import { expect, it } from 'vitest';
+import { DRIVER_NAMES } from '../boards/registry.js';
+import { parseConfig } from '../config/load.js';
+import { parseStructured } from '../formats/structured.js';
+import { starterConfig } from './starter-config.js';
+
+const load = async (text: string) => parseConfig(await parseStructured(text, 'lab.yaml'));
+
+it.each(DRIVER_NAMES)('loads for a %s board, also with the commented keys switched on', async (board) => {
+  for (const receivers of ['mqtt', 'scpi', 'command', 'simulated'] as const) {
+    const text = starterConfig({ board, receivers });
+    expect(await load(text)).toMatchObject({
+      surfaces: { bob: { driver: board } },
+      receivers: { eve: { kind: receivers } },
+    });
+    const whole = await load(text.replace(/^( *)# (eve|group|mqtt|http):/gm, '$1$2:'));
+    expect([whole.surfaces.eve?.driver, whole.mqtt?.prefix, whole.http.host]).toEqual([board, 'irsd/lab', '0.0.0.0']);
+  }
+});
+
+it("points editors at the package's schema, and keeps an odd url whole", async () => {
+  const url = `serial:///dev/it's "mine" # 2: a\\b`;
+  const text = starterConfig({ board: 'native', url, receivers: 'mqtt' });
+  expect(text.split('\n')[0].split('$schema=')[1]).toBe(
+    new URL('../../schemas/config.schema.json', import.meta.url).href,
+  );
+  expect((await load(text)).surfaces.bob.url).toBe(url);
+});
