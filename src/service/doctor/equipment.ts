@@ -37,7 +37,7 @@ export async function* checkSurface(
   owner: Party,
   surface: SurfaceConfig,
   { config, signal }: Examination,
-): AsyncGenerator<Finding> {
+): AsyncGenerator<Finding, void, void> {
   const subject = `${owner} board`;
   if (surface.driver === 'simulated') return yield { subject, outcome: 'ok', detail: 'simulated' };
   const urls = new Set(tilesOf(surface).flatMap((strip) => strip.flatMap(({ url }) => url ?? [])));
