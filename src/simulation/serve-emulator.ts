@@ -1,16 +1,14 @@
-import { once } from 'node:events';
-import { createServer, type AddressInfo, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { systemClock } from '../core/clock.js';
-import { IrsdError, messageOf } from '../core/errors.js';
+import { IrsdError } from '../core/errors.js';
 import { silentLogger, type Logger } from '../core/logger.js';
-import { labelOf, parseAddress, type TcpAddress } from '../transports/address.js';
+import { parseAddress } from '../transports/address.js';
 import { connectorFor } from '../transports/connector.js';
 import type { MqttAccess } from '../transports/mqtt-settings.js';
 import { startRelay } from '../transports/relay.js';
 import type { Emulator } from './emulator.js';
 import { createPtyPair } from './pty-pair.js';
-
-const MAX_CLIENTS = 16;
+import { serveInTurn, type Served } from './tcp-server.js';
 
 export interface ServeOptions {
   /** How to log in, for an MQTT URL. */
@@ -19,46 +17,14 @@ export interface ServeOptions {
   signal?: AbortSignal;
 }
 
-export interface ServedEmulator {
-  /** For a new pty or port 0, where it ended up. Holds no credentials. */
-  url: string;
-  close(): Promise<void>;
-}
+export type ServedEmulator = Served;
 
-/** Resolves when the client has gone. */
-async function serveClient(emulator: Emulator, socket: Socket): Promise<void> {
-  if (socket.destroyed) return;
-  const gone = new Promise((resolve) => socket.once('close', resolve));
+async function serveClient(emulator: Emulator, socket: Socket, gone: Promise<unknown>): Promise<void> {
   const handlers = { onData: (bytes: Uint8Array) => void socket.write(bytes), onClose: () => socket.destroySoon() };
   const link = await emulator.connector.open(handlers).catch(() => void socket.destroy());
   socket.on('data', (bytes) => link?.write(bytes)).resume();
   await gone;
   await link?.close();
-}
-
-/** One client at a time, in the order in which they came, as on a real board. */
-async function serveTcp(emulator: Emulator, address: TcpAddress): Promise<ServedEmulator> {
-  const sockets = new Set<Socket>();
-  let turn = Promise.resolve();
-  const server = createServer({ pauseOnConnect: true, noDelay: true }, (socket) => {
-    sockets.add(socket.on('close', () => sockets.delete(socket)));
-    socket.on('error', ({ code }: NodeJS.ErrnoException) => {
-      if (code === 'ECONNRESET' || code === 'EPIPE') emulator.noteReset();
-    });
-    turn = turn.then(() => serveClient(emulator, socket));
-  });
-  server.maxConnections = MAX_CLIENTS;
-  await once(server.listen(address.port, address.host), 'listening').catch((error: unknown) => {
-    throw new IrsdError('link', `cannot listen at ${labelOf(address)}: ${messageOf(error)}`);
-  });
-  return {
-    url: labelOf({ ...address, port: (server.address() as AddressInfo).port }),
-    async close() {
-      const closed = new Promise((resolve) => server.close(resolve));
-      for (const socket of sockets) socket.destroy();
-      await Promise.all([closed, turn]);
-    },
-  };
 }
 
 async function servePty(emulator: Emulator, options: ServeOptions): Promise<ServedEmulator> {
@@ -80,7 +46,13 @@ export async function serveEmulator(
   options: ServeOptions = {},
 ): Promise<ServedEmulator> {
   const address = url === 'pty' ? undefined : parseAddress(url);
-  if (address?.scheme === 'tcp') return serveTcp(emulator, address);
+  if (address?.scheme === 'tcp') {
+    return serveInTurn(
+      address,
+      (socket, gone) => serveClient(emulator, socket, gone),
+      () => emulator.noteReset(),
+    );
+  }
   if (emulator.driver === 'openris') {
     throw new IrsdError('bad-input', 'an OpenRIS is a TCP server: serve it at a URL such as tcp://127.0.0.1:13591');
   }

@@ -3,6 +3,7 @@ import { describeShape } from '../../boards/supervisor.js';
 import { patternToText } from '../../formats/pattern-text.js';
 import { createEmulator, evenFaults, serveEmulator, type EmulatorOptions } from '../../simulation/emulator.js';
 import type { FaultsInput } from '../../simulation/emulator-options.js';
+import { servePowerMeters } from '../../simulation/power-meters.js';
 import { createLogger } from '../logger.js';
 import { print, printable, printJson } from '../output.js';
 import { stopSignal } from '../signals.js';
@@ -12,6 +13,7 @@ import { untilStopped } from './until-stopped.js';
 export interface EmulateFlags extends MqttFlags, Omit<EmulatorOptions, 'driver' | 'faults' | 'clock'> {
   listen: string;
   faults?: string;
+  meters?: number;
   json?: boolean;
   quiet?: boolean;
 }
@@ -49,18 +51,25 @@ export async function emulateBoard(driver: EmulatorOptions['driver'], flags: Emu
   });
   const logger = createLogger();
   const served = await serveEmulator(emulator, flags.listen, { mqtt: accessOf(flags), logger, signal });
-  const shape = { rows: emulator.rows, columns: emulator.columns, levels: emulator.levels };
-  const say = (record: object, text: string): void => (flags.json ? printJson(record) : print(printable(text)));
-  say(
-    { type: 'listening', url: served.url, driver, ...shape },
-    `${driver} with ${describeShape(shape)} at ${served.url}`,
-  );
-  if (!flags.quiet) {
-    emulator.latches.subscribe((states) => say({ type: 'latch', states }, patternToText(states, shape.levels)));
-    emulator.incidents.subscribe((fault) =>
-      flags.json ? printJson({ type: 'fault', fault }) : logger.info({}, `fault: ${fault}`),
+  try {
+    const meters = flags.meters === undefined ? undefined : await servePowerMeters(emulator, flags.meters, seed);
+    const shape = { rows: emulator.rows, columns: emulator.columns, levels: emulator.levels };
+    const say = (record: object, text: string): void => (flags.json ? printJson(record) : print(printable(text)));
+    const urls = meters && { bob: meters.bob.url, eve: meters.eve.url };
+    const where = urls ? `${served.url}, Bob's meter at ${urls.bob} and Eve's at ${urls.eve}` : served.url;
+    say(
+      { type: 'listening', url: served.url, driver, ...shape, meters: urls },
+      `${driver} with ${describeShape(shape)} at ${where}`,
     );
+    if (!flags.quiet) {
+      emulator.latches.subscribe((states) => say({ type: 'latch', states }, patternToText(states, shape.levels)));
+      emulator.incidents.subscribe((fault) =>
+        flags.json ? printJson({ type: 'fault', fault }) : logger.info({}, `fault: ${fault}`),
+      );
+    }
+    await untilStopped(signal);
+    await Promise.all([meters?.bob.close(), meters?.eve.close()]);
+  } finally {
+    await served.close();
   }
-  await untilStopped(signal);
-  await served.close();
 }

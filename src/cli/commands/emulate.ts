@@ -22,7 +22,12 @@ function defineDriver(
       'tcp://127.0.0.1:0',
     )
     .option('--faults <list>', FAULTS_HELP)
-    .option('--seed <number>', 'for the faults', wholeNumber(0))
+    .option(
+      '--meters <port>',
+      "put it in a simulated room, with SCPI power meters: Bob's at this port, Eve's at the next",
+      wholeNumber(0, 65_534),
+    )
+    .option('--seed <number>', 'for the faults and the room', wholeNumber(0))
     .option('--baud <rate>', 'pace the bytes as a serial line would', wholeNumber(300))
     .option('--json', 'print a JSON line for the address, and for each latch and fault')
     .option('-q, --quiet', 'print only the address')
