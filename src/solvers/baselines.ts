@@ -7,7 +7,8 @@ import type { Design } from '../model/design.js';
 import { bestBeamformer } from './beamformer.js';
 import { evaluate, toAction } from './evaluate.js';
 import { informedRate, surfaceSums } from './game/informed-game.js';
-import { ascend, sumsOf } from './game/pattern-search.js';
+import { ascend, sumsOf, type Packed } from './game/pattern-search.js';
+import { rateOfSum } from './hop/payoff.js';
 import type { Solver } from './options.js';
 import { normalise, type Problem } from './problem.js';
 import { solveRobust } from './robust/robust.js';
@@ -58,7 +59,10 @@ export const solveRandom: Solver = (channel, { seed }) => {
 export const solveGreedy: Solver = (channel) => {
   const problem = normalise(channel);
   const resting = sumsOf(surfaceSums(problem, 'eve'), restingEve(problem));
-  const search = { ...surfaceSums(problem, 'bob'), score: (gains: Float64Array) => informedRate(gains, resting) };
+  // With one antenna the informed rate is flat at zero wherever Eve is ahead, so no flip would ever seem to help.
+  const score = (gains: Packed): number =>
+    problem.antennas === 1 ? rateOfSum(problem, gains, resting) : informedRate(gains, resting);
+  const search = { ...surfaceSums(problem, 'bob'), score };
   return againstRestingEve(channel, problem, ascend(search, new Uint8Array(problem.surfaces.bob.elements)).states);
 };
 
