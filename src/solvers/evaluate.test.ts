@@ -9,7 +9,9 @@ import { antennasOf, ratesOf, regrouped, type Channel } from '../model/channel.j
 import { levelsOf } from '../model/codebook.js';
 import type { Action } from '../model/design.js';
 import { blockGrouping, toPattern } from '../model/grouping.js';
-import { evaluate } from './evaluate.js';
+import { evaluate, toPlay } from './evaluate.js';
+import { normalise } from './problem.js';
+import { worstCase } from './worst-case.js';
 
 /** Raise it for a longer hunt: SCENES=5000. */
 const SCENES = Number(process.env.SCENES ?? 60);
@@ -68,6 +70,20 @@ describe('the certificate', () => {
       seen.jammed += +(atRest > 3 && bob < atRest - 3);
     }
     if (scenes >= SCENES) expect(Math.min(seen.weak, seen.jammed)).toBeGreaterThan(0);
+  });
+
+  it('holds also when the search misses the worst reply', () => {
+    let missed = 0;
+    for (let seed = 0; seed < SCENES; seed++) {
+      const channel = variedChannel(seed, { bobCells: [1], eveCells: [3], codebooks: [33, uneven] });
+      const action = randomAction(channel, seed);
+      const hasty = { tolerance: 3, variations: 1, meetings: 0 };
+      const { rate, certified } = worstCase(normalise(channel), toPlay(channel, action), hasty);
+      const least = leastRateOfAll(channel, action);
+      expect(certified, `seed ${seed}`).toBeLessThanOrEqual(least);
+      missed += +(rate > least + 1e-3);
+    }
+    expect(missed).toBeGreaterThan(0);
   });
 
   it("covers a grouped surface as modelled, and gives Eve's reply cell by cell", () => {

@@ -13,7 +13,7 @@ const FIRST_SECTORS = 16;
 const MAX_SECTORS = 2000;
 
 /** The contest among the other elements: the held ones join the base. */
-function holding(contest: Contest, held: Region['held']): Contest {
+export function holding(contest: Contest, held: Region['held']): Contest {
   if (held.length === 0) return contest;
   const [base, terms] = [contest.base.slice(), contest.terms.slice()];
   for (const [element, state] of held) {

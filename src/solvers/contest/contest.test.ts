@@ -3,7 +3,7 @@ import { greatestOfAll } from '../../../test-support/every-pattern.js';
 import { LOPSIDED } from '../../../test-support/varied-channels.js';
 import { seededRandom } from '../../math/random.js';
 import { idealCodebook, levelsOf } from '../../model/codebook.js';
-import { Branches } from './branches.js';
+import { Branches, holding } from './branches.js';
 import { advantageAt, pointOf, type Contest } from './contest.js';
 import { envelopePeak } from './envelope.js';
 import { meetInTheMiddle, variationsToExhaust } from './meet.js';
@@ -92,6 +92,14 @@ describe('against every pattern', () => {
       const partial = meetInTheMiddle(contest, [1, 0, 0, 1], Math.ceil(needed / 2), choiceOf(contest));
       if (partial.exhaustive) expect(partial.best.advantage / best.advantage, `seed ${seed}`).toBeCloseTo(1, 6);
     });
+  });
+});
+
+it('holding an element gives the amplitudes of the patterns that have it in that state', () => {
+  forEachContest((contest, seed) => {
+    const states = seededRandom(seed).pattern(contest.elements, levelsOf(contest.codebook));
+    const point = pointOf(holding(contest, [[0, states[0]]]), states.with(0, 0));
+    pointOf(contest, states).forEach((part, axis) => expect(point[axis]).toBeCloseTo(part, 6));
   });
 });
 
