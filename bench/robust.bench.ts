@@ -2,7 +2,6 @@
 // growth. Except in `fresh`, times are processor time once the code is compiled, which other load changes little.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { formatTable } from '../dist/cli/output.js';
 import type { Channel } from '../dist/model/channel.js';
 import type { Design } from '../dist/model/design.js';
 import { generateChannel, sceneSchema } from '../dist/model/scene.js';
@@ -10,26 +9,12 @@ import { evaluate } from '../dist/solvers/evaluate.js';
 import { solve } from '../dist/solvers/solve.js';
 import { referenceChannel, referencePath, references } from '../test-support/reference.js';
 import { drifted, variedChannel } from '../test-support/varied-channels.js';
+import { inTurn, show, timed, type Timed } from './support/measure.js';
 
 const SEEDS = [1, 2, 3];
 const SCENES = 60;
 const WARM_STEPS = 30;
 const GROWTH = [256, 410, 1024, 4096];
-
-type Timed = Design & { cpuMs: number };
-
-async function timed(job: () => Design | Promise<Design>): Promise<Timed> {
-  const before = process.cpuUsage();
-  const design = await job();
-  const { user, system } = process.cpuUsage(before);
-  return { ...design, cpuMs: (user + system) / 1000 };
-}
-
-async function inTurn<T, U>(items: readonly T[], job: (item: T) => Promise<U>): Promise<U[]> {
-  const results: U[] = [];
-  for (const item of items) results.push(await job(item));
-  return results;
-}
 
 const mean = (values: number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const quantile = (values: number[], share: number) =>
@@ -43,8 +28,6 @@ const gapOf = ({ rate }: Design) => rate.worstCase - rate.certified;
 const largestGap = (designs: Design[]) => Math.max(...designs.map(gapOf)).toFixed(4);
 const meanAndLeast = (values: number[]) => [mean(values).toFixed(4), Math.min(...values).toFixed(4)];
 const sized = (size: string) => references.filter(({ name }) => name.startsWith(size));
-const show = (title: string, header: string[], rows: string[][]) =>
-  console.log(`${title}\n${formatTable(header, rows)}\n`);
 
 async function reference(): Promise<void> {
   const runs = await inTurn(references, async (entry) => {

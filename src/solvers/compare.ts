@@ -23,7 +23,10 @@ export async function compare(
   for (const [done, method] of methods.entries()) {
     const context: SolveContext = {
       onProgress: ({ stage, fraction }) =>
-        onProgress?.({ stage: `${method}, ${stage}`, fraction: (done + fraction) / methods.length }),
+        onProgress?.({
+          stage: stage === method ? method : `${method}, ${stage}`,
+          fraction: (done + fraction) / methods.length,
+        }),
     };
     try {
       results.push({ method, design: await solve(channel, { ...settings, method }, context) });
