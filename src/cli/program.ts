@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { VERSION } from '../core/version.js';
+import { examples } from './arguments.js';
 import * as commands from './commands/index.js';
 
 export function createProgram(): Command {
@@ -7,6 +8,7 @@ export function createProgram(): Command {
     .description('Controls intelligent reflecting surfaces for the best worst-case secrecy rate')
     .version(VERSION)
     .showSuggestionAfterError()
+    .addHelpText('after', examples('irsd demo', 'irsd init lab.yaml --board opensourceris', 'irsd solve --help'))
     .exitOverride();
   for (const define of Object.values<(program: Command) => void>(commands)) define(program);
   return program;
