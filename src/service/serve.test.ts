@@ -74,6 +74,17 @@ describe('while hopping', () => {
     expect((await status()).surfaces?.bob.hidden).toBe(true);
   });
 
+  it('does not let the count of acknowledgements tell whether a draw repeats', async () => {
+    const { service, call } = await startService(restingBench(), undefined, true);
+    const { log } = service.daemon;
+    const counted = async () => (await call('/metrics')).body.includes('irsd_board_latency_seconds_count');
+    log.append({ type: 'hop', design: 0, index: 1 });
+    log.append({ type: 'ack', surface: 'bob', command: 0, latencyMs: 1, attempts: 1 });
+    expect(await counted()).toBe(false);
+    log.append({ type: 'cycle', cycle: 1 });
+    expect(await counted()).toBe(true);
+  });
+
   it('tells them to a client with it', async () => {
     const { follow, untilStatus } = await startService({ ...HOPPING, http: withToken() }, TOKEN);
     const seen = await follow('hop');

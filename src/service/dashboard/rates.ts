@@ -102,7 +102,7 @@ export class Rates {
       },
       axes: [
         { ...axis, ticks: { show: false }, size: isUpper ? 1 : 24, space: 85, values: times },
-        { ...axis, ticks: { show: false }, size: 36 },
+        { ...axis, ticks: { show: false }, size: 36, space: 22 },
       ],
       series: [{}, ...series],
       hooks: {
