@@ -37,7 +37,7 @@ function spacedApart(branches: readonly Branch[], count: number): Branch[] {
   return chosen;
 }
 
-/** Fewer on a large surface, where each costs more, and once the owner is known to win, when the bound decides nothing. */
+/** Fewer on a large surface, where each costs more, and once the owner is known to win whatever the bound. */
 function branchesFor({ elements, codebook }: Contest, best: Choice, { branches = 0 }: Thoroughness): number {
   const affordable = branches * Math.min(1, FULL_BRANCHING_SIZE / (elements * levelsOf(codebook)));
   return best.advantage > 1 ? affordable * SHARE_ONCE_WON : affordable;

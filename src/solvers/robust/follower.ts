@@ -125,7 +125,7 @@ export class Follower {
     return perEve / leaked;
   }
 
-  /** Adds what Eve's elements cost. For Bob and then Eve: the price of a magnitude, and the least that one counts as. */
+  /** Adds what Eve's elements cost. For Bob, then Eve: the price of a magnitude, and the least that one counts as. */
   private addSurface(beam: Beam, prices: Float64Array, floors: Float64Array): void {
     const { metric, terms } = this;
     const { elements, rows } = this.arena.surfaces.eve;

@@ -193,7 +193,7 @@ describe('a warm start', async () => {
 describe('on an estimate', () => {
   const shape = { antennas: [1], bobCells: [48], eveCells: [0], codebooks: [2], powerDbm: [20] };
 
-  it('gives up depth of null that the error would undo, and does better on the channels that the error allows', async () => {
+  it('gives up depth of null that the error would undo, for a better mean true rate', async () => {
     const gained = { onEstimate: 0, inTruth: 0 };
     for (let seed = 0; seed < 8; seed++) {
       const channel = withError(variedChannel(seed, shape), 0.1);
