@@ -1,7 +1,7 @@
 import { dot, squaredMagnitude, type Complex, type ComplexVector } from '../math/complex.js';
 import type { Random } from '../math/random.js';
 import { mean, quantile } from '../math/statistics.js';
-import type { ByParty, Party } from '../model/channel.js';
+import type { Party } from '../model/channel.js';
 import type { ReceiverError } from '../model/uncertainty.js';
 import { scatterVariance, type Fit } from './fit.js';
 import type { Layout, SurfaceLayout } from './layout.js';
@@ -9,8 +9,8 @@ import { studentFactor } from './significance.js';
 import { beamformed, randomSetting } from './trial-settings.js';
 
 export const CONFIDENCE = 0.95;
-/** Bob's margin costs little rate, so he takes little of the risk. The rest is kept for the approximations. */
-const RISK: ByParty<number> = { bob: 0.005, eve: 0.02 };
+/** Well under the risk that `CONFIDENCE` states: the rest is kept for the linearisation and the few draws. */
+const RISK = 0.005;
 const BEAMFORMERS = 8;
 const PATTERNS_EACH = 12;
 
@@ -104,7 +104,7 @@ export function boundErrors(
     }
   }
   return {
-    radius: Math.max(0, quantile(harms, 1 - RISK[receiver])) * studentFactor(fit.freedom, RISK[receiver]),
+    radius: Math.max(0, quantile(harms, 1 - RISK)) * studentFactor(fit.freedom, RISK),
     ...(fit.heldOutDb !== undefined && { heldOutDb: fit.heldOutDb }),
     typical: Math.sqrt(mean(typical.map((change) => change * change)) + driftVariance),
     reading: fit.scatter,
