@@ -47,7 +47,7 @@ const FAULTS: Record<string, (bench: Sounded) => Sounded> = {
 export async function faults(): Promise<void> {
   const cases = Object.keys(FAULTS).flatMap((fault) => KINDS.map((kind) => ({ fault, kind })));
   const rows = await inTurn(cases, async ({ fault, kind }) => {
-    const outcomes = await inTurn(seeds(30), async (seed) => {
+    const outcomes = await inTurn(seeds(20), async (seed) => {
       const bench = FAULTS[fault](await sounded({ ...BENCH, kind }, seed));
       const estimate = tryEstimate(bench, seed);
       if (!estimate) return 'refused';

@@ -87,7 +87,7 @@ async function reportStatedRates(cases: Case[], scenes: number): Promise<Outcome
 }
 
 export async function powerOnly(unaimed: boolean): Promise<void> {
-  const [outcomes] = await reportStatedRates([{ kind: 'power', cells: 64, unaimed }], 200);
+  const [outcomes] = await reportStatedRates([{ kind: 'power', cells: 64, unaimed }], unaimed ? 50 : 200);
   const scenes = await inTurn(outcomes.slice(0, 50), async ({ bench, allowing }) => ({
     best: (await solve(bench.truth)).rate.worstCase,
     fit: allowing,
@@ -113,7 +113,7 @@ export async function otherBenches(): Promise<void> {
     { kind: 'complex', cells: 32, eveCells: 8, antennas: 2, snrDb: 20 },
     { kind: 'incoherent', cells: 16, codebook: 4, antennas: 2, snrDb: 20 },
     { kind: 'power', cells: 16, antennas: 2 },
-    { kind: 'power', cells: 32, snrDb: 50, readingNoiseDb: 0.5 },
+    { kind: 'power', cells: 32, snrDb: 50, unaimed: true },
   ];
   await reportStatedRates(cases, 200);
 }

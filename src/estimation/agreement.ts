@@ -2,6 +2,7 @@ import { dot, innerProduct, squaredMagnitude, squaredNorm, toVector, type Comple
 import { dbToRatio } from '../math/units.js';
 import { antennasOf, effectiveGains, PARTIES, type ByParty, type Channel, type Party } from '../model/channel.js';
 import type { Reading, ReadingKind, Sounding } from '../model/reading.js';
+import { RADIUS_DEVIATIONS } from '../model/uncertainty.js';
 import { scatterVariance } from './fit.js';
 import { freedomOfReading } from './observations.js';
 import { amplitudeToDbm, noiseAmplitude, relativeBeamformer, statedError } from './prediction.js';
@@ -9,8 +10,6 @@ import { pooled, significantlyLarger, STATED_FREEDOM, type Scatter } from './sig
 
 /** Standard deviations within which one reading agrees. */
 const TOLERANCE = 4;
-/** Standard deviations in a radius, roughly. */
-const RADIUS_DEVIATIONS = 2.5;
 
 export interface Agreement {
   predictedDbm: number;

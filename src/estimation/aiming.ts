@@ -3,6 +3,7 @@ import type { Random } from '../math/random.js';
 import { effectiveGains, type Channel } from '../model/channel.js';
 import { levelsOf } from '../model/codebook.js';
 import { toElementStates, toPattern } from '../model/grouping.js';
+import { RADIUS_DEVIATIONS } from '../model/uncertainty.js';
 import { noiseAmplitude, relativeBeamformer, statedError } from './prediction.js';
 import type { Probe } from './training.js';
 
@@ -16,7 +17,7 @@ export function aimProbe(channel: Channel, probe: Probe, random: Random): Probe 
   const beamformer = relativeBeamformer(channel, probe);
   const gains = multiply(cascade.eve, beamformer);
   const states = toElementStates(grouping, levelsOf(codebook), probe.patterns.bob);
-  const distance = Math.max(statedError(channel, 'eve').radius / 2, 2 * noiseAmplitude(channel, 'eve'));
+  const distance = Math.max(statedError(channel, 'eve').radius / RADIUS_DEVIATIONS, 2 * noiseAmplitude(channel, 'eve'));
   const angle = 2 * Math.PI * random.uniform();
   const miss = dot(effectiveGains(channel, probe.patterns).eve, beamformer);
   miss.re -= distance * Math.cos(angle);

@@ -59,7 +59,8 @@ export function predictPowers(channel: Channel, probe: Probe): ByParty<PowerPred
     );
     const fitVariance = changes ? rootMeanSquare(changes) ** 2 : typical ** 2 * squaredNorm(beamformer);
     const reach = Z_90 * Math.sqrt(scatterVariance(reading, amplitude) + fitVariance);
-    const [lowDbm, highDbm] = [amplitudeToDbm(channel, amplitude - reach), amplitudeToDbm(channel, amplitude + reach)];
+    const lowest = Math.max(amplitude - reach, reading.floor / 2);
+    const [lowDbm, highDbm] = [amplitudeToDbm(channel, lowest), amplitudeToDbm(channel, amplitude + reach)];
     return { dbm, interval: { lowDbm, highDbm } };
   });
 }

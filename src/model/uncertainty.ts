@@ -34,6 +34,9 @@ export type Uncertainty = z.infer<typeof uncertaintySchema>;
 export type ReceiverError = Uncertainty['bob'];
 export type ReadingScatter = NonNullable<ReceiverError['reading']>;
 
+/** Standard deviations in a radius, roughly. */
+export const RADIUS_DEVIATIONS = 2.5;
+
 /** By how much the gain through a unit-norm beamformer may be lower at Bob, and higher at Eve, than estimated. */
 export function errorRadii(uncertainty: Uncertainty | undefined): ByParty<number> {
   return { bob: uncertainty?.bob.radius ?? 0, eve: uncertainty?.eve.radius ?? 0 };

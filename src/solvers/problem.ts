@@ -3,7 +3,7 @@ import { scaled, squaredNorm, zeroMatrix, type ComplexMatrix, type ComplexVector
 import { dbToRatio, ratioToDb } from '../math/units.js';
 import { antennasOf, byParty, PARTIES, type ByParty, type Channel, type SurfaceChannel } from '../model/channel.js';
 import { idealCodebook, type Codebook } from '../model/codebook.js';
-import { errorRadii } from '../model/uncertainty.js';
+import { errorRadii, RADIUS_DEVIATIONS } from '../model/uncertainty.js';
 
 export interface ProblemSurface {
   elements: number;
@@ -65,8 +65,8 @@ export function normalise(channel: Channel, useUncertainty = false): Problem {
  * depth that the readings support. As a margin it would reward deeper nulls still, and lower the mean true rate.
  */
 export function hedge(channel: Channel): Problem {
-  const radius = errorRadii(channel.uncertainty).eve;
-  const excessDb = ratioToDb(1 + radius ** 2 * dbToRatio(channel.powerDbm - channel.noiseDbm.eve));
+  const deviation = errorRadii(channel.uncertainty).eve / RADIUS_DEVIATIONS;
+  const excessDb = ratioToDb(1 + deviation ** 2 * dbToRatio(channel.powerDbm - channel.noiseDbm.eve));
   const problem = normalise(
     { ...channel, noiseDbm: { ...channel.noiseDbm, eve: channel.noiseDbm.eve + excessDb } },
     true,
