@@ -98,6 +98,11 @@ describe('the certificate', () => {
   });
 });
 
+it('refuses a hostile surface past the size limit', () => {
+  const huge = variedChannel(1, { antennas: [1], bobCells: [1], eveCells: [1025], codebooks: [256] });
+  expect(() => evaluate(huge, randomAction(huge, 1))).toThrow(/262400 elements x levels.*at most 262144/);
+});
+
 describe('a design that does not fit', () => {
   const [reference] = references;
   const { states, beamformer } = reference;

@@ -1,5 +1,7 @@
+import { IrsdError } from '../core/errors.js';
 import { addScaledRow, dot, squaredNorm, toVector, type ComplexVector } from '../math/complex.js';
 import { byParty, PARTIES, type ByParty, type Party } from '../model/channel.js';
+import { levelsOf } from '../model/codebook.js';
 import { advantageAt, contestOf, pointOf, type Contest } from './contest/contest.js';
 import { searchContest, type Thoroughness } from './contest/search.js';
 import type { Problem } from './problem.js';
@@ -20,6 +22,8 @@ export interface WorstCase {
 }
 
 const THOROUGH: Thoroughness = { tolerance: 2e-4, variations: 2 ** 12, meetings: 4, branches: 3000 };
+/** In elements x levels of Eve's surface. */
+const MAX_STATES = 2 ** 18;
 /** Relative error allowed for the few operations that turn two amplitudes into a rate. */
 const RATE_ROUNDING = 1e-12;
 
@@ -75,8 +79,18 @@ function roundingError({ direct, surfaces, antennas, margin }: Problem, receiver
   return 8 * Number.EPSILON * (surfaces.bob.elements + surfaces.eve.elements + antennas + 16) * magnitude;
 }
 
+function requireCertifiable({ surfaces: { eve } }: Problem): void {
+  const states = eve.elements * levelsOf(eve.codebook);
+  if (states <= MAX_STATES) return;
+  throw new IrsdError(
+    'too-large',
+    `Eve's surface has ${states} elements x levels, and the certificate takes at most ${MAX_STATES}. Use fewer levels`,
+  );
+}
+
 /** Eve's most harmful reply, and the certificate. Both allow for the problem's margin. */
 export function worstCase(problem: Problem, { states, beamformer }: Play, thoroughness = THOROUGH): WorstCase {
+  requireCertifiable(problem);
   if (squaredNorm(beamformer) === 0)
     return { reply: new Uint8Array(problem.surfaces.eve.elements), rate: 0, certified: 0 };
   const gains = withSurface(problem, problem.direct, 'bob', states);
