@@ -95,5 +95,6 @@ if (unknown !== undefined) {
 }
 // So that the times are those of compiled code.
 const [warmUp] = named('bench').map(referenceChannel);
-for (const method of [...METHOD_NAMES, 'robust', 'robust'] as const) await solve(warmUp, { method, rounds: 3 });
+for (const method of METHOD_NAMES) await solve(warmUp, { method, rounds: 3 });
+await solve(warmUp, { effort: 'high' });
 for (const section of sections) if (chosen.length === 0 || chosen.includes(section.name)) await section();

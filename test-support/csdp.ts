@@ -24,8 +24,10 @@ interface Programme {
   entries: string[];
 }
 
-/** csdp's exit statuses for a solution, and for one within 1,000 times its tolerances. */
-const SOLVED = [0, 3];
+/** csdp's exit statuses: solved, nearly solved, and four ways to stall, as it can in a deep null. */
+const ENDED = [0, 3, 4, 5, 6, 7];
+/** A stalled solve still serves for rounding if its two objectives are this close. */
+const USABLE_GAP = 0.01;
 
 export const hasCsdp = (): boolean => spawnSync('csdp').error === undefined;
 
@@ -83,21 +85,25 @@ function run({ blocks, rightSides, entries }: Programme, unit: number): Relaxati
       env,
       encoding: 'utf8',
     });
-    if (error || !SOLVED.includes(status ?? -1))
-      throw new Error(`csdp failed: ${error?.message ?? stdout.slice(-600)}`);
-    const objective = (side: string) => unit * Number(stdout.match(`${side} objective value: (\\S+)`)?.[1]);
+    if (error) throw error;
+    const [value, bound] = ['Primal', 'Dual'].map(
+      (side) => unit * Number(stdout.match(`${side} objective value: (\\S+)`)?.[1]),
+    );
+    if (!ENDED.includes(status ?? -1) || !(Math.abs(value / bound - 1) < USABLE_GAP)) {
+      throw new Error(`csdp failed: ${stdout.slice(-600)}`);
+    }
     const factor = factorOf(hermitianOf(readFileSync(join(folder, 'solution'), 'utf8'), blocks[0] / 2));
-    return { factor, value: objective('Primal'), bound: objective('Dual') };
+    return { factor, value, bound };
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
-/** Midway, in decibels, between the denominator at a random pattern and the least that it can be. */
+/** Near the least that the denominator can be, so that lambda is near 1. Its typical value makes csdp stall. */
 function denominatorUnit(row: ComplexVector): number {
   const magnitudes = row.re.map((re, n) => Math.hypot(re, row.im[n]));
   const least = Math.max(0, 2 * Math.max(...magnitudes) - magnitudes.reduce((sum, magnitude) => sum + magnitude));
-  return Math.sqrt((1 + squaredNorm(row)) * (1 + least ** 2));
+  return (1 + squaredNorm(row)) ** 0.2 * (1 + least ** 2) ** 0.8;
 }
 
 export const CSDP_SOLVER: RelaxationSolver = {
