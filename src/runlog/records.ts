@@ -21,7 +21,7 @@ const complexList = z.object({ re: z.array(z.number()), im: z.array(z.number()) 
 const rates = z.object({ bob: z.number(), eve: z.number(), secrecy: z.number() });
 const purpose = z.enum(['training', 'tracking', 'verification', 'design', 'hop', 'attack', 'probe', 'manual', 'stop']);
 
-const benchSurface = z.object({
+export const boardIdentitySchema = z.object({
   driver: z.string(),
   label: z.string(),
   rows: z.int(),
@@ -29,6 +29,9 @@ const benchSurface = z.object({
   levels: z.int(),
   firmware: z.string().optional(),
   serialNumber: z.string().optional(),
+});
+
+const benchSurface = boardIdentitySchema.extend({
   codebook: complexList,
   elementOf: z.array(z.int()).describe('For each cell, the element that it moves with; -1 if it is fixed'),
 });

@@ -72,9 +72,7 @@ export function starterConfig(choices: StarterChoices): string {
   const isSimulated = receivers === 'simulated';
   const noise = isSimulated
     ? []
-    : [
-        '# reading is power, or complex if the radio shares a clock with Alice. noiseDbm is its noise floor: measure it.',
-      ];
+    : ['# reading is power, or complex if the radio shares a clock with Alice. noiseDbm is its noise floor.'];
   return [
     `# yaml-language-server: $schema=${SCHEMA_URL.href}`,
     '# Check it with "irsd doctor", and run it with "irsd run". Paths are relative to this file.',

@@ -4,19 +4,12 @@ import { PRESETS } from '../boards/presets.js';
 import type { DaemonStatus } from '../control/status.js';
 import { VERSION } from '../core/version.js';
 import { byParty, mapSurfaces, PARTIES } from '../model/channel.js';
-import { runEventSchema, type EventOf } from '../runlog/records.js';
+import { boardIdentitySchema, runEventSchema, type EventOf } from '../runlog/records.js';
 import { METHOD_NAMES } from '../solvers/names.js';
 import type { ServiceContext } from './context.js';
 import { experimentStatusSchema } from './experiments.js';
 
-const surfaceSchema = z.object({
-  driver: z.string(),
-  label: z.string(),
-  rows: z.int(),
-  columns: z.int(),
-  levels: z.int(),
-  firmware: z.string().optional(),
-  serialNumber: z.string().optional(),
+const surfaceSchema = boardIdentitySchema.extend({
   state: z.enum(['ready', 'unknown']),
   cause: z.string().optional(),
   retries: z.int(),

@@ -94,8 +94,10 @@ export function describeEvent(record: RunRecord): string {
       return `cycle ${record.cycle}, ${record.method}: ${describeRates(record)}`;
     case 'certificate':
       return record.holds ? 'the certificate holds' : `no certificate: ${record.reason}`;
-    case 'check':
-      return `the design ${Object.values(record.receivers).every(({ agrees }) => agrees) ? 'measures' : 'does not measure'} as predicted`;
+    case 'check': {
+      const agree = Object.values(record.receivers).every(({ agrees }) => agrees);
+      return `the design ${agree ? 'measures' : 'does not measure'} as predicted`;
+    }
     case 'board':
       return `${OWNERS[record.surface]} board ${record.state === 'ready' ? 'is back' : `is lost: ${record.cause}`}`;
     case 'fault':

@@ -17,7 +17,7 @@ export const streamQuerySchema = z.strictObject({
     .describe('Without the token, those that could tell a hopping draw are left out'),
 });
 
-/** Follows the run log for clients, a line of JSON for each event. One that falls behind is cut off, never skipped for. */
+/** Follows the run log for clients, a line of JSON for each event. One that falls behind is cut off. */
 export class EventStreams {
   private open = 0;
 
