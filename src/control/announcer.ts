@@ -1,4 +1,5 @@
 import { VERSION } from '../core/version.js';
+import { parseJsonObject } from '../formats/json-lines.js';
 import { MqttSession } from '../transports/mqtt-session.js';
 import type { MqttSettings } from '../transports/mqtt-settings.js';
 import type { Transmitter } from './transmitter.js';
@@ -15,12 +16,8 @@ export async function connectBroker({ prefix, ...access }: MqttSettings, signal?
 }
 
 function leftoverDesign(payload: Buffer): object | undefined {
-  try {
-    const design: unknown = JSON.parse(payload.toString());
-    return typeof design === 'object' && design && 'transmit' in design && design.transmit ? design : undefined;
-  } catch {
-    return undefined;
-  }
+  const design = parseJsonObject(payload.toString());
+  return design?.transmit ? design : undefined;
 }
 
 /** Keeps the `status`, `design`, `hop` and `pilot` topics true, across outages of the broker. */

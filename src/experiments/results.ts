@@ -1,17 +1,15 @@
 // What an experiment leaves in its output folder, and how to read it back.
-import { createReadStream, existsSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { IrsdError, messageOf } from '../core/errors.js';
+import { IrsdError } from '../core/errors.js';
 import { validate } from '../core/validate.js';
+import { readJsonLines } from '../formats/json-lines.js';
 import { readStructured } from '../formats/structured.js';
 import { designSchema, patternSchema } from '../model/design.js';
 
 export const MANIFEST_FORMAT = 'irsd-results/1';
 export const TRIAL_FORMAT = 'irsd-trial/1';
-
-const MAX_LINE_BYTES = 256 * 2 ** 20;
-const NEWLINE = 0x0a;
 
 export const manifestPath = (folder: string): string => join(folder, 'manifest.json');
 export const trialsPath = (folder: string): string => join(folder, 'trials.ndjson');
@@ -94,31 +92,13 @@ export interface StoredTrial {
   end: number;
 }
 
-function parseLine(line: Buffer, source: string): TrialResult {
-  let value: unknown;
-  try {
-    value = JSON.parse(line.toString());
-  } catch (error) {
-    throw new IrsdError('bad-input', `${source}: expected one trial as JSON: ${messageOf(error)}`);
-  }
-  return validate(trialResultSchema, value, source);
-}
-
 /** A last line with no newline was cut short by a crash, and is left out. */
 export async function* readStoredTrials(folder: string): AsyncGenerator<StoredTrial> {
   const path = trialsPath(folder);
   if (!existsSync(path)) return;
-  let [pieces, start, length, number] = [[] as Buffer[], 0, 0, 1];
-  for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
-    for (let from = 0; from < chunk.length;) {
-      const newline = chunk.indexOf(NEWLINE, from);
-      const to = newline < 0 ? chunk.length : newline + 1;
-      pieces.push(chunk.subarray(from, to));
-      [length, from] = [length + to - from, to];
-      if (length > MAX_LINE_BYTES) throw new IrsdError('too-large', `${path}:${number}: this line is over 256 MB`);
-      if (newline < 0) break;
-      yield { trial: parseLine(Buffer.concat(pieces), `${path}:${number}`), start, end: start + length };
-      [pieces, start, length, number] = [[], start + length, 0, number + 1];
+  for await (const lines of readJsonLines(path)) {
+    for (const { value, line, start, end } of lines) {
+      if (end !== undefined) yield { trial: validate(trialResultSchema, value, `${path}: line ${line}`), start, end };
     }
   }
 }

@@ -136,7 +136,7 @@ describe('merging', () => {
     [/settings, files or irsd version differ/, (out) => editManifest(shard(out, 2), /"fingerprint": "/, '$&x')],
     [/one of 3 shards/, (out) => editManifest(shard(out, 2), /"count": 2/, '"count": 3')],
     [
-      /trials\.ndjson:2: expected one trial as JSON/,
+      /trials\.ndjson: line 2: expected a JSON object/,
       (out) => editLines(shard(out, 1), (lines) => lines.with(1, '{\n')),
     ],
   ])('writes nothing when %s', async (message, damage) => {

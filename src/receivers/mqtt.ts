@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { withDeadline } from '../core/clock.js';
 import { IrsdError } from '../core/errors.js';
+import { parseJsonObject } from '../formats/json-lines.js';
 import { readingParser } from './parse-reading.js';
 import type { Receiver } from './receiver.js';
 import { receiverSettingsSchema, type ReceiverContext } from './settings.js';
@@ -9,13 +10,8 @@ const MAX_PAYLOAD_BYTES = 64 * 1024;
 
 const schema = receiverSettingsSchema.extend({ kind: z.literal('mqtt') });
 
-function parseAnswer(payload: Buffer): { id: unknown } | undefined {
-  try {
-    const value: unknown = payload.length <= MAX_PAYLOAD_BYTES && JSON.parse(payload.toString());
-    return typeof value === 'object' && value !== null && 'id' in value ? value : undefined;
-  } catch {
-    return undefined;
-  }
+function parseAnswer(payload: Buffer): Record<string, unknown> | undefined {
+  return payload.length <= MAX_PAYLOAD_BYTES ? parseJsonObject(payload.toString()) : undefined;
 }
 
 async function open(

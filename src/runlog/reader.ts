@@ -50,7 +50,7 @@ function checkPlace({ seq, type, format }: Record<string, unknown>, expectedSeq:
     throw new IrsdError('bad-input', `${place}: ${cause}`);
   };
   if (seq !== expectedSeq)
-    refuse(`found seq ${String(seq)}, expected ${expectedSeq}: events are missing or out of order`);
+    refuse(`found seq ${JSON.stringify(seq)}, expected ${expectedSeq}: events are missing or out of order`);
   if (seq === 0 && (type !== 'start' || format !== RUN_FORMAT)) {
     refuse(`found format ${String(format)}, expected a start event of ${RUN_FORMAT}. A newer log needs a newer irsd`);
   }

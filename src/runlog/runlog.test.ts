@@ -105,6 +105,8 @@ describe('a stored log', () => {
     ['a damaged line', (text: string) => text.replace('{"seq":2,', '{seq'), 'line 3: expected a JSON object'],
     ['a wrong field', (text: string) => text.replace('"cycle":0', '"cycle":"x"'), 'line 3: cycle: found "x"'],
     ['a newer format', (text: string) => text.replace('irsd-run/1', 'irsd-run/9'), 'needs a newer irsd'],
+    ['lines that end in CR', (text: string) => text.replaceAll('\n', '\r'), 'end in CR alone'],
+    ['a code page', (text: string) => Buffer.from(text.replace('lab-pc', 'é'), 'latin1'), 'line 1: expected UTF-8'],
     ['UTF-16', (text: string) => Buffer.from(text, 'utf16le'), 'the file is in UTF-16'],
   ])('with %s is refused, naming the place', async (_, change, message) => {
     await expect(readAll(damaged(change))).rejects.toThrow(message);

@@ -1,20 +1,15 @@
-import { solveBobOnly, solveGreedy, solveIgnoringSurface, solveRandom } from './baselines.js';
-import { solveNash } from './game/nash.js';
-import { solveHop } from './hop/hop.js';
-import type { Solver, SolverSettings } from './options.js';
-import { solveAo } from './paper/ao.js';
-import { solveGda } from './paper/gda.js';
-import { solveRobust } from './robust/robust.js';
-
-/** One line for each method. A solver refuses a channel past its size limit with `too-large`, before any work. */
-export const METHODS: Record<SolverSettings['method'], Solver> = {
-  robust: solveRobust,
-  ao: solveAo,
-  gda: solveGda,
-  nash: solveNash,
-  hop: solveHop,
-  random: solveRandom,
-  'bob-only': solveBobOnly,
-  'ignore-surface': solveIgnoringSurface,
-  greedy: solveGreedy,
+/**
+ * One line for each method. Each is loaded when first used, so that --help can list the names cheaply.
+ * A solver refuses a channel past its size limit with `too-large`, before any work.
+ */
+export const METHODS = {
+  robust: async () => (await import('./robust/robust.js')).solveRobust,
+  ao: async () => (await import('./paper/ao.js')).solveAo,
+  gda: async () => (await import('./paper/gda.js')).solveGda,
+  nash: async () => (await import('./game/nash.js')).solveNash,
+  hop: async () => (await import('./hop/hop.js')).solveHop,
+  random: async () => (await import('./baselines.js')).solveRandom,
+  'bob-only': async () => (await import('./baselines.js')).solveBobOnly,
+  'ignore-surface': async () => (await import('./baselines.js')).solveIgnoringSurface,
+  greedy: async () => (await import('./baselines.js')).solveGreedy,
 };

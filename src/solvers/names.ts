@@ -1,4 +1,7 @@
 // Apart from the schema, so that --help can list them without loading it.
-export const BASELINE_NAMES = ['random', 'bob-only', 'ignore-surface', 'greedy'] as const;
-export const METHOD_NAMES = ['robust', 'ao', 'gda', 'nash', 'hop', ...BASELINE_NAMES] as const;
+import { METHODS } from './methods.js';
+
+type MethodName = keyof typeof METHODS;
+
+export const METHOD_NAMES = Object.keys(METHODS) as [MethodName, ...MethodName[]];
 export const EFFORTS = ['low', 'default', 'high'] as const;

@@ -4,7 +4,7 @@ import { validate } from '../core/validate.js';
 import type { Channel } from '../model/channel.js';
 import type { Design } from '../model/design.js';
 import { METHODS } from './methods.js';
-import { solverSettingsSchema, type SolveContext } from './options.js';
+import { solverSettingsSchema, type SolveContext, type Solver } from './options.js';
 
 /** Finds a design by the method that the settings name. It keeps the calling thread busy until it is done. */
 export async function solve(
@@ -13,8 +13,9 @@ export async function solve(
   context: SolveContext = {},
 ): Promise<Design> {
   const parsed = validate(solverSettingsSchema, settings, 'solver settings');
+  const solver: Solver = await METHODS[parsed.method]();
   const clock = context.clock ?? systemClock;
   const startMs = clock.monotonicMs();
-  const design = await METHODS[parsed.method](channel, parsed, context);
+  const design = await solver(channel, parsed, context);
   return { ...design, method: parsed.method, solveMs: clock.monotonicMs() - startMs };
 }

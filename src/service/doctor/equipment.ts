@@ -5,11 +5,13 @@ import { tilesOf } from '../../boards/declared.js';
 import { withBoard } from '../../boards/open.js';
 import type { Config } from '../../config/schema.js';
 import type { Broker } from '../../control/announcer.js';
+import { measuredRates } from '../../control/measured-rates.js';
 import { systemClock } from '../../core/clock.js';
 import type { IrsdError } from '../../core/errors.js';
 import { silentLogger } from '../../core/logger.js';
 import { toList } from '../../math/complex.js';
-import { uniformBeamformer, type Party } from '../../model/channel.js';
+import { byParty, PARTIES, uniformBeamformer, type ByParty, type Party } from '../../model/channel.js';
+import type { Reading } from '../../model/reading.js';
 import type { ReceiverConfig } from '../../receivers/config.js';
 import { openReceiver } from '../../receivers/open.js';
 import { parseAddress } from '../../transports/address.js';
@@ -65,10 +67,11 @@ const RECEIVER_FIXES: Partial<Record<ReceiverConfig['kind'], string>> = {
   command: 'run the command by hand: it must print one reading as JSON, and exit with status 0',
 };
 
-export async function checkReceiver(
+async function checkReceiver(
   party: Party,
   settings: ReceiverConfig,
   examination: Examination,
+  onReading: (reading: Reading, noiseDbm: number) => void,
 ): Promise<Finding> {
   const { antennas, powerDbm, broker, signal } = examination;
   const subject = `${party} receiver`;
@@ -78,6 +81,7 @@ export async function checkReceiver(
     const receiver = await openReceiver(settings, { party, antennas, clock: systemClock, mqtt: broker });
     const beamformer = settings.reading === 'power' ? toList(uniformBeamformer(antennas, powerDbm)) : undefined;
     const reading = await receiver.read({ id: randomUUID(), beamformer }, signal).finally(() => receiver.close());
+    onReading(reading, settings.noiseDbm);
     if (!('powerDbm' in reading)) return `${receiver.label} gives a gain for each of ${antennas} antennas`;
     const detail = `${receiver.label} reads ${reading.powerDbm.toFixed(1)} dBm`;
     if (reading.powerDbm >= settings.noiseDbm + LEAST_MARGIN_DB) return detail;
@@ -87,4 +91,30 @@ export async function checkReceiver(
     );
   };
   return check(subject, read, () => RECEIVER_FIXES[settings.kind] ?? `check receivers.${party}`);
+}
+
+/** Ends with the secrecy rate as the bench stands, which is what a design's gain is measured from. */
+export async function* checkReceivers(
+  receivers: ByParty<ReceiverConfig>,
+  examination: Examination,
+): AsyncGenerator<Finding, void, void> {
+  const readings: Partial<ByParty<Reading>> = {};
+  const noiseDbm = byParty(() => NaN);
+  for (const party of PARTIES) {
+    yield await checkReceiver(
+      party,
+      receivers[party],
+      examination,
+      (...read) => ([readings[party], noiseDbm[party]] = read),
+    );
+  }
+  const { bob, eve } = readings;
+  if (!bob || !eve) return;
+  const beamformer = toList(uniformBeamformer(examination.antennas, examination.powerDbm));
+  const { secrecy } = measuredRates({ bob, eve }, beamformer, noiseDbm);
+  yield {
+    subject: 'secrecy rate',
+    outcome: 'ok',
+    detail: `${secrecy.toFixed(2)} bit/s/Hz, read with the surfaces as they stand`,
+  };
 }

@@ -5,7 +5,7 @@ import { checkChannelFiles } from '../../control/channel-fit.js';
 import { antennasOf, PARTIES } from '../../model/channel.js';
 import { MqttSession } from '../../transports/mqtt-session.js';
 import { loadListedExperiment } from '../experiments.js';
-import { checkReceiver, checkSurface, type Examination } from './equipment.js';
+import { checkReceivers, checkSurface, type Examination } from './equipment.js';
 import { check, warning, type Finding, type Verdict } from './finding.js';
 import { checkHttp, checkRuns } from './host.js';
 
@@ -50,7 +50,7 @@ export async function* examine(path: string, signal?: AbortSignal): AsyncGenerat
   try {
     if (mqtt) yield await checkBroker(mqtt, examination);
     for (const owner of PARTIES) if (surfaces[owner]) yield* checkSurface(owner, surfaces[owner], examination);
-    for (const party of PARTIES) if (receivers) yield await checkReceiver(party, receivers[party], examination);
+    if (receivers) yield* checkReceivers(receivers, examination);
   } finally {
     await examination.broker?.session.close();
   }
