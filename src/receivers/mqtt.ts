@@ -11,7 +11,8 @@ const MAX_PAYLOAD_BYTES = 64 * 1024;
 const schema = receiverSettingsSchema.extend({ kind: z.literal('mqtt') });
 
 function parseAnswer(payload: Buffer): Record<string, unknown> | undefined {
-  return payload.length <= MAX_PAYLOAD_BYTES ? parseJsonObject(payload.toString()) : undefined;
+  const answer = payload.length <= MAX_PAYLOAD_BYTES ? parseJsonObject(payload.toString()) : undefined;
+  return answer && 'id' in answer ? answer : undefined;
 }
 
 async function open(
