@@ -94,3 +94,8 @@ it.each([
     message: expect.stringContaining(`Eve's surface has ${cells} elements, and ${method} takes at most ${limit}`),
   });
 });
+
+it('takes fewer elements when they have many levels', async () => {
+  const channel = scene(1, { bobCells: [129], codebooks: [256] });
+  await expect(solve(channel, { method: 'nash' })).rejects.toThrow('takes at most 128 with 256 levels');
+});
