@@ -7,14 +7,17 @@ import { dbmToWatts } from '../../math/units.js';
 import { byParty, PARTIES, ratesOf } from '../../model/channel.js';
 import { idealCodebook, levelsOf, quantise, reflectionsOf } from '../../model/codebook.js';
 import { evaluate } from '../evaluate.js';
+import { solverSettingsSchema } from '../options.js';
 import { normalise } from '../problem.js';
 import { normaliseRows } from '../sdp/relaxation.js';
+import { BUILT_IN_SOLVER } from '../sdp/solver.js';
 import { solve } from '../solve.js';
 import { bobGradient, eveAscent, liftedSecrecy } from './gda.js';
 import { phaseSet, toUnitModulus } from './phases.js';
-import { liftedRows } from './position.js';
+import { gainsAt, liftedRows } from './position.js';
 import { liftedPower, projectLifted, type Lifted, type LiftedTarget } from './projection.js';
 import { bestDraw } from './randomise.js';
+import { PaperSteps } from './steps.js';
 
 const SEEDS = [1, 2, 3, 4, 5, 6];
 const small = (seed: number) => variedChannel(seed, { antennas: [1, 2, 3], bobCells: [4, 8], eveCells: [3, 5] });
@@ -43,6 +46,14 @@ it.each(SEEDS)('lifted rows give the rates of the signal model (scene %i)', (see
       expect(Math.log2(liftedPower(rows[receiver], matrix))).toBeCloseTo(expected[receiver], 8);
     }
   }
+});
+
+it("starts with Bob's surface at its greatest gain to Bob, which with one antenna puts every path in phase", () => {
+  const problem = normalise(variedChannel(1, { antennas: [1], bobCells: [8], eveCells: [4], codebooks: [2] }));
+  const { reflections } = new PaperSteps(problem, solverSettingsSchema.parse({ continuous: true }), BUILT_IN_SOLVER).start();
+  const paths = [problem.direct.bob, problem.surfaces.bob.cascade.bob];
+  const inPhase = paths.flatMap(({ re, im }) => [...re].map((x, n) => Math.hypot(x, im[n]))).reduce((a, b) => a + b);
+  expect(squaredNorm(gainsAt(problem, { bob: reflections.bob }).bob) / inPhase ** 2).toBeCloseTo(1, 6);
 });
 
 describe('Gaussian randomisation', () => {
