@@ -50,7 +50,11 @@ it.each(SEEDS)('lifted rows give the rates of the signal model (scene %i)', (see
 
 it("starts with Bob's surface at its greatest gain to Bob, which with one antenna puts every path in phase", () => {
   const problem = normalise(variedChannel(1, { antennas: [1], bobCells: [8], eveCells: [4], codebooks: [2] }));
-  const { reflections } = new PaperSteps(problem, solverSettingsSchema.parse({ continuous: true }), BUILT_IN_SOLVER).start();
+  const { reflections } = new PaperSteps(
+    problem,
+    solverSettingsSchema.parse({ continuous: true }),
+    BUILT_IN_SOLVER,
+  ).start();
   const paths = [problem.direct.bob, problem.surfaces.bob.cascade.bob];
   const inPhase = paths.flatMap(({ re, im }) => [...re].map((x, n) => Math.hypot(x, im[n]))).reduce((a, b) => a + b);
   expect(squaredNorm(gainsAt(problem, { bob: reflections.bob }).bob) / inPhase ** 2).toBeCloseTo(1, 6);
