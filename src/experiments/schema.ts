@@ -5,7 +5,7 @@ import { seedShape } from '../attackers/settings.js';
 import { benchShape, checkBench, hopSchema } from '../config/schema.js';
 import { METHOD_NAMES, solverSettingsSchema } from '../solvers/options.js';
 
-export const EXPERIMENT_FORMAT = 'irsd-experiment/1';
+const EXPERIMENT_FORMAT = 'irsd-experiment/1';
 export const MAX_TRIALS = 1_000_000;
 const MAX_PLAYERS = 100;
 
@@ -58,7 +58,6 @@ export const experimentSchema = z.strictObject({
   logs: z.boolean().default(true).describe('Keep a run log of each simulated trial. Other trials always have one'),
 });
 
-export type ExperimentInput = z.input<typeof experimentSchema>;
 export type DefenderEntry = z.output<typeof defenderSchema> & { name: string };
 export type AttackerEntry = z.output<typeof attackerSchema> & { name: string };
 

@@ -6,7 +6,6 @@ import { documentFromJson, documentToJson, type ChannelJson } from './channel/js
 import type { ChannelOptions } from './channel/options.js';
 
 export type { ChannelJson } from './channel/json.js';
-export { CHANNEL_FORMAT } from './channel/names.js';
 export { channelFileSettingsSchema, type ChannelFileSettings, type ChannelOptions } from './channel/options.js';
 
 /** From either JSON form. `source` names it in messages. */

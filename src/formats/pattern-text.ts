@@ -70,7 +70,7 @@ export function patternFormOf(text: string, cells?: number): PatternForm | undef
   return text.length === cells ? 'digits' : 'hex';
 }
 
-export function stateFromText(text: string, place: string, levels = MAX_LEVELS): number {
+function stateFromText(text: string, place: string, levels = MAX_LEVELS): number {
   // numpy.savetxt writes 1 as 1.000000000000000000e+00.
   const state = /^\d+(\.\d*)?(e[+-]?\d+)?$/i.test(text) ? Number(text) : NaN;
   if (Number.isInteger(state) && state < levels) return state;

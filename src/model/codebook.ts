@@ -32,7 +32,7 @@ export function measuredCodebook(reflections: readonly Reflection[]): Codebook {
 }
 
 /** The state whose reflection is closest to re + j im. */
-export function nearestState(codebook: Codebook, re: number, im: number): number {
+function nearestState(codebook: Codebook, re: number, im: number): number {
   let nearest = 0;
   let least = Infinity;
   for (let state = 0; state < codebook.re.length; state++) {

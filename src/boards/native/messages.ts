@@ -6,12 +6,12 @@ import { digestOf } from './packing.js';
 export const PROTOCOL_VERSION = 1;
 /** The host greets again rather than pass it. */
 export const MAX_SEQUENCE = 0xffff;
-export const MAX_NAME_BYTES = 32;
+const MAX_NAME_BYTES = 32;
 /** What the offset of a `write`, and the digest of a `read`'s reply, take from the payload. */
-export const WRITE_OVERHEAD_BYTES = 2;
+const WRITE_OVERHEAD_BYTES = 2;
 export const READ_OVERHEAD_BYTES = 4;
 
-export const REQUEST_CODES = {
+const REQUEST_CODES = {
   hello: 1,
   status: 2,
   set: 3,

@@ -3,7 +3,7 @@ import type { EventOf, RunRecord } from '../../runlog/records.js';
 import type { ExperimentStatus } from '../experiments.js';
 import type { ServiceStatus, SurfaceView } from '../status.js';
 
-export const OWNERS = { bob: "Bob's", eve: "Eve's" };
+const OWNERS = { bob: "Bob's", eve: "Eve's" };
 
 const PHASES: Partial<Record<string, string>> = {
   starting: 'opening the bench',

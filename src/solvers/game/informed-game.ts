@@ -9,7 +9,7 @@ import type { Packed, Sums } from './pattern-search.js';
 import type { Mix } from './restricted-game.js';
 
 /** Up to this many, a side's best response is found by trying every pattern. */
-export const MAX_ENUMERATED = 2 ** 16;
+const MAX_ENUMERATED = 2 ** 16;
 const RESPONSES = 3;
 const RANDOM_STARTS = 3;
 const SUPPORT_STARTS = 3;
