@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseArrayFile, readArrays, writeMat, type NumericArray } from '../src/formats/array-file.js';
+import { readArrays } from '../test-support/arrays.js';
+import { parseArrayFile, writeMat, type NumericArray } from '../src/formats/array-file.js';
 import { parseChannel, readChannel } from '../src/formats/channel-file.js';
 import { readTableText } from '../src/formats/csv-input.js';
 import { readSoundings } from '../src/formats/soundings/index.js';

@@ -5,13 +5,13 @@ import type { ReadingKind } from '../../src/model/reading.js';
 import { generateChannel } from '../../src/model/scene.js';
 import { serveEmulator, type Emulator } from '../../src/simulation/emulator.js';
 import { RadioScene, simulationSchema } from '../../src/simulation/radio-scene.js';
-import { serveSceneReceivers } from '../../src/simulation/scene-receivers.js';
 import { MqttSession } from '../../src/transports/mqtt-session.js';
 import { atEnd } from '../../test-support/cleanup.js';
 import { readEvents } from '../../test-support/daemon.js';
 import { scratchFolder } from '../../test-support/files.js';
 import { startMosquitto } from './mosquitto.js';
 import { startPtyPair } from './pty.js';
+import { serveSceneReceivers } from './radios.js';
 
 export const PREFIX = 'irsd/test';
 

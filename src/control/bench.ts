@@ -11,7 +11,7 @@ import { openReceiver } from '../receivers/open.js';
 import type { Receiver } from '../receivers/receiver.js';
 import type { Emulator } from '../simulation/emulator.js';
 import { RadioScene } from '../simulation/radio-scene.js';
-import { sceneReceiver } from '../simulation/scene-receivers.js';
+import { sceneReceiver } from '../simulation/scene-receiver.js';
 import { openSimulatedBoard } from '../simulation/simulated-board.js';
 import { channelOptions, checkChannelFiles, fitToBoards, sizedFor, truthPath } from './channel-fit.js';
 import type { LoopContext } from './context.js';

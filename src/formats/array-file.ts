@@ -42,12 +42,6 @@ export async function parseArrayFile(bytes: Buffer, path: string): Promise<Array
   return undefined;
 }
 
-/** MAT (versions 4 to 7.3), HDF5, Octave's text, .npy or .npz. */
-export async function readArrays(path: string): Promise<ArrayFile> {
-  const file = await parseArrayFile(await readBytes(path, MAX_BINARY_BYTES), path);
-  return file ?? refuse(path, 'expected a MAT or NumPy file');
-}
-
 /** A file that may hold its data either way. */
 export type DataFile = ArrayFile | { json: unknown };
 

@@ -5,7 +5,7 @@ import { dbmToWatts, wattsToDbm } from '../math/units.js';
 import { antennasOf, type Channel } from '../model/channel.js';
 import { levelsOf } from '../model/codebook.js';
 import { DESIGN_FORMAT, type Action, type Design } from '../model/design.js';
-import { toElementStates, toPattern, type Pattern } from '../model/grouping.js';
+import { toElementStates, toPattern } from '../model/grouping.js';
 import { normalise } from './problem.js';
 import { worstCase, type Play } from './worst-case.js';
 
@@ -46,11 +46,6 @@ export function toAction(channel: Channel, { states, beamformer }: Play): Action
 
 function toEvePattern({ surfaces }: Channel, reply: Uint8Array): number[] {
   return surfaces.eve ? toPattern(surfaces.eve.grouping, reply) : [];
-}
-
-/** Eve's most harmful pattern, for every cell; empty when she has no surface. */
-export function bestReply(channel: Channel, action: Action): Pattern {
-  return toEvePattern(channel, worstCase(normalise(channel), toPlay(channel, action)).reply);
 }
 
 /** Scores an action under Eve's best reply, and certifies it. Every method's design is scored here. */

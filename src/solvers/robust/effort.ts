@@ -19,7 +19,7 @@ const sweep = (variations: number, meetings: number): Thoroughness => ({ toleran
 
 const PLANS: Record<SolverSettings['effort'], Plan> = {
   low: { waves: 2, sweeps: [sweep(2 ** 9, 2)] },
-  default: { waves: 8, sweeps: [sweep(2 ** 9, 2), sweep(2 ** 13, 4)] },
+  default: { waves: 5, sweeps: [sweep(2 ** 9, 2), sweep(2 ** 13, 4)] },
   high: { waves: 120, sweeps: [sweep(2 ** 9, 2), sweep(2 ** 13, 4), sweep(2 ** 16, 8)] },
 };
 
