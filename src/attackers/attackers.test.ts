@@ -9,7 +9,7 @@ import { byParty, ratesOf, receivedWatts, type Channel, type Rates } from '../mo
 import type { Action, Design } from '../model/design.js';
 import type { Pattern } from '../model/grouping.js';
 import { generateChannel, sceneSchema } from '../model/scene.js';
-import { bestReply } from '../solvers/evaluate.js';
+import { evaluate } from '../solvers/evaluate.js';
 import { solve } from '../solvers/solve.js';
 import type { AttackerView } from './attacker.js';
 import { attackerConfigSchema, builtInAttackerSchema } from './config.js';
@@ -42,7 +42,7 @@ function viewOf(played: Design, changes: Partial<AttackerView> = {}): AttackerVi
     design: played,
     action: played,
     solve,
-    bestReply: async (believed, against) => bestReply(believed, against),
+    bestReply: async (believed, against) => evaluate(believed, against).eveStates,
     async probe(eve) {
       const watts = receivedWatts(channel, { bob: played.states, eve }, toVector(played.beamformer));
       return byParty((party) => wattsToDbm(watts[party]));
