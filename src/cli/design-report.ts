@@ -40,7 +40,7 @@ function beamformerLines({ beamformer }: Design): string[] {
     const im = beamformer.im[m];
     return `${re < 0 ? '' : ' '}${re.toPrecision(4)} ${im < 0 ? '-' : '+'} ${Math.abs(im).toPrecision(4)}j`;
   });
-  return [`${wattsToDbm(watts).toFixed(2)} dBm; weights in sqrt(W):`, ...weights];
+  return [`${Number(wattsToDbm(watts).toFixed(2)).toFixed(2)} dBm; weights in sqrt(W):`, ...weights];
 }
 
 function worstCaseText(channel: Channel, design: Design): string {

@@ -61,6 +61,12 @@ describe.each(['json', 'mat', 'npz'])('version 1 of the cascade form, as %s', (e
   });
 });
 
+test.each(['json', 'mat', 'npz'])("keeps the draws of an estimate's error through %s", async (extension) => {
+  const [sample, path] = [samplePath('channel-1-draws.json'), join(scratchFolder(), `copy.${extension}`)];
+  await writeChannel(path, await readChannel(sample));
+  expect(channelToJson(await readChannel(path))).toEqual(jsonAt(sample));
+});
+
 describe('options', () => {
   const codebook = measuredCodebook([0, 100, 200].map((phaseDeg) => ({ magnitudeDb: -1, phaseDeg })));
 
