@@ -8,3 +8,10 @@ export function stopSignal(): AbortSignal {
   }
   return controller.signal;
 }
+
+const EXIT_GRACE_MS = 500;
+
+/** Call once all is closed. A user's module may have left a timer or a socket that would keep the process alive. */
+export function exitSoon(): void {
+  setTimeout(() => process.stdout.write('', () => process.exit()), EXIT_GRACE_MS).unref();
+}

@@ -41,8 +41,9 @@ export function defineExperiment(program: Command): void {
       ),
     )
     .action(async (file: string, flags: RunFlags) => {
-      const signal = (await import('../signals.js')).stopSignal();
-      await (await import('../experiment.js')).runFile(file, flags, signal);
+      const { exitSoon, stopSignal } = await import('../signals.js');
+      const signal = stopSignal();
+      await (await import('../experiment.js')).runFile(file, flags, signal).finally(exitSoon);
     });
 
   experiment

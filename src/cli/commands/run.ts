@@ -18,9 +18,9 @@ export function defineRun(program: Command): void {
     .option('--runs <folder>', "where run logs go, in place of the config's")
     .addHelpText('after', examples('irsd run', 'irsd run configs/simulated.yaml --cycles 5'))
     .action(async (config: string | undefined, options: RunOptions) => {
-      const { stopSignal } = await import('../signals.js');
+      const { exitSoon, stopSignal } = await import('../signals.js');
       const signal = stopSignal();
       const { runDaemon } = await import('../run-daemon.js');
-      await runDaemon(config, options, signal);
+      await runDaemon(config, options, signal).finally(exitSoon);
     });
 }
