@@ -14,6 +14,17 @@ function* unusedKeys(config: SurfaceConfig, keys: (keyof SurfaceConfig)[], reaso
   for (const key of keys) if (config[key] !== undefined) yield { path: [key], expected: `no ${key} ${reason}` };
 }
 
+const placeOf = (url: string, panel = 1): string => `${labelOf(parseAddress(url))} ${panel}`;
+
+export function shareABoard(first: SurfaceConfig, second: SurfaceConfig): boolean {
+  const [taken, wanted] = [first, second].map((config) =>
+    tilesOf(config)
+      .flat()
+      .flatMap(({ url, panel }) => (url === undefined ? [] : placeOf(url, panel))),
+  );
+  return wanted.some((place) => taken.includes(place));
+}
+
 function* tileConflicts(config: SurfaceConfig): Generator<Conflict> {
   const { schemes, panels = 1 } = DRIVERS[config.driver];
   const seen = new Set<string>();
@@ -25,7 +36,7 @@ function* tileConflicts(config: SurfaceConfig): Generator<Conflict> {
         continue;
       }
       const address = parseAddress(url);
-      const place = `${labelOf(address)} ${panel}`;
+      const place = placeOf(url, panel);
       if (!schemes.includes(address.scheme)) {
         yield { path: [...at, 'url'], expected: `a ${schemes.join(' or ')} URL for the ${config.driver} driver` };
       } else if (panel > panels) {

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { attackerConfigSchema } from '../attackers/config.js';
-import { surfaceConfigSchema } from '../boards/config.js';
+import { shareABoard } from '../boards/config-checks.js';
+import { declaredShape, surfaceConfigSchema } from '../boards/config.js';
 import { channelFileSettingsSchema } from '../formats/channel-file.js';
-import { PARTIES } from '../model/channel.js';
+import { PARTIES, type Party } from '../model/channel.js';
 import { patternSchema } from '../model/design.js';
+import type { Pattern } from '../model/grouping.js';
 import { MAX_ANTENNAS, MAX_LEVELS } from '../model/limits.js';
 import { receiverConfigSchema } from '../receivers/config.js';
 import { simulationSchema } from '../simulation/radio-scene.js';
@@ -126,7 +128,13 @@ export type BenchConfig = Pick<Config, keyof typeof benchShape>;
 /** The rules that span sections. */
 export function checkBench(config: BenchConfig, context: z.RefinementCtx): void {
   const expect = (path: string[], message: string): void => context.addIssue({ code: 'custom', path, message });
-  const { channel, receivers } = config;
+  const { channel, receivers, surfaces } = config;
+  if (surfaces.eve && shareABoard(surfaces.bob, surfaces.eve)) {
+    expect(
+      ['surfaces', 'eve', surfaces.eve.tiles ? 'tiles' : 'url'],
+      'expected a board that surfaces.bob does not use',
+    );
+  }
   if (channel.source === 'sounding' && !receivers) {
     expect(['receivers'], 'expected bob and eve, since the channel comes from sounding');
   }
@@ -143,4 +151,29 @@ export function checkBench(config: BenchConfig, context: z.RefinementCtx): void 
   if (onMqtt && !config.mqtt) expect(['mqtt'], "expected the broker's url, since receivers or channels come over MQTT");
 }
 
-export const configSchema = uncheckedSchema.superRefine(checkBench);
+/** The patterns that a config spells out, each with its surface and its key. */
+export function statedPatterns(config: Config): { owner: Party; path: string[]; states: Pattern }[] {
+  const { onStop, attacker, surfaces } = config;
+  const eveStates = surfaces.eve && 'states' in attacker ? attacker.states : undefined;
+  return [
+    ...(typeof onStop === 'string' ? [] : [{ owner: 'bob' as const, path: ['onStop'], states: onStop }]),
+    ...(eveStates ? [{ owner: 'eve' as const, path: ['attacker', 'states'], states: eveStates }] : []),
+  ];
+}
+
+/** As far as the surfaces are known with no board touched. A simulated one may take its size from a channel file. */
+function checkPatterns(config: Config, context: z.RefinementCtx): void {
+  for (const { owner, path, states } of statedPatterns(config)) {
+    const surface = config.surfaces[owner];
+    if (!surface || surface.driver === 'simulated') continue;
+    const { rows, columns, levels = Infinity } = declaredShape(surface);
+    const beyond = states.findIndex((state) => state >= levels);
+    if (rows && columns && states.length !== rows * columns) {
+      context.addIssue({ code: 'custom', path, message: `expected one state for each of ${rows * columns} cells` });
+    } else if (beyond >= 0) {
+      context.addIssue({ code: 'custom', path: [...path, beyond], message: `expected 0 to ${levels - 1}` });
+    }
+  }
+}
+
+export const configSchema = uncheckedSchema.superRefine(checkBench).superRefine(checkPatterns);
