@@ -56,6 +56,8 @@ export class Planner {
       latest = await this.measure(await this.solve(better, settings, latest.plan, signal), signal);
       if (latest.measuredSecrecy >= best.measuredSecrecy) best = latest;
     }
+    // Otherwise a slow estimate and solve would leave the design stale before it was ever offered.
+    if (latest.agrees) latest.plan.known.confirmedMs = this.context.clock.monotonicMs();
     const plan = best === latest ? best.plan : await this.rescore(best.plan, latest.plan.known, signal);
     return latest.agrees ? plan : this.doubt(plan, best.measuredSecrecy);
   }

@@ -18,6 +18,9 @@ export interface Measurement extends Sounding {
   seq: number;
 }
 
+/** A lost link fails at once, so with no pause a moment's outage would use up the retries and cost a whole sounding. */
+const RECONNECT_MS = 1000;
+
 const MOVE_REASONS: Partial<Record<Purpose, string>> = {
   training: 'the channel is being sounded',
   tracking: 'the channel is being probed',
@@ -98,6 +101,7 @@ export class Rig {
       } catch (error) {
         if (attempt >= this.retries || !hasCode(error, 'timeout', 'receiver', 'link', 'board')) throw error;
         this.context.log.append({ type: 'fault', source: 'receivers', cause: error.message, recovery: 'read again' });
+        if (error.code === 'link') await sleep(this.context.clock, RECONNECT_MS, signal);
       }
     }
   }

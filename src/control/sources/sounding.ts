@@ -2,15 +2,21 @@ import type { BenchConfig } from '../../config/schema.js';
 import { IrsdError } from '../../core/errors.js';
 import { hasDrifted } from '../../estimation/agreement.js';
 import { runCampaign } from '../../estimation/campaign.js';
+import type { Estimate } from '../../estimation/estimate.js';
 import type { Probe, SoundingSetup } from '../../estimation/training.js';
 import { channelToJson } from '../../formats/channel-file.js';
 import { seededRandom, type Random } from '../../math/random.js';
 import { mapSurfaces, PARTIES, type Channel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { toPattern } from '../../model/grouping.js';
+import type { Sounding } from '../../model/reading.js';
 import type { LoopContext } from '../context.js';
 import type { Measurement, Rig } from '../rig.js';
 import type { ChannelSource, KnownChannel, SourceRequest } from './source.js';
+
+const PULSE_MS = 500;
+/** After this, an estimate counts as wedged. */
+const LONGEST_ESTIMATE_MS = 30 * 60_000;
 
 interface Campaign {
   setup: SoundingSetup;
@@ -81,7 +87,7 @@ export class SoundingSource implements ChannelSource {
   }
 
   private async sound({ soundsEve, signal }: SourceRequest): Promise<Campaign> {
-    const { clock, compute, onActivity } = this.context;
+    const { clock, onActivity } = this.context;
     const { antennas, powerDbm, noiseDbm, surfaces } = this.rig.bench;
     const sounded = soundsEve ? surfaces : { bob: surfaces.bob };
     const models = mapSurfaces(sounded, ({ codebook, grouping }) => ({ codebook, grouping }));
@@ -94,21 +100,37 @@ export class SoundingSource implements ChannelSource {
         onActivity?.({ phase: 'sounding', fraction: done / total, remainingMs });
         return this.rig.measure(probe, 'training', signal);
       },
-      estimate: (soundings) => compute('estimate', { setup, soundings, seed: sounding.seed }, { signal }),
+      estimate: (soundings) => this.estimate(setup, soundings, signal),
     });
     return { setup, measurements, startMs };
   }
 
   private async fit({ setup, measurements }: Campaign, signal?: AbortSignal): Promise<KnownChannel> {
-    const { clock, compute, log, onActivity } = this.context;
+    const { clock, log } = this.context;
     const { seed } = this.config.sounding;
     const confirmedMs = clock.monotonicMs();
-    onActivity?.({ phase: 'estimating' });
-    const { channel, warnings } = await compute('estimate', { setup, soundings: measurements, seed }, { signal });
+    const { channel, warnings } = await this.estimate(setup, measurements, signal);
     for (const message of warnings) log.append({ type: 'warning', message });
     const surfaces = PARTIES.filter((owner) => setup.surfaces[owner]);
     const fit = { readings: measurements.map(({ seq }) => seq), surfaces, seed };
     const seq = log.append({ type: 'channel', source: 'sounding', channel: channelToJson(channel), fit });
     return (this.known = { channel, seq, confirmedMs });
+  }
+
+  /** An estimate tells no progress, so the loop vouches for it, and the watchdog does not end a long one. */
+  private async estimate(setup: SoundingSetup, soundings: Sounding[], signal?: AbortSignal): Promise<Estimate> {
+    const { clock, compute, onActivity } = this.context;
+    const stuckMs = clock.monotonicMs() + LONGEST_ESTIMATE_MS;
+    let cancel = (): void => undefined;
+    const pulse = (): void => {
+      onActivity?.({ phase: 'estimating' });
+      if (clock.monotonicMs() < stuckMs) cancel = clock.after(PULSE_MS, pulse);
+    };
+    pulse();
+    try {
+      return await compute('estimate', { setup, soundings, seed: this.config.sounding.seed }, { signal });
+    } finally {
+      cancel();
+    }
   }
 }

@@ -1,0 +1,64 @@
+import { expect, it, vi } from 'vitest';
+import { atEnd } from '../../test-support/cleanup.js';
+import { SMALL_BENCH } from '../../test-support/daemon.js';
+import { VirtualClock } from '../../test-support/virtual-clock.js';
+import { createAttacker } from '../attackers/create.js';
+import { parseConfig } from '../config/load.js';
+import { sleep } from '../core/clock.js';
+import { IrsdError } from '../core/errors.js';
+import { silentLogger } from '../core/logger.js';
+import { seededRandom } from '../math/random.js';
+import { computeHere } from './compute-here.js';
+import type { LoopContext } from './context.js';
+import { ControlLoop } from './loop.js';
+import { Transmitter } from './transmitter.js';
+
+const MINUTE_MS = 60_000;
+
+async function openLoop(clock: VirtualClock, changes: Partial<LoopContext> = {}): Promise<ControlLoop> {
+  const surfaces = { bob: { ...SMALL_BENCH.surfaces.bob, heartbeatMs: MINUTE_MS } };
+  const context = { clock, logger: silentLogger, log: { append: () => 0 }, compute: computeHere };
+  const opening = ControlLoop.open(parseConfig({ ...SMALL_BENCH, surfaces }), {
+    ...context,
+    transmitter: new Transmitter(),
+    draws: seededRandom(1),
+    ...changes,
+  });
+  const loop = await clock.run(opening);
+  atEnd(() => clock.run(loop.close()));
+  return loop;
+}
+
+it('shows signs of life through half an hour of an estimate, and then none', async () => {
+  const clock = new VirtualClock();
+  const times: number[] = [];
+  const loop = await openLoop(clock, {
+    compute: (name, input) => sleep(clock, 40 * MINUTE_MS).then(() => computeHere(name, input)),
+    onActivity: ({ phase }) => phase === 'estimating' && times.push(clock.monotonicMs()),
+  });
+  await clock.run(loop.source.update({ soundsEve: false }), 41 * MINUTE_MS);
+  expect(Math.max(...times.slice(1).map((time, at) => time - times[at]))).toBeLessThanOrEqual(1000);
+  expect(times.at(-1)! - times[0]).toBe(30 * MINUTE_MS);
+});
+
+it("keeps a sounding through a moment's loss of the receivers' link", async () => {
+  const clock = new VirtualClock();
+  const loop = await openLoop(clock);
+  const receiver = loop.rig.bench.receivers!.bob;
+  const [read, backMs] = [receiver.read.bind(receiver), clock.monotonicMs() + 1500];
+  vi.spyOn(receiver, 'read').mockImplementation((...request) =>
+    clock.monotonicMs() < backMs ? Promise.reject(new IrsdError('link', 'the broker is away')) : read(...request),
+  );
+  await clock.run(loop.source.update({ soundsEve: false }));
+  expect(loop.source.known).toBeDefined();
+});
+
+it('offers a design whose solve outlasted staleAfterMs, since its check has confirmed the channel', async () => {
+  const clock = new VirtualClock();
+  const loop = await openLoop(clock, {
+    compute: (name, input) => sleep(clock, name === 'solve' ? 2 * MINUTE_MS : 0).then(() => computeHere(name, input)),
+  });
+  const { solver, hop, attacker } = parseConfig(SMALL_BENCH);
+  const cycle = loop.cycle({ cycle: 0, solver, hop, attacker: await createAttacker(attacker) });
+  expect(await clock.run(cycle, 10 * MINUTE_MS)).toMatchObject({ transmit: true });
+});
