@@ -1,11 +1,12 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { channelToJson } from '../src/formats/channel-file.js';
 import { createEmulator, serveEmulator } from '../src/simulation/emulator.js';
 import { runIrsd, startIrsd } from '../test-support/cli.js';
-import { ofType } from '../test-support/daemon.js';
+import { ofType, SMALL_BENCH } from '../test-support/daemon.js';
 import { externalData, scratchFolder } from '../test-support/files.js';
+import { writeScratchFile } from '../test-support/service.js';
 import { until } from '../test-support/wait.js';
 import { PREFIX, serveOnPty, startLab, writeConfig } from './support/lab.js';
 
@@ -81,8 +82,36 @@ describe('what the transmitter is told', () => {
     await until('a design', () => lab.designs.at(-1)?.transmit);
     child.kill('SIGKILL');
     await until('the will', () => lab.statuses.at(-1).state === 'offline');
+    let whenOnline: { withdrawn?: string } | undefined;
+    await lab.session.subscribe(`${PREFIX}/status`, () => {
+      if (lab.statuses.at(-1).state === 'online') whenOnline ??= lab.designs.at(-1);
+    });
     startIrsd(['run', lab.path]);
-    await until('the withdrawal', () => lab.designs.some(({ withdrawn }) => withdrawn === 'irsd has restarted'));
+    expect(await until('online', () => whenOnline)).toMatchObject({ transmit: false, withdrawn: 'irsd has restarted' });
+  });
+
+  it('after a second daemon has failed to start: status and design again, and no second run log', async () => {
+    const lab = await startNativeLab({ intervalMs: 600_000 });
+    startIrsd(['run', lab.path]);
+    await until('a design', () => lab.designs.at(-1)?.transmit);
+    const { runId } = lab.statuses.at(-1);
+    expect((await runIrsd(['run', lab.path])).stderr).toContain('another program has it open');
+    await until('its farewell', () => lab.statuses.some(({ state }) => state === 'offline'));
+    await until('the first again', () => lab.statuses.at(-1).runId === runId);
+    expect([lab.statuses.at(-1).state, lab.designs.at(-1).transmit]).toEqual(['online', true]);
+    expect(readdirSync(join(lab.folder, 'runs'))).toEqual([runId]);
+  });
+
+  it("after an earlier run's late will: online again; beside a rival: a warning", async () => {
+    const lab = await startNativeLab({ intervalMs: 600_000 });
+    const { output } = startIrsd(['run', lab.path]);
+    await until('a cycle', () => output.stdout);
+    expect(output.stderr).not.toContain('another irsd');
+    lab.session.publish(`${PREFIX}/status`, '{"state": "offline"}', { retain: true });
+    await until('the will', () => lab.statuses.some(({ state }) => state === 'offline'));
+    await until('online', () => lab.statuses.at(-1).state === 'online');
+    lab.session.publish(`${PREFIX}/status`, '{"state": "online", "runId": "rival"}');
+    await until('the warning', () => output.stderr.includes(`another irsd also publishes under ${PREFIX}`));
   });
 
   it('while the board is lost: no certificate, until the pattern is back', async () => {
@@ -140,6 +169,13 @@ it('takes channels from an MQTT topic, and keeps the design through a bad one', 
   await until('the complaint', () => output.stderr.includes('keep the last good design'));
   expect(lab.designs.at(-1)).toBe(design);
   expect(lab.bob.cells()).toEqual(design.states);
+});
+
+it("exits although a user's module keeps a timer running", async () => {
+  const module = 'setInterval(() => {}, 1000); export default () => ({ move: () => [0, 0, 0, 0] });';
+  const attacker = { kind: 'module', path: writeScratchFile('eve.mjs', module) };
+  const outcome = await runIrsd(['run', writeConfig({ ...SMALL_BENCH, attacker }).path, '--cycles', '1']);
+  expect(outcome.status, outcome.stderr).toBe(0);
 });
 
 it('touches no board when the channel file is bad', async () => {

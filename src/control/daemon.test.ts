@@ -99,3 +99,14 @@ describe('stopping', () => {
     expect(records.at(-1)).toMatchObject({ type: 'stop', reason: 'stopped' });
   });
 });
+
+it('stopped in a later sounding, leaves the last design on the board and not a training pattern', async () => {
+  const { daemon, records, served } = await startDaemon({ tracking: { enabled: false } });
+  await afterCycles(daemon);
+  let steps = 0;
+  daemon.activities.subscribe(({ phase }) => phase === 'sounding' && ++steps === 5 && daemon.stop());
+  await served;
+  const last = ofType(records, 'command').findLast(({ surface }) => surface === 'bob');
+  expect(last?.states).toEqual(daemon.status().design?.states);
+  expect(ofType(records, 'certificate').at(-1)?.holds).toBe(false);
+});

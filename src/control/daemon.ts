@@ -17,7 +17,7 @@ import { solverSettingsSchema } from '../solvers/options.js';
 import { checkChannelFiles } from './channel-fit.js';
 import type { Activity } from './context.js';
 import { ControlLoop, type CycleResult } from './loop.js';
-import { checkOnStop, park } from './park.js';
+import { park } from './park.js';
 import { checkReload } from './reload.js';
 import { Run } from './run.js';
 import { Scheduler } from './scheduler.js';
@@ -79,6 +79,8 @@ export class Daemon {
       await daemon.openLoop(signal);
     } catch (error) {
       await daemon.run.close({ reason: hasCode(error, 'stopped') ? 'stopped' : 'failed', cause: messageOf(error) });
+      // No command was sent, and systemd starts irsd again every few seconds for as long as a board is missing.
+      daemon.log.discard();
       throw error;
     }
     return daemon;
@@ -146,7 +148,7 @@ export class Daemon {
     };
   }
 
-  /** Leaves the last design on the board, if it is still believed. */
+  /** Leaves the last design on the board. */
   pause(): Promise<void> {
     return this.exclusive('pause', undefined, async (signal) => {
       if (this.scheduler.paused) return;
@@ -205,7 +207,7 @@ export class Daemon {
       this.scheduler.wakeUnlessPaused();
     };
     if (!reopens) {
-      if (this.loop) checkOnStop(this.loop, next);
+      this.loop?.checkPatterns(next);
       this.note('reload', next);
       return adopt();
     }
@@ -220,7 +222,7 @@ export class Daemon {
   lend<T>(reason: string, task: (signal: AbortSignal, pulse: () => void) => Promise<T>): Promise<T> {
     return this.exclusive('lend', { reason }, async (signal) => {
       await this.closeLoop(reason);
-      return task(signal, () => this.report({ phase: 'waiting' })).finally(() => this.run.republish());
+      return this.run.lendTopics(() => task(signal, () => this.report({ phase: 'waiting' })));
     });
   }
 
@@ -276,7 +278,7 @@ export class Daemon {
     this.report({ phase: 'starting' });
     const loop = await ControlLoop.open(config, context, signal);
     try {
-      checkOnStop(loop, config);
+      loop.checkPatterns(config);
     } catch (error) {
       await loop.close();
       throw error;

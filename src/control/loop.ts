@@ -1,5 +1,5 @@
 import type { Attacker } from '../attackers/attacker.js';
-import type { BenchConfig, Config } from '../config/schema.js';
+import { statedPatterns, type BenchConfig, type Config } from '../config/schema.js';
 import { sleep } from '../core/clock.js';
 import { hasCode } from '../core/errors.js';
 import type { Rates } from '../model/channel.js';
@@ -67,6 +67,11 @@ export class ControlLoop {
     return this.current;
   }
 
+  /** For boards that tell their size only once they are open. */
+  checkPatterns(config: Config): void {
+    for (const { owner, path, states } of statedPatterns(config)) this.rig.check(owner, states, path.join('.'));
+  }
+
   /** Undefined when a live source has had no channel yet. */
   async cycle(settings: CycleSettings, signal?: AbortSignal): Promise<CycleResult | undefined> {
     const { clock, log, onActivity } = this.context;
@@ -95,13 +100,13 @@ export class ControlLoop {
     return result;
   }
 
-  /** After a cycle was cut short, puts the design back if its channel is still believed. */
+  /** After a cycle was cut short, puts the design back. It stays withdrawn unless its channel is still believed. */
   async restore(signal?: AbortSignal): Promise<void> {
     const plan = this.current;
-    if (!plan || plan.known !== this.source.known || plan.design.mix) return;
+    if (!plan || plan.design.mix) return;
     try {
       await this.rig.apply('bob', plan.design.states, 'design', signal);
-      this.announce(plan);
+      if (plan.known === this.source.known) this.announce(plan);
     } catch (error) {
       // The design stays withdrawn, and the board has logged its own fault.
       if (!hasCode(error, 'timeout', 'link', 'board', 'stopped')) throw error;

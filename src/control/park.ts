@@ -7,10 +7,6 @@ import type { ControlLoop } from './loop.js';
 /** Leaves time to close the boards and the broker within the three seconds that a stop may take. */
 const PARK_TIMEOUT_MS = 1200;
 
-export function checkOnStop(loop: ControlLoop, { onStop }: Config): void {
-  if (typeof onStop !== 'string') loop.rig.check('bob', onStop, 'onStop');
-}
-
 /** Leaves Bob's board as the config asks. A failure is logged, and does not hold up the stop. */
 export async function park(loop: ControlLoop, onStop: Config['onStop'], log: Recorder, clock: Clock): Promise<void> {
   const safe = onStop === 'zero' ? loop.rig.bench.surfaces.bob.grouping.elementOf.map(() => 0) : onStop;

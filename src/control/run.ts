@@ -17,14 +17,10 @@ interface RunOptions {
   statusDetails: () => object;
 }
 
-/** Repeats for the operator what went wrong. */
+/** Repeats for the operator what went wrong. Boards tell of their own state. */
 function tellOperator(logger: Logger, record: RunRecord): void {
   if (record.type === 'warning') logger.warn(record, record.message);
   if (record.type === 'fault') logger.warn(record, `${record.source}: ${record.cause} (next: ${record.recovery})`);
-  if (record.type === 'board') {
-    const cause = record.cause === undefined ? '' : `: ${record.cause}`;
-    logger[record.state === 'ready' ? 'info' : 'warn'](record, `${record.surface} board is ${record.state}${cause}`);
-  }
 }
 
 /** What lasts for a whole run, across reloads: the log, the worker, the broker and what the transmitter knows. */
@@ -55,13 +51,13 @@ export class Run {
     this.announcer?.update();
   }
 
-  /** After another run has used the same topics. */
-  republish(): void {
-    this.announcer?.restore();
+  /** For a task whose own runs use the same topics. */
+  lendTopics<T>(task: () => Promise<T>): Promise<T> {
+    return this.announcer ? this.announcer.lend(task) : task();
   }
 
   async close(outcome: Omit<EventOf<'stop'>, 'type'>): Promise<void> {
-    this.announcer?.update('offline');
+    this.announcer?.close();
     this.announcer = undefined;
     try {
       this.log.close(outcome);
@@ -88,7 +84,7 @@ export class Run {
       }
       connected = event.connected;
     });
-    this.announcer = new Announcer(broker, transmitter, () => ({ runId: log.runId, ...statusDetails() }));
+    this.announcer = new Announcer(broker, transmitter, log, statusDetails);
     await this.announcer.start();
   }
 }

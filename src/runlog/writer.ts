@@ -71,6 +71,11 @@ export class RunLog implements Recorder {
     }
   }
 
+  /** Removes a closed log. */
+  discard(): void {
+    fs.rmSync(this.folder, { recursive: true, force: true });
+  }
+
   private guarded(work: () => void): void {
     if (this.failure) throw this.failure;
     try {
