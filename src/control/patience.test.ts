@@ -2,7 +2,6 @@ import { expect, it, vi } from 'vitest';
 import { atEnd } from '../../test-support/cleanup.js';
 import { SMALL_BENCH } from '../../test-support/daemon.js';
 import { VirtualClock } from '../../test-support/virtual-clock.js';
-import { createAttacker } from '../attackers/create.js';
 import { parseConfig } from '../config/load.js';
 import { sleep } from '../core/clock.js';
 import { IrsdError } from '../core/errors.js';
@@ -51,14 +50,4 @@ it("keeps a sounding through a moment's loss of the receivers' link", async () =
   );
   await clock.run(loop.source.update({ soundsEve: false }));
   expect(loop.source.known).toBeDefined();
-});
-
-it('offers a design whose solve outlasted staleAfterMs, since its check has confirmed the channel', async () => {
-  const clock = new VirtualClock();
-  const loop = await openLoop(clock, {
-    compute: (name, input) => sleep(clock, name === 'solve' ? 2 * MINUTE_MS : 0).then(() => computeHere(name, input)),
-  });
-  const { solver, hop, attacker } = parseConfig(SMALL_BENCH);
-  const cycle = loop.cycle({ cycle: 0, solver, hop, attacker: await createAttacker(attacker) });
-  expect(await clock.run(cycle, 10 * MINUTE_MS)).toMatchObject({ transmit: true });
 });

@@ -10,6 +10,7 @@ import { Planner } from './planner.js';
 import type { Rig } from './rig.js';
 import type { ChannelSource } from './sources/source.js';
 
+const NOW_MS = 120_000;
 const { truth, setup, sound } = soundingBench({ seed: 2, kind: 'power', cells: 32, readingNoiseDb: 0.05 });
 
 /** Plans in the true room, believing each of `beliefs` in turn. */
@@ -20,7 +21,8 @@ async function planWith(...beliefs: Channel[]) {
   const measure = (probe: Probe) => Promise.resolve({ ...sound([probe])[0], seq: probes.push(probe) });
   const rig = { bench: { receivers: {}, surfaces: {} }, kinds: setup.kinds, measure } as unknown as Rig;
   const source = { refit: () => Promise.resolve(known[probes.length]) } as unknown as ChannelSource;
-  const context = { compute: computeHere, log: { append: (event: RunEvent) => events.push(event) } } as LoopContext;
+  const log = { append: (event: RunEvent) => events.push(event) };
+  const context = { compute: computeHere, log, clock: { monotonicMs: () => NOW_MS } } as LoopContext;
   const plan = await new Planner(rig, source, 2, context).plan(known[0], solverSettingsSchema.parse({ effort: 'low' }));
   return { plan, probes, events, checks: events.filter((event) => event.type === 'check') };
 }
@@ -30,6 +32,11 @@ it('refits until the design measures as predicted, and logs each prediction besi
   expect(checks.map(({ receivers }) => receivers.eve?.agrees)).toEqual([false, true]);
   expect(checks[0].receivers.eve!.measuredDbm).toBeGreaterThan(checks[0].receivers.eve!.predictedDbm + 10);
   expect(plan.design.states).toEqual(probes[1].patterns.bob);
+});
+
+it('counts a check that agrees as confirming the channel, so that a slow solve does not leave it stale', async () => {
+  expect((await planWith(truth)).plan.known.confirmedMs).toBe(NOW_MS);
+  expect((await planWith(drifted(truth, 1))).plan.known.confirmedMs).toBe(0);
 });
 
 it('keeps the pattern that measured best when no refit agrees, and says so', async () => {
