@@ -70,6 +70,7 @@ describe('reloading', () => {
     [{ channel: { source: 'file', path: 'absent.json' } }, 'absent.json'],
     [{ surfaces: SMALL_BENCH.surfaces, antennas: 3, onStop: [0] }, 'onStop: found 1 states'],
     [{ onStop: [0] }, 'onStop: found 1 states'],
+    [{ attacker: { kind: 'fixed', states: [0] } }, 'attacker.states: found 1 states'],
   ])('refuses %j and runs on', async (changes, message) => {
     const { daemon, configure } = await startDaemon();
     const before = daemon.config;

@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { ofType, SMALL_BENCH } from '../../test-support/daemon.js';
 import { scratchFolder } from '../../test-support/files.js';
-import { restingBench, startService, TOKEN, withToken } from '../../test-support/service.js';
+import { restingBench, startService, TOKEN, withToken, writeScratchFile } from '../../test-support/service.js';
 import { until } from '../../test-support/wait.js';
+import { attackerConfigSchema } from '../attackers/config.js';
 import { parseConfig } from '../config/load.js';
 import { Daemon } from '../control/daemon.js';
 import { statusSchema } from './status.js';
@@ -111,7 +112,8 @@ it('is not ended by a request that the first cycle cannot meet', async () => {
   const surfaces = { ...SMALL_BENCH.surfaces, bob: { driver: 'simulated', rows: 1, columns: 4 } };
   const config = parseConfig({ ...SMALL_BENCH, surfaces }, 'config', scratchFolder());
   const daemon = await Daemon.open(config, { cycles: 1 });
-  await daemon.reload({ ...config, attacker: { kind: 'fixed', states: [0], seed: 1 } });
+  const path = writeScratchFile('eve.mjs', 'export default () => ({ move: () => [0] });');
+  await daemon.reload({ ...config, attacker: attackerConfigSchema.parse({ kind: 'module', path }) });
   daemon.log.records.subscribe(({ type }) => type === 'fault' && void daemon.setAttacker({ kind: 'random' }));
   await daemon.serve();
   expect(daemon.status()).toMatchObject({ cycles: 1, attacker: 'random' });
