@@ -67,6 +67,7 @@ const pty = ['--listen', 'pty'];
 const rates = [
   await rate('native, 16 x 16 x 2', ['native', ...pty]),
   await rate('native, from its table', ['native', ...pty], true),
+  await rate('the same, over TCP', ['native'], true),
   await rate('native, 32 x 32 x 5', ['native', ...pty, '--rows', '32', '--columns', '32', '--levels', '5']),
   await rate('opensourceris', ['opensourceris', ...pty]),
   await rate('openris, over TCP', ['openris']),

@@ -7,7 +7,7 @@ import { connectorFor } from '../transports/connector.js';
 import type { MqttAccess } from '../transports/mqtt-settings.js';
 import { startRelay } from '../transports/relay.js';
 import type { Emulator } from './emulator.js';
-import { createPtyPair } from './pty-pair.js';
+import { ptyConnector } from './pty.js';
 import { serveInTurn, type Served } from './tcp-server.js';
 
 export interface ServeOptions {
@@ -25,15 +25,6 @@ async function serveClient(emulator: Emulator, socket: Socket, gone: Promise<unk
   socket.on('data', (bytes) => link?.write(bytes)).resume();
   await gone;
   await link?.close();
-}
-
-async function servePty(emulator: Emulator, options: ServeOptions): Promise<ServedEmulator> {
-  const pair = await createPtyPair();
-  const served = await serveEmulator(emulator, `serial://${pair.boardPath}`, options).catch(async (error: unknown) => {
-    await pair.close();
-    throw error;
-  });
-  return { url: `serial://${pair.hostPath}`, close: () => served.close().finally(() => pair.close()) };
 }
 
 /**
@@ -56,9 +47,8 @@ export async function serveEmulator(
   if (emulator.driver === 'openris') {
     throw new IrsdError('bad-input', 'an OpenRIS is a TCP server: serve it at a URL such as tcp://127.0.0.1:13591');
   }
-  if (!address) return servePty(emulator, options);
   const { mqtt: access, logger = silentLogger, signal } = options;
-  const outside = connectorFor(address, { clock: systemClock, access, side: 'board' });
+  const outside = address ? connectorFor(address, { clock: systemClock, access, side: 'board' }) : ptyConnector();
   const relay = await startRelay(emulator.connector, outside, { clock: systemClock, logger, signal });
   return { url: outside.label, close: () => relay.close() };
 }
