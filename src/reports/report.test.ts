@@ -77,4 +77,10 @@ it('on an experiment, gives means with intervals over seeds, and keeps names as 
   const halfWidth = (4.30265 * Math.hypot(...means.map((each) => each - mean))) / Math.sqrt(2 * 3);
   const row = texts(document.querySelectorAll('table')[0].querySelectorAll('tbody tr')[1].children);
   expect([row[0], row[2]]).toEqual([AWKWARD_NAMES.attacker, `${mean.toFixed(2)} ± ${halfWidth.toFixed(2)}`]);
+
+  const worstCases = (await trialsIn(out))
+    .filter(({ defender }) => defender === 'nash')
+    .map(({ rounds }) => rounds[0].worstCase);
+  const [, , reached] = texts(document.querySelectorAll('table')[1].querySelectorAll('tbody tr')[1].children);
+  expect(parseFloat(reached!)).toBeCloseTo(worstCases.reduce((sum, rate) => sum + rate) / worstCases.length, 1);
 });

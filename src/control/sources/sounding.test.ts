@@ -1,16 +1,16 @@
 import { expect, it, vi } from 'vitest';
-import { atEnd } from '../../test-support/cleanup.js';
-import { SMALL_BENCH } from '../../test-support/daemon.js';
-import { VirtualClock } from '../../test-support/virtual-clock.js';
-import { parseConfig } from '../config/load.js';
-import { sleep } from '../core/clock.js';
-import { IrsdError } from '../core/errors.js';
-import { silentLogger } from '../core/logger.js';
-import { seededRandom } from '../math/random.js';
-import { computeHere } from './compute-here.js';
-import type { LoopContext } from './context.js';
-import { ControlLoop } from './loop.js';
-import { Transmitter } from './transmitter.js';
+import { atEnd } from '../../../test-support/cleanup.js';
+import { SMALL_BENCH } from '../../../test-support/daemon.js';
+import { VirtualClock } from '../../../test-support/virtual-clock.js';
+import { parseConfig } from '../../config/load.js';
+import { sleep } from '../../core/clock.js';
+import { IrsdError } from '../../core/errors.js';
+import { silentLogger } from '../../core/logger.js';
+import { seededRandom } from '../../math/random.js';
+import { computeHere } from '../compute-here.js';
+import type { LoopContext } from '../context.js';
+import { ControlLoop } from '../loop.js';
+import { Transmitter } from '../transmitter.js';
 
 const MINUTE_MS = 60_000;
 
@@ -50,4 +50,21 @@ it("keeps a sounding through a moment's loss of the receivers' link", async () =
   );
   await clock.run(loop.source.update({ soundsEve: false }));
   expect(loop.source.known).toBeDefined();
+});
+
+it('drops a reading during which a board lost its pattern', async () => {
+  const clock = new VirtualClock();
+  const { rig } = await openLoop(clock);
+  const receiver = rig.bench.receivers!.bob;
+  const read = receiver.read.bind(receiver);
+  const probe = { patterns: { bob: Array.from({ length: 16 }, (_, cell) => cell % 4) } };
+  const gainOf = async () => ((await clock.run(rig.measure(probe, 'training'))).readings.bob as { re: number[] }).re[0];
+  const undisturbed = await gainOf();
+  vi.spyOn(receiver, 'read').mockImplementationOnce(async (...request) => {
+    rig.bench.surfaces.bob.emulator!.reboot();
+    const withCellsCleared = await read(...request);
+    await sleep(clock, 1000);
+    return withCellsCleared;
+  });
+  expect((await gainOf()) / undisturbed).toBeCloseTo(1, 1);
 });
