@@ -8,9 +8,10 @@ import { convergenceFigure, supportFigure } from './figures/solver.js';
 import type { Figure, Page } from './page.js';
 
 function exampleFigures({ examples }: ExperimentSummary): Figure[] {
+  if (examples.length === 0) return [];
   const [{ seed, attacker, swept, layout }] = examples;
   const point = Object.entries(swept).map(([key, value]) => `, ${key} ${sweptValue(value)}`);
-  const whose = `Each defender's first trial (seed ${seed}, against ${attacker}${point.join('')})`;
+  const whose = `Each defender's first trial against ${attacker} (seed ${seed}${point.join('')})`;
   const designs = examples.flatMap(({ defender, design }) => (design ? [{ label: defender, design }] : []));
   const groups = examples.map((trial) => ({
     label: trial.defender,

@@ -21,7 +21,7 @@ export interface Outcome extends Pick<TrialResult, 'defender' | 'attacker' | 'se
 export interface ExperimentSummary {
   manifest: Manifest;
   outcomes: Outcome[];
-  /** Each defender's first trial, whole. */
+  /** Each defender's first trial, whole: against the best reply, if that is played. */
   examples: TrialResult[];
   finished: number;
   failed: number;
@@ -48,6 +48,7 @@ export async function summariseExperiment(folder: string): Promise<ExperimentSum
     const [{ truth, measured }] = trial.rounds;
     summary.basis = truth ? 'truth' : measured ? 'measured' : 'model';
     summary.outcomes.push(outcomeOf(trial));
+    if (manifest.attackers.includes('best-reply') && trial.attacker !== 'best-reply') continue;
     if (trial.index < (examples.get(trial.defender)?.index ?? Infinity)) examples.set(trial.defender, trial);
   }
   return { ...summary, examples: manifest.defenders.flatMap((defender) => examples.get(defender) ?? []) };
