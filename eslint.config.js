@@ -13,7 +13,8 @@ const layers = [
   'transports',
   'boards',
   'receivers',
-  'simulation',
+  'room',
+  'emulators',
   'attackers',
   'runlog',
   'config',
@@ -21,6 +22,7 @@ const layers = [
   'experiments',
   'reports',
   'service',
+  'setup',
   'cli',
 ];
 const withoutIo = new Set(['math', 'model', 'solvers', 'estimation']);

@@ -7,7 +7,7 @@ import { parseArgs } from 'node:util';
 import { serveOnPty, startLab, writeConfig } from '../hil-tests/support/lab.js';
 import { seededRandom } from '../src/math/random.js';
 import { median } from '../src/math/statistics.js';
-import { createEmulator, evenFaults } from '../src/simulation/emulator.js';
+import { createEmulator, evenFaults } from '../src/emulators/emulator.js';
 import { cleanUp } from '../test-support/cleanup.js';
 import { startIrsd } from '../test-support/cli.js';
 import { audit, type Latch } from './soak/audit.js';

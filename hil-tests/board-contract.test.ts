@@ -6,7 +6,7 @@ import { presetPattern } from '../src/boards/presets.js';
 import { systemClock } from '../src/core/clock.js';
 import { silentLogger } from '../src/core/logger.js';
 import { samePattern, type Pattern } from '../src/model/grouping.js';
-import { createEmulator, type Emulator, type EmulatorOptions } from '../src/simulation/emulator.js';
+import { createEmulator, type Emulator, type EmulatorOptions } from '../src/emulators/emulator.js';
 import { openForTest, patternsFor, surfaceConfig, UNUSED_URL } from '../test-support/boards.js';
 import { until } from '../test-support/wait.js';
 import { startAvr, type AvrGeometry } from './support/avr.js';

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { channelToJson } from '../src/formats/channel-file.js';
-import { createEmulator, serveEmulator } from '../src/simulation/emulator.js';
+import { createEmulator, serveEmulator } from '../src/emulators/emulator.js';
 import { runIrsd, startIrsd } from '../test-support/cli.js';
 import { ofType, SMALL_BENCH } from '../test-support/daemon.js';
 import { externalData, scratchFolder } from '../test-support/files.js';

@@ -1,6 +1,6 @@
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { createEmulator } from '../src/simulation/emulator.js';
+import { createEmulator } from '../src/emulators/emulator.js';
 import { ofType, SMALL_BENCH } from '../test-support/daemon.js';
 import { restingBench, TOKEN, withToken, writeScratchFile } from '../test-support/service.js';
 import { freePort, until } from '../test-support/wait.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { ATTACKER_KINDS } from '../src/attackers/config.js';
 import { trialsPath } from '../src/experiments/results.js';
-import { createEmulator } from '../src/simulation/emulator.js';
+import { createEmulator } from '../src/emulators/emulator.js';
 import { irsdBin, runIrsd, startIrsd, startProcess } from '../test-support/cli.js';
 import { ofType, readEvents } from '../test-support/daemon.js';
 import { resultsIn, TINY_BENCH, trialsIn, writeExperiment } from '../test-support/experiments.js';

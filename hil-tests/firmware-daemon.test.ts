@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { blobPath } from '../src/runlog/layout.js';
+import { blobPath } from '../src/runlog/folder.js';
 import type { RunRecord } from '../src/runlog/records.js';
 import { runIrsd, startIrsd } from '../test-support/cli.js';
 import { ofType, SMALL_BENCH } from '../test-support/daemon.js';

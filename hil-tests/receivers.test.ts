@@ -4,7 +4,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import type { ComplexList } from '../src/math/complex.js';
 import { PARTIES } from '../src/model/channel.js';
 import type { Reading, ReadingKind } from '../src/model/reading.js';
-import { createEmulator, serveEmulator } from '../src/simulation/emulator.js';
+import { createEmulator, serveEmulator } from '../src/emulators/emulator.js';
 import { runIrsd, startIrsd, startProcess } from '../test-support/cli.js';
 import { ofType, SMALL_BENCH } from '../test-support/daemon.js';
 import { projectRoot, scratchFolder } from '../test-support/files.js';

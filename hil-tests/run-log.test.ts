@@ -5,7 +5,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { seededRandom } from '../src/math/random.js';
 import { listRuns } from '../src/runlog/overview.js';
 import { readRun } from '../src/runlog/reader.js';
-import { createEmulator, serveEmulator } from '../src/simulation/emulator.js';
+import { createEmulator, serveEmulator } from '../src/emulators/emulator.js';
 import { irsdBin, runIrsd, startIrsd, startProcess } from '../test-support/cli.js';
 import { SMALL_BENCH } from '../test-support/daemon.js';
 import { freePort, until } from '../test-support/wait.js';

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { createEmulator } from '../src/simulation/emulator.js';
+import { createEmulator } from '../src/emulators/emulator.js';
 import { MqttSession } from '../src/transports/mqtt-session.js';
 import { atEnd } from '../test-support/cleanup.js';
 import { runIrsd, startIrsd, startProcess } from '../test-support/cli.js';

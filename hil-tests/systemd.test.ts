@@ -2,7 +2,7 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { createEmulator } from '../src/simulation/emulator.js';
+import { createEmulator } from '../src/emulators/emulator.js';
 import { startIrsd, startProcess } from '../test-support/cli.js';
 import { SMALL_BENCH } from '../test-support/daemon.js';
 import { projectRoot, scratchFolder } from '../test-support/files.js';

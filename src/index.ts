@@ -3,7 +3,7 @@ export { IrsdError, type ErrorCode } from './core/errors.js';
 
 export type { Channel } from './model/channel.js';
 export { parseChannel, readChannel, writeChannel, type ChannelOptions } from './formats/channel-file.js';
-export { simulateChannel, type SceneSettings } from './simulation/simulate-channel.js';
+export { simulateChannel, type SceneSettings } from './room/simulate-channel.js';
 
 export type { Action, Design } from './model/design.js';
 export { evaluate } from './solvers/evaluate.js';
@@ -11,13 +11,13 @@ export { solve } from './solvers/solve.js';
 
 export type { Board, BoardEvent, BoardStatus } from './boards/board.js';
 export type { SurfaceConfigInput as SurfaceSettings } from './boards/config.js';
-export { openAnyBoard as openBoard, type OpenBoardOptions } from './simulation/any-board.js';
-export { createEmulator, type Emulator, type EmulatorOptions } from './simulation/emulator.js';
-export { serveEmulator, type ServedEmulator } from './simulation/serve-emulator.js';
+export { openAnyBoard as openBoard, type OpenBoardOptions } from './emulators/any-board.js';
+export { createEmulator, type Emulator, type EmulatorOptions } from './emulators/emulator.js';
+export { serveEmulator, type ServedEmulator } from './emulators/serve-emulator.js';
 
 export type { ConfigInput as Config } from './config/schema.js';
-export type { CycleResult } from './control/loop.js';
-export { runLoop, type RunLoopOptions } from './control/run-loop.js';
+export type { CycleResult } from './control/cycle/loop.js';
+export { runLoop, type RunLoopOptions } from './control/daemon/run-loop.js';
 export { readRun } from './runlog/reader.js';
 export type { RunRecord } from './runlog/records.js';
 

@@ -6,7 +6,7 @@ import { systemClock } from '../src/core/clock.js';
 import { silentLogger } from '../src/core/logger.js';
 import { validate } from '../src/core/validate.js';
 import { seededRandom } from '../src/math/random.js';
-import { createEmulator, type EmulatorOptions } from '../src/simulation/emulator.js';
+import { createEmulator, type EmulatorOptions } from '../src/emulators/emulator.js';
 import type { Connector } from '../src/transports/link.js';
 import { VirtualClock } from './virtual-clock.js';
 

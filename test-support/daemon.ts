@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { atEnd } from './cleanup.js';
 import { parseConfig } from '../src/config/load.js';
-import { Daemon, type DaemonOptions } from '../src/control/daemon.js';
+import { Daemon, type DaemonOptions } from '../src/control/daemon/daemon.js';
 import type { RunEvent, RunRecord } from '../src/runlog/records.js';
 import { scratchFolder } from './files.js';
 

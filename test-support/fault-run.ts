@@ -4,7 +4,7 @@ import { hasCode } from '../src/core/errors.js';
 import { silentLogger } from '../src/core/logger.js';
 import { seededRandom } from '../src/math/random.js';
 import { samePattern, type Pattern } from '../src/model/grouping.js';
-import { createEmulator, evenFaults, type EmulatorOptions } from '../src/simulation/emulator.js';
+import { createEmulator, evenFaults, type EmulatorOptions } from '../src/emulators/emulator.js';
 import { VirtualClock } from './virtual-clock.js';
 
 export interface FaultRun {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Device } from '../src/simulation/devices/device.js';
-import { createNativeDevice } from '../src/simulation/devices/native.js';
+import type { Device } from '../src/emulators/devices/device.js';
+import { createNativeDevice } from '../src/emulators/devices/native.js';
 import { projectRoot } from './files.js';
 
 export const toHex = (bytes: Uint8Array): string =>

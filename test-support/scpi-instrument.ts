@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { onTestFinished } from 'vitest';
-import { Analyser } from '../src/simulation/devices/analyser.js';
+import { Analyser } from '../src/emulators/devices/analyser.js';
 
 /** An analyser on loopback for the current test, which can be made slow or to lose its state. */
 export async function startInstrument(sweep: () => Record<string, number[]>) {

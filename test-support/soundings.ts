@@ -2,13 +2,13 @@ import { squaredNorm } from '../src/math/complex.js';
 import { seededRandom } from '../src/math/random.js';
 import { mean } from '../src/math/statistics.js';
 import { dbToRatio, ratioToDb } from '../src/math/units.js';
-import type { Probe, SoundingSetup } from '../src/estimation/training.js';
+import type { Probe, SoundingSetup } from '../src/estimation/training/training.js';
 import { antennasOf, byParty, mapSurfaces, PARTIES, type Channel } from '../src/model/channel.js';
 import type { Codebook } from '../src/model/codebook.js';
 import type { ReadingKind, Sounding } from '../src/model/reading.js';
-import { generateChannel, sceneSchema } from '../src/model/scene.js';
-import { RadioScene, simulationSchema } from '../src/simulation/radio-scene.js';
-import { simulateReading } from '../src/simulation/readings.js';
+import { generateChannel, sceneSchema } from '../src/room/scene.js';
+import { RadioScene, simulationSchema } from '../src/room/radio-scene.js';
+import { simulateReading } from '../src/room/readings.js';
 
 export interface BenchOptions {
   seed: number;

@@ -2,7 +2,7 @@ import { squaredNorm, type ComplexVector } from '../src/math/complex.js';
 import { seededRandom } from '../src/math/random.js';
 import { byParty, mapSurfaces, type Channel } from '../src/model/channel.js';
 import { measuredCodebook, type Codebook } from '../src/model/codebook.js';
-import { generateChannel, sceneSchema } from '../src/model/scene.js';
+import { generateChannel, sceneSchema } from '../src/room/scene.js';
 
 /** Two states 92 degrees and 3 dB apart, as on a real board. */
 export const LOPSIDED: Codebook = measuredCodebook([

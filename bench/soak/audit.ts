@@ -1,6 +1,6 @@
 import { createReadStream, existsSync } from 'node:fs';
 import { createInterface } from 'node:readline';
-import { segmentPath } from '../../src/runlog/layout.js';
+import { segmentPath } from '../../src/runlog/folder.js';
 import type { RunRecord } from '../../src/runlog/records.js';
 
 export interface Latch {

@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
-import { createEmulator, serveEmulator, type EmulatorOptions } from '../../src/simulation/emulator.js';
-import type { ServeOptions } from '../../src/simulation/serve-emulator.js';
+import { createEmulator, serveEmulator, type EmulatorOptions } from '../../src/emulators/emulator.js';
+import type { ServeOptions } from '../../src/emulators/serve-emulator.js';
 import { startIrsd } from '../../test-support/cli.js';
 import { until } from '../../test-support/wait.js';
 import { startPtyPair } from './pty.js';

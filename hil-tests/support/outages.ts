@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { EmulatorOptions } from '../../src/simulation/emulator.js';
+import type { EmulatorOptions } from '../../src/emulators/emulator.js';
 import { samePattern } from '../../src/model/grouping.js';
 import { openForTest, patternsFor } from '../../test-support/boards.js';
 import { until } from '../../test-support/wait.js';

@@ -1,6 +1,6 @@
 import { PARTIES, type ByParty } from '../../src/model/channel.js';
 import type { ReadingKind } from '../../src/model/reading.js';
-import type { RadioScene } from '../../src/simulation/radio-scene.js';
+import type { RadioScene } from '../../src/room/radio-scene.js';
 import type { MqttSession } from '../../src/transports/mqtt-session.js';
 
 /** Stands in for a lab's two radios: answers the requests under `prefix` from the scene. */

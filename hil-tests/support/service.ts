@@ -1,8 +1,8 @@
 import type { SpawnOptions } from 'node:child_process';
 import { channelToJson } from '../../src/formats/channel-file.js';
-import { generateChannel } from '../../src/model/scene.js';
-import { createEmulator } from '../../src/simulation/emulator.js';
-import { simulationSchema } from '../../src/simulation/radio-scene.js';
+import { generateChannel } from '../../src/room/scene.js';
+import { createEmulator } from '../../src/emulators/emulator.js';
+import { simulationSchema } from '../../src/room/radio-scene.js';
 import { startIrsd } from '../../test-support/cli.js';
 import { clientOf, writeScratchFile } from '../../test-support/service.js';
 import { until } from '../../test-support/wait.js';

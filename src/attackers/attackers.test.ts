@@ -8,7 +8,7 @@ import { wattsToDbm } from '../math/units.js';
 import { byParty, ratesOf, receivedWatts, type Channel, type Rates } from '../model/channel.js';
 import type { Action, Design } from '../model/design.js';
 import type { Pattern } from '../model/grouping.js';
-import { generateChannel, sceneSchema } from '../model/scene.js';
+import { generateChannel, sceneSchema } from '../room/scene.js';
 import { evaluate } from '../solvers/evaluate.js';
 import { solve } from '../solvers/solve.js';
 import type { AttackerView } from './attacker.js';

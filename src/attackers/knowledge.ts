@@ -2,7 +2,7 @@ import { rememberLast } from '../core/remember.js';
 import { seededRandom } from '../math/random.js';
 import type { Channel } from '../model/channel.js';
 import type { Design } from '../model/design.js';
-import { withError } from '../simulation/channel-error.js';
+import { withError } from '../room/channel-error.js';
 import type { AttackerView, Strategy } from './attacker.js';
 import { restingPattern } from './patterns.js';
 import type { Knowledge } from './settings.js';

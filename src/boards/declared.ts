@@ -1,7 +1,7 @@
 import { idealCodebook, measuredCodebook, type Codebook } from '../model/codebook.js';
 import type { SurfaceConfig } from './config.js';
 import type { Shape } from './driver.js';
-import { outline, type Mounting } from './layout.js';
+import { outline, type Mounting } from './tiling.js';
 import { DRIVERS } from './registry.js';
 
 const SIMULATED_SHAPE: Shape = { rows: 8, columns: 8, levels: 4 };

@@ -11,7 +11,7 @@ import { shapeConflicts } from './config-checks.js';
 import type { SurfaceConfig } from './config.js';
 import { codebookOf, deadCellsOf, tilesOf, type Tile } from './declared.js';
 import type { Greeting, Shape } from './driver.js';
-import { layOut, type Layout } from './layout.js';
+import { layOut, type Layout } from './tiling.js';
 import { DRIVERS } from './registry.js';
 import { describeShape, Supervisor } from './supervisor.js';
 import { allFinished, Surface } from './surface.js';

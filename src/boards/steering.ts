@@ -3,7 +3,7 @@ import type { Codebook } from '../model/codebook.js';
 import type { Grid, Pattern } from '../model/grouping.js';
 import type { SurfaceConfig } from './config.js';
 import { tilesOf } from './declared.js';
-import { isSideways } from './layout.js';
+import { isSideways } from './tiling.js';
 import { DRIVERS } from './registry.js';
 
 const LIGHT_MM_PER_S = 299_792_458_000;

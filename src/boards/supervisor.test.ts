@@ -3,7 +3,7 @@ import { openForTest, tapped, UNUSED_URL, virtualRig } from '../../test-support/
 import { VirtualClock } from '../../test-support/virtual-clock.js';
 import { silentLogger } from '../core/logger.js';
 import type { Pattern } from '../model/grouping.js';
-import { createEmulator } from '../simulation/emulator.js';
+import { createEmulator } from '../emulators/emulator.js';
 import type { BoardEvent } from './board.js';
 
 const recoveries = (events: BoardEvent[]) => events.flatMap((event) => (event.type === 'fault' ? event.recovery : []));

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { openForTest, patternsFor, virtualRig } from '../../test-support/boards.js';
 import { VirtualClock } from '../../test-support/virtual-clock.js';
-import { createEmulator, type EmulatorOptions } from '../simulation/emulator.js';
-import type { Mounting } from './layout.js';
+import { createEmulator, type EmulatorOptions } from '../emulators/emulator.js';
+import type { Mounting } from './tiling.js';
 
 type TestTile = Mounting & Partial<EmulatorOptions>;
 

@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { irsdBin, runIrsd, startProcess } from '../../test-support/cli.js';
 import { projectRoot } from '../../test-support/files.js';
 import { loadConfig } from '../config/load.js';
-import { checkChannelFiles } from '../control/channel-fit.js';
+import { checkChannelFiles } from '../control/bench/channel-fit.js';
 import { loadExperiment } from '../experiments/load.js';
 import { createProgram } from './program.js';
 

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { VERSION } from '../core/version.js';
-import { examples } from './arguments.js';
+import { examples } from './options/arguments.js';
 import * as commands from './commands/index.js';
 
 export function createProgram(): Command {

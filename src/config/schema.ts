@@ -8,7 +8,7 @@ import { patternSchema } from '../model/design.js';
 import type { Pattern } from '../model/grouping.js';
 import { MAX_ANTENNAS, MAX_LEVELS } from '../model/limits.js';
 import { receiverConfigSchema } from '../receivers/config.js';
-import { simulationSchema } from '../simulation/radio-scene.js';
+import { simulationSchema } from '../room/radio-scene.js';
 import { solverSettingsSchema } from '../solvers/options.js';
 import { mqttSettingsSchema } from '../transports/mqtt-settings.js';
 import { httpSettingsSchema } from './http.js';

@@ -6,10 +6,10 @@ import { PARTIES, type Channel } from '../model/channel.js';
 import type { Sounding } from '../model/reading.js';
 import { evaluate } from '../solvers/evaluate.js';
 import { solve } from '../solvers/solve.js';
-import { compareWithPrediction, hasDrifted } from './agreement.js';
+import { compareWithPrediction, hasDrifted } from './errors/agreement.js';
 import { estimateChannel } from './estimate.js';
-import { predictPowers } from './prediction.js';
-import { planTraining, randomProbes, type Probe } from './training.js';
+import { predictPowers } from './errors/prediction.js';
+import { planTraining, randomProbes, type Probe } from './training/training.js';
 
 function estimated(options: BenchOptions) {
   const bench = soundingBench(options);

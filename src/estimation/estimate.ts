@@ -3,7 +3,7 @@ import { byParty, mapSurfaces, PARTIES, regrouped } from '../model/channel.js';
 import type { ByParty, BySurface, Channel, Party } from '../model/channel.js';
 import { FIXED } from '../model/grouping.js';
 import type { Sounding } from '../model/reading.js';
-import { CONFIDENCE } from './error-bounds.js';
+import { CONFIDENCE } from './errors/error-bounds.js';
 import { ReceiverEstimator, type ReceiverEstimate } from './receiver-estimate.js';
 import { MAX_SOUNDINGS, NAME, type SoundingSetup } from './setup.js';
 

@@ -3,18 +3,18 @@ import { seededRandom } from '../math/random.js';
 import type { Channel, Party } from '../model/channel.js';
 import type { Sounding } from '../model/reading.js';
 import type { ReceiverError } from '../model/uncertainty.js';
-import { fitCoherent, prepareLeastSquares, type LeastSquares } from './coherent-fit.js';
-import { checkDrift, checkQuality, POOR, staleSoundings, USELESS } from './diagnostics.js';
-import { boundErrors } from './error-bounds.js';
-import { storedDraws } from './error-draws.js';
-import type { Fit } from './fit.js';
-import { toChannel } from './layout.js';
-import { fitMagnitudes } from './magnitude-fit.js';
-import { observe, type Observations } from './observations.js';
-import { unrepeated, wildRows } from './outliers.js';
+import { fitCoherent, prepareLeastSquares, type LeastSquares } from './fits/coherent-fit.js';
+import { checkDrift, checkQuality, POOR, staleSoundings, USELESS } from './errors/diagnostics.js';
+import { boundErrors } from './errors/error-bounds.js';
+import { storedDraws } from './errors/error-draws.js';
+import type { Fit } from './fits/fit.js';
+import { toChannel } from './fits/paths.js';
+import { fitMagnitudes } from './fits/magnitude-fit.js';
+import { observe, type Observations } from './fits/observations.js';
+import { unrepeated, wildRows } from './fits/outliers.js';
 import { NAME, type SoundingSetup } from './setup.js';
 import { refusePlainBeamformers, refuseTooFew, refuseUnseen } from './sufficiency.js';
-import { analyse, surveyOf, type Analysis, type Survey } from './survey.js';
+import { analyse, surveyOf, type Analysis, type Survey } from './fits/survey.js';
 
 /** More outliers than this share of the readings are no accident, and stay in. */
 const MOST_OUTLIERS = 0.05;

@@ -1,8 +1,8 @@
 import { dot, squaredMagnitude, squaredNorm, type ComplexVector } from '../math/complex.js';
 import { levelsOf } from '../model/codebook.js';
-import type { Observations } from './observations.js';
+import type { Observations } from './fits/observations.js';
 import { leastReadingsPerPath, NAME, refuse } from './setup.js';
-import type { Analysis } from './survey.js';
+import type { Analysis } from './fits/survey.js';
 
 /** The share of the elements that the patterns may leave undetermined. */
 const MOST_UNSEEN = 0.25;

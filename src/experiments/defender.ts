@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { ModuleSetup } from '../attackers/module.js';
-import type { Compute } from '../control/compute.js';
-import type { LoopContext } from '../control/context.js';
+import type { Compute } from '../control/compute/compute.js';
+import type { LoopContext } from '../control/cycle/context.js';
 import { systemClock, withDeadline } from '../core/clock.js';
 import { hasCode, IrsdError } from '../core/errors.js';
 import { blamingModule, createFromModule } from '../core/user-module.js';

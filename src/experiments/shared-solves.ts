@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Compute, Jobs } from '../control/compute.js';
+import type { Compute, Jobs } from '../control/compute/compute.js';
 
 const REMEMBERED = 64;
 

@@ -1,6 +1,6 @@
 // The entry of the workers that run simulated trials.
 import { parentPort, workerData } from 'node:worker_threads';
-import { computeHere } from '../control/compute-here.js';
+import { computeHere } from '../control/compute/compute-here.js';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { sharingSolves } from './shared-solves.js';
 import { runTrial } from './trial.js';

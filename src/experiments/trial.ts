@@ -1,13 +1,13 @@
 import { join, relative } from 'node:path';
 import { createAttacker } from '../attackers/create.js';
 import type { Config } from '../config/schema.js';
-import type { Bench } from '../control/bench.js';
-import { truthPath } from '../control/channel-fit.js';
-import type { Compute } from '../control/compute.js';
-import type { Activity, LoopContext } from '../control/context.js';
-import { ControlLoop } from '../control/loop.js';
-import { Run } from '../control/run.js';
-import { Transmitter } from '../control/transmitter.js';
+import type { Bench } from '../control/bench/bench.js';
+import { truthPath } from '../control/bench/channel-fit.js';
+import type { Compute } from '../control/compute/compute.js';
+import type { Activity, LoopContext } from '../control/cycle/context.js';
+import { ControlLoop } from '../control/cycle/loop.js';
+import { Session } from '../control/daemon/session.js';
+import { Transmitter } from '../control/permit/transmitter.js';
 import { systemClock as clock } from '../core/clock.js';
 import { hasCode, messageOf } from '../core/errors.js';
 import { silentLogger, type Logger } from '../core/logger.js';
@@ -90,7 +90,7 @@ export async function runTrial(experiment: Experiment, index: number, host: Tria
   const logged = { ...config, runs: join(out, 'runs'), trial: about };
   const statusDetails = (): object => ({ experiment: name, trial: index });
   const run =
-    logs || !isInMemory(config) ? await Run.open(logged, { clock, logger, signal, statusDetails }) : undefined;
+    logs || !isInMemory(config) ? await Session.open(logged, { clock, logger, signal, statusDetails }) : undefined;
   const context: LoopContext = {
     clock,
     logger,

@@ -1,6 +1,6 @@
 // The two ways of running a trial: in a thread of its own, or here with the ports.
 import { Worker } from 'node:worker_threads';
-import { ComputeWorker } from '../control/compute-worker.js';
+import { ComputeWorker } from '../control/compute/compute-worker.js';
 import { sleep, systemClock } from '../core/clock.js';
 import { hasCode, IrsdError, type ErrorCode } from '../core/errors.js';
 import type { TrialResult } from './results.js';

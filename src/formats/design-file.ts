@@ -5,7 +5,7 @@ import { readDataFile, writeDataFile, type ArrayValue, type Container, type Data
 import { shapeText, type NumericArray, type Variables } from './arrays/array.js';
 import { complexList, VariableFinder } from './arrays/finder.js';
 import { isMapping } from './arrays/json-arrays.js';
-import { checkAmplitudes } from './channel/layout.js';
+import { checkAmplitudes } from './channel/axes.js';
 import { refuse } from './refusal.js';
 
 /** A design from a file, where only `states` and `beamformer` are sure to be. */

@@ -8,7 +8,7 @@ import { ratioToDb } from '../math/units.js';
 import { effectiveGains, ratesOf, regrouped } from './channel.js';
 import { idealCodebook, measuredCodebook, quantise } from './codebook.js';
 import { blockGrouping, FIXED, groupingByKey, joinGroupings, toElementStates, toPattern } from './grouping.js';
-import { generateChannel, sceneSchema } from './scene.js';
+import { generateChannel, sceneSchema } from '../room/scene.js';
 
 const lopsided = measuredCodebook([
   { magnitudeDb: -1, phaseDeg: 20 },

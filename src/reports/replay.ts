@@ -1,4 +1,4 @@
-import { computeHere } from '../control/compute-here.js';
+import { computeHere } from '../control/compute/compute-here.js';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { validate } from '../core/validate.js';
 import { channelToJson, parseChannel } from '../formats/channel-file.js';

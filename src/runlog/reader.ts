@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { validate } from '../core/validate.js';
 import { readJsonLines } from '../formats/json-lines.js';
-import { blobPath, segmentPath } from './layout.js';
+import { blobPath, segmentPath } from './folder.js';
 import { RUN_FORMAT, runEventSchema, stampSchema, type RunEvent, type RunRecord } from './records.js';
 
 export type EventType = RunEvent['type'];

@@ -7,7 +7,7 @@ import { Emitter } from '../core/emitter.js';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { withoutSecrets } from '../core/secrets.js';
 import { VERSION } from '../core/version.js';
-import { blobPath, MAX_INLINE_LENGTH, segmentPath } from './layout.js';
+import { blobPath, MAX_INLINE_LENGTH, segmentPath } from './folder.js';
 import type { Recorder } from './recorder.js';
 import { RUN_FORMAT, type EventOf, type RunEvent, type RunRecord } from './records.js';
 

@@ -1,4 +1,4 @@
-import type { Daemon } from '../control/daemon.js';
+import type { Daemon } from '../control/daemon/daemon.js';
 import type { Logger } from '../core/logger.js';
 import type { ExperimentHost } from './experiments.js';
 import type { Journal } from './journal.js';

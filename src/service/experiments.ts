@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import type { Config } from '../config/schema.js';
-import type { Daemon } from '../control/daemon.js';
+import type { Daemon } from '../control/daemon/daemon.js';
 import { hasCode, IrsdError, messageOf } from '../core/errors.js';
 import type { Logger } from '../core/logger.js';
 import type { ExperimentProgress } from '../experiments/run.js';

@@ -1,4 +1,4 @@
-import type { Broker } from '../control/announcer.js';
+import type { Broker } from '../control/permit/announcer.js';
 import { IrsdError } from '../core/errors.js';
 import type { MqttMessage } from '../transports/mqtt-session.js';
 import type { ServiceContext } from './context.js';

@@ -5,7 +5,7 @@ import { restingBench, startService, TOKEN, withToken, writeScratchFile } from '
 import { until } from '../../test-support/wait.js';
 import { attackerConfigSchema } from '../attackers/config.js';
 import { parseConfig } from '../config/load.js';
-import { Daemon } from '../control/daemon.js';
+import { Daemon } from '../control/daemon/daemon.js';
 import { statusSchema } from './status.js';
 
 const HOPPING = { solver: { method: 'hop', effort: 'low', rounds: 2 }, hop: { dwellMs: 5, perCycle: 4 } };

@@ -1,5 +1,5 @@
 import type { Config } from '../config/schema.js';
-import { Daemon, type DaemonOptions } from '../control/daemon.js';
+import { Daemon, type DaemonOptions } from '../control/daemon/daemon.js';
 import { messageOf } from '../core/errors.js';
 import { silentLogger } from '../core/logger.js';
 import { appendQuietly } from '../runlog/recorder.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { ATTACKER_KINDS } from '../attackers/config.js';
 import { PRESETS } from '../boards/presets.js';
-import type { DaemonStatus } from '../control/status.js';
+import type { DaemonStatus } from '../control/daemon/status.js';
 import { VERSION } from '../core/version.js';
 import { byParty, mapSurfaces, PARTIES } from '../model/channel.js';
 import { boardIdentitySchema, runEventSchema, type EventOf } from '../runlog/records.js';

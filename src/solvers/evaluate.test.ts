@@ -11,7 +11,7 @@ import type { Action } from '../model/design.js';
 import { blockGrouping, toPattern } from '../model/grouping.js';
 import { evaluate, toPlay } from './evaluate.js';
 import { normalise } from './problem.js';
-import { worstCase } from './worst-case.js';
+import { worstCase } from './certificate/worst-case.js';
 
 /** Raise it for a longer hunt: SCENES=5000. */
 const SCENES = Number(process.env.SCENES ?? 60);

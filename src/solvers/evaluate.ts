@@ -7,7 +7,7 @@ import { levelsOf } from '../model/codebook.js';
 import { DESIGN_FORMAT, type Action, type Design } from '../model/design.js';
 import { toElementStates, toPattern } from '../model/grouping.js';
 import { normalise } from './problem.js';
-import { worstCase, type Play } from './worst-case.js';
+import { worstCase, type Play } from './certificate/worst-case.js';
 
 /** A beamformer saved with four decimals, as MATLAB prints it, can be this much over the power limit. */
 const POWER_ROUNDING = 1e-3;

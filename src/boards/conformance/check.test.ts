@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { surfaceConfig, tapped, UNUSED_URL } from '../../../test-support/boards.js';
 import { VirtualClock } from '../../../test-support/virtual-clock.js';
 import { silentLogger } from '../../core/logger.js';
-import { createEmulator, type EmulatorOptions } from '../../simulation/emulator.js';
+import { createEmulator, type EmulatorOptions } from '../../emulators/emulator.js';
 import { encodeFrame, FrameReader } from '../native/framing.js';
 import { checkBoard } from './check.js';
 

@@ -11,7 +11,7 @@ import { IrsdError } from '../../core/errors.js';
 import { patternToHex } from '../../formats/pattern-text.js';
 import { ratioToDb } from '../../math/units.js';
 import type { Pattern } from '../../model/grouping.js';
-import { formatDuration, print, printable, printJson, remark } from '../output.js';
+import { formatDuration, print, printable, printJson, remark } from '../printing/output.js';
 import { patternSourceOf, type PatternFlags } from './pattern-source.js';
 import { targetOf, type TargetFlags } from './target.js';
 import { untilStopped } from './until-stopped.js';

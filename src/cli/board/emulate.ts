@@ -1,11 +1,11 @@
 import { IrsdError } from '../../core/errors.js';
 import { describeShape } from '../../boards/supervisor.js';
 import { patternToText } from '../../formats/pattern-text.js';
-import { createEmulator, evenFaults, serveEmulator, type EmulatorOptions } from '../../simulation/emulator.js';
-import type { FaultsInput } from '../../simulation/emulator-options.js';
-import { servePowerMeters } from '../../simulation/power-meters.js';
-import { createLogger } from '../logger.js';
-import { print, printable, printJson } from '../output.js';
+import { createEmulator, evenFaults, serveEmulator, type EmulatorOptions } from '../../emulators/emulator.js';
+import type { FaultsInput } from '../../emulators/emulator-options.js';
+import { servePowerMeters } from '../../emulators/power-meters.js';
+import { createLogger } from '../printing/logger.js';
+import { print, printable, printJson } from '../printing/output.js';
 import { stopSignal } from '../signals.js';
 import { accessOf, type MqttFlags } from './flags.js';
 import { untilStopped } from './until-stopped.js';

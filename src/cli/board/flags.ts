@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { MqttAccess } from '../../transports/mqtt-settings.js';
-import { finiteNumber } from '../arguments.js';
+import { finiteNumber } from '../options/arguments.js';
 
 export interface MqttFlags {
   username?: string;

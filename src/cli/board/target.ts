@@ -3,9 +3,9 @@ import type { BoardContext } from '../../boards/open.js';
 import { systemClock } from '../../core/clock.js';
 import { IrsdError } from '../../core/errors.js';
 import { validate } from '../../core/validate.js';
-import { createEmulator } from '../../simulation/emulator.js';
+import { createEmulator } from '../../emulators/emulator.js';
 import type { MqttSettings } from '../../transports/mqtt-settings.js';
-import { createLogger } from '../logger.js';
+import { createLogger } from '../printing/logger.js';
 import { stopSignal } from '../signals.js';
 import { accessOf, type MqttFlags } from './flags.js';
 

@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
-import { examples, finiteNumber, wholeNumber } from '../arguments.js';
+import { examples, finiteNumber, wholeNumber } from '../options/arguments.js';
 import type { BoardFlags } from '../board/actions.js';
 import { addMqttFlags, angles, oneOrTwoNumbers } from '../board/flags.js';
-import { formatTable, print, printJson, remark } from '../output.js';
+import { formatTable, print, printJson, remark } from '../printing/output.js';
 
 const BOARD = '--driver opensourceris --url serial:///dev/ttyUSB0';
 const PATTERN_HELP =

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { systemClock } from '../../core/clock.js';
 import { hasCode } from '../../core/errors.js';
-import { examples } from '../arguments.js';
+import { examples } from '../options/arguments.js';
 import { accessOf, addMqttFlags, type MqttFlags } from '../board/flags.js';
 import { untilStopped } from '../board/until-stopped.js';
-import { print, printable, printJson } from '../output.js';
+import { print, printable, printJson } from '../printing/output.js';
 import { stopSignal } from '../signals.js';
 
 interface BridgeFlags extends MqttFlags {
@@ -16,7 +16,7 @@ async function bridge(boardUrl: string, mqttUrl: string, flags: BridgeFlags): Pr
   const signal = stopSignal();
   const [{ startBridge }, { createLogger }, { SystemdNotifier }] = await Promise.all([
     import('../../boards/bridge.js'),
-    import('../logger.js'),
+    import('../printing/logger.js'),
     import('../../service/systemd.js'),
   ]);
   const options = { access: accessOf(flags), patient: flags.wait, clock: systemClock, logger: createLogger(), signal };

@@ -5,7 +5,7 @@ import { projectRoot } from '../../../test-support/files.js';
 import { variedChannel, withError } from '../../../test-support/varied-channels.js';
 import { compare } from '../../solvers/compare.js';
 import { METHOD_NAMES } from '../../solvers/names.js';
-import { formatComparison } from '../comparison-report.js';
+import { formatComparison } from '../printing/comparison-report.js';
 
 const CHANNEL = join(projectRoot, 'examples/channel.json');
 

@@ -2,10 +2,10 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { didYouMean } from '../../core/suggest.js';
 import { METHOD_NAMES } from '../../solvers/names.js';
 import type { SolverSettings } from '../../solvers/options.js';
-import { examples } from '../arguments.js';
-import { addChannelOptions, loadChannel, type ChannelFlags } from '../channel-options.js';
-import { print, printJson, progressLine } from '../output.js';
-import { addSolverOptions, solverSettingsOf, type SolverFlags } from '../solver-options.js';
+import { examples } from '../options/arguments.js';
+import { addChannelOptions, loadChannel, type ChannelFlags } from '../options/channel-options.js';
+import { print, printJson, progressLine } from '../printing/output.js';
+import { addSolverOptions, solverSettingsOf, type SolverFlags } from '../options/solver-options.js';
 
 interface CompareFlags extends ChannelFlags, SolverFlags {
   methods?: SolverSettings['method'][];
@@ -22,7 +22,7 @@ function methodList(text: string): CompareFlags['methods'] {
 
 async function runCompare(path: string, flags: CompareFlags): Promise<void> {
   const { compare } = await import('../../solvers/compare.js');
-  const { formatComparison } = await import('../comparison-report.js');
+  const { formatComparison } = await import('../printing/comparison-report.js');
   const channel = await loadChannel(path, flags);
   const progress = progressLine();
   const results = await compare(

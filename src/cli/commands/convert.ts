@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { examples } from '../arguments.js';
-import { addChannelOptions, channelOptionsOf, type ChannelFlags } from '../channel-options.js';
-import { printable, remark } from '../output.js';
+import { examples } from '../options/arguments.js';
+import { addChannelOptions, channelOptionsOf, type ChannelFlags } from '../options/channel-options.js';
+import { printable, remark } from '../printing/output.js';
 
 async function runConvert(from: string, to: string, flags: ChannelFlags): Promise<void> {
   const { convertFile } = await import('../../formats/convert.js');

@@ -1,6 +1,6 @@
 import { Argument, Option, type Command } from 'commander';
 import { EFFORTS, METHOD_NAMES } from '../../solvers/names.js';
-import { examples, finiteNumber, wholeNumber } from '../arguments.js';
+import { examples, finiteNumber, wholeNumber } from '../options/arguments.js';
 import type { CtlFlags } from '../ctl/actions.js';
 
 const actions = (): Promise<typeof import('../ctl/actions.js')> => import('../ctl/actions.js');

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, wholeNumber } from '../arguments.js';
+import { examples, wholeNumber } from '../options/arguments.js';
 import { stopSignal } from '../signals.js';
 
 export function defineDemo(program: Command): void {
@@ -10,7 +10,7 @@ export function defineDemo(program: Command): void {
     .addHelpText('after', examples('irsd demo --seed 7'))
     .action(async ({ seed }: { seed: number }) => {
       const signal = stopSignal();
-      const { demonstrate } = await import('../demonstration.js');
+      const { demonstrate } = await import('../tasks/demonstration.js');
       await demonstrate(seed, signal);
     });
 }

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { IrsdError } from '../../core/errors.js';
-import type { Finding } from '../../service/doctor/finding.js';
-import { examples } from '../arguments.js';
-import { print, printable, printJson } from '../output.js';
+import type { Finding } from '../../setup/doctor/finding.js';
+import { examples } from '../options/arguments.js';
+import { print, printable, printJson } from '../printing/output.js';
 import { stopSignal } from '../signals.js';
 
 const LABELS = { ok: 'ok', warning: 'warn', failed: 'FAIL', skipped: 'skip' };
@@ -14,7 +14,7 @@ function printFinding({ outcome, subject, detail, fix }: Finding): void {
 
 async function doctor(path: string, { json }: { json?: boolean }): Promise<void> {
   const signal = stopSignal();
-  const { examine } = await import('../../service/doctor/examine.js');
+  const { examine } = await import('../../setup/doctor/examine.js');
   const findings: Finding[] = [];
   for await (const finding of examine(path, signal)) {
     findings.push(finding);

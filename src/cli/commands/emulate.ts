@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, wholeNumber } from '../arguments.js';
+import { examples, wholeNumber } from '../options/arguments.js';
 import type { EmulateFlags } from '../board/emulate.js';
 import { addMqttFlags } from '../board/flags.js';
 

@@ -1,9 +1,9 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { hasCode, IrsdError } from '../../core/errors.js';
 import type { Estimate } from '../../estimation/estimate.js';
-import { examples, finiteNumber, wholeNumber } from '../arguments.js';
-import { formatTable, print, printable, printJson, remark } from '../output.js';
-import { addSoundingsOptions, loadSoundings, type SoundingsFlags } from '../soundings-options.js';
+import { examples, finiteNumber, wholeNumber } from '../options/arguments.js';
+import { formatTable, print, printable, printJson, remark } from '../printing/output.js';
+import { addSoundingsOptions, loadSoundings, type SoundingsFlags } from '../options/soundings-options.js';
 
 interface EstimateFlags extends SoundingsFlags {
   powerDbm: number;

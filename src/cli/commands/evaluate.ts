@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { hasCode, IrsdError } from '../../core/errors.js';
 import type { Design } from '../../model/design.js';
-import { examples } from '../arguments.js';
-import { addChannelOptions, loadChannel, type ChannelFlags } from '../channel-options.js';
-import { print, printJson } from '../output.js';
+import { examples } from '../options/arguments.js';
+import { addChannelOptions, loadChannel, type ChannelFlags } from '../options/channel-options.js';
+import { print, printJson } from '../printing/output.js';
 
 interface EvaluateFlags extends ChannelFlags {
   design: string;
@@ -14,7 +14,7 @@ async function runEvaluate(path: string, flags: EvaluateFlags): Promise<void> {
   const { evaluate } = await import('../../solvers/evaluate.js');
   const { evaluateMix } = await import('../../solvers/hop/evaluate-mix.js');
   const { readDesign } = await import('../../formats/design-file.js');
-  const { formatDesign } = await import('../design-report.js');
+  const { formatDesign } = await import('../printing/design-report.js');
   const channel = await loadChannel(path, flags);
   const stored = await readDesign(flags.design);
   let design: Design;

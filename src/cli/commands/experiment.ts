@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Shard } from '../../experiments/results.js';
-import { examples, wholeNumber } from '../arguments.js';
-import type { MergeFlags, RunFlags } from '../experiment.js';
+import { examples, wholeNumber } from '../options/arguments.js';
+import type { MergeFlags, RunFlags } from '../tasks/experiment.js';
 
 const MAX_SHARDS = 100_000;
 
@@ -43,7 +43,7 @@ export function defineExperiment(program: Command): void {
     .action(async (file: string, flags: RunFlags) => {
       const { exitSoon, stopSignal } = await import('../signals.js');
       const signal = stopSignal();
-      await (await import('../experiment.js')).runFile(file, flags, signal).finally(exitSoon);
+      await (await import('../tasks/experiment.js')).runFile(file, flags, signal).finally(exitSoon);
     });
 
   experiment
@@ -52,7 +52,7 @@ export function defineExperiment(program: Command): void {
     .argument('<file>', 'the experiment, in YAML or JSON')
     .option('--bench <config>', "take the equipment from a daemon's config, in place of the bench section")
     .addHelpText('after', examples('irsd experiment check configs/experiments/paper.yaml'))
-    .action(async (file: string, flags: RunFlags) => (await import('../experiment.js')).checkFile(file, flags));
+    .action(async (file: string, flags: RunFlags) => (await import('../tasks/experiment.js')).checkFile(file, flags));
 
   const merge = experiment
     .command('merge')
@@ -61,5 +61,7 @@ export function defineExperiment(program: Command): void {
     .option('-o, --out <folder>', 'where the results go; the one folder given, if absent');
   withResultFlags(merge)
     .addHelpText('after', examples('irsd experiment merge results/tournament --report'))
-    .action(async (folders: string[], flags: MergeFlags) => (await import('../experiment.js')).merge(folders, flags));
+    .action(async (folders: string[], flags: MergeFlags) =>
+      (await import('../tasks/experiment.js')).merge(folders, flags),
+    );
 }

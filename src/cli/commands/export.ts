@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
 import type { ExportOptions } from '../../reports/export.js';
-import { examples } from '../arguments.js';
-import { print, remark } from '../output.js';
-import { resolveRun, withRunArgument, type RunsOption } from '../run-argument.js';
+import { examples } from '../options/arguments.js';
+import { print, remark } from '../printing/output.js';
+import { resolveRun, withRunArgument, type RunsOption } from '../options/run-argument.js';
 
 export function defineExport(program: Command): void {
   withRunArgument(program.command('export'), true)

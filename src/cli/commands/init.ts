@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
-import type { InitFlags } from '../init.js';
-import { examples } from '../arguments.js';
+import type { InitFlags } from '../tasks/init.js';
+import { examples } from '../options/arguments.js';
 
 export function defineInit(program: Command): void {
   program
@@ -25,5 +25,5 @@ export function defineInit(program: Command): void {
         'irsd init lab.yaml --board native --url serial:///dev/ttyACM0 --receivers scpi',
       ),
     )
-    .action(async (file: string, flags: InitFlags) => (await import('../init.js')).init(file, flags));
+    .action(async (file: string, flags: InitFlags) => (await import('../tasks/init.js')).init(file, flags));
 }

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { examples } from '../arguments.js';
-import { addChannelOptions, channelOptionsOf, type ChannelFlags } from '../channel-options.js';
-import { print, printJson } from '../output.js';
-import { addSoundingsOptions, soundingsOptionsOf, type SoundingsFlags } from '../soundings-options.js';
+import { examples } from '../options/arguments.js';
+import { addChannelOptions, channelOptionsOf, type ChannelFlags } from '../options/channel-options.js';
+import { print, printJson } from '../printing/output.js';
+import { addSoundingsOptions, soundingsOptionsOf, type SoundingsFlags } from '../options/soundings-options.js';
 
 async function runInspect(paths: string[], flags: ChannelFlags & SoundingsFlags & { json?: boolean }): Promise<void> {
   const { inspectFiles } = await import('../../formats/inspect/index.js');
-  const { formatSummary } = await import('../inspect-report.js');
+  const { formatSummary } = await import('../printing/inspect-report.js');
   let merged: object | undefined;
   for await (const summary of inspectFiles(paths, { ...channelOptionsOf(flags), ...soundingsOptionsOf(flags) })) {
     if (!flags.json) print((merged ? '\n' : '') + formatSummary(summary));

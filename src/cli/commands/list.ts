@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { examples } from '../arguments.js';
-import { formatDuration, formatTable, print, printJson, remark } from '../output.js';
+import { examples } from '../options/arguments.js';
+import { formatDuration, formatTable, print, printJson, remark } from '../printing/output.js';
 
 export function defineList(program: Command): void {
   program

@@ -2,11 +2,11 @@ import type { Command } from 'commander';
 import { hasCode, IrsdError } from '../../core/errors.js';
 import type { ComplexList } from '../../math/complex.js';
 import type { Channel } from '../../model/channel.js';
-import { examples } from '../arguments.js';
-import { addChannelOptions, loadChannel, type ChannelFlags } from '../channel-options.js';
-import { remarkOnFile } from '../file-options.js';
-import { print, printJson } from '../output.js';
-import { addPatternOptions, loadPatterns, type PatternFlags } from '../soundings-options.js';
+import { examples } from '../options/arguments.js';
+import { addChannelOptions, loadChannel, type ChannelFlags } from '../options/channel-options.js';
+import { remarkOnFile } from '../options/file-options.js';
+import { print, printJson } from '../printing/output.js';
+import { addPatternOptions, loadPatterns, type PatternFlags } from '../options/soundings-options.js';
 
 interface PredictFlags extends ChannelFlags, PatternFlags {
   design?: string;
@@ -35,7 +35,7 @@ async function loadBeamformer(channel: Channel, path: string | undefined): Promi
 }
 
 async function runPredict(channelPath: string, patternsPath: string, flags: PredictFlags): Promise<void> {
-  const { predictPowers } = await import('../../estimation/prediction.js');
+  const { predictPowers } = await import('../../estimation/errors/prediction.js');
   const { csvLine } = await import('../../formats/csv-output.js');
   const channel = await loadChannel(channelPath, flags);
   if (flags.intervals && !channel.uncertainty) {

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { VERSION } from '../../core/version.js';
 import type { ReplayOutcome } from '../../reports/replay.js';
-import { examples } from '../arguments.js';
-import { print, printable, printJson, progressLine } from '../output.js';
-import { resolveRun, withRunArgument, type RunsOption } from '../run-argument.js';
+import { examples } from '../options/arguments.js';
+import { print, printable, printJson, progressLine } from '../printing/output.js';
+import { resolveRun, withRunArgument, type RunsOption } from '../options/run-argument.js';
 
 function printOutcome({ runId, version, checked, skipped, different, differences }: ReplayOutcome): void {
   const counts = Object.entries(checked).map(([name, count]) => `${name}: ${count}`);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { examples } from '../arguments.js';
-import { print } from '../output.js';
-import { resolveRun, withRunArgument, type RunsOption } from '../run-argument.js';
+import { examples } from '../options/arguments.js';
+import { print } from '../printing/output.js';
+import { resolveRun, withRunArgument, type RunsOption } from '../options/run-argument.js';
 
 export function defineReport(program: Command): void {
   withRunArgument(program.command('report'), true)

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { examples, wholeNumber } from '../arguments.js';
-import type { RunOptions } from '../run-daemon.js';
+import { examples, wholeNumber } from '../options/arguments.js';
+import type { RunOptions } from '../tasks/run-daemon.js';
 
 export function defineRun(program: Command): void {
   program
@@ -20,7 +20,7 @@ export function defineRun(program: Command): void {
     .action(async (config: string | undefined, options: RunOptions) => {
       const { exitSoon, stopSignal } = await import('../signals.js');
       const signal = stopSignal();
-      const { runDaemon } = await import('../run-daemon.js');
+      const { runDaemon } = await import('../tasks/run-daemon.js');
       await runDaemon(config, options, signal).finally(exitSoon);
     });
 }

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
-import { examples } from '../arguments.js';
-import { resolveRun, withRunArgument, type RunsOption } from '../run-argument.js';
-import type { ShowOptions } from '../show-run.js';
+import { examples } from '../options/arguments.js';
+import { resolveRun, withRunArgument, type RunsOption } from '../options/run-argument.js';
+import type { ShowOptions } from '../tasks/show-run.js';
 
 export function defineShow(program: Command): void {
   withRunArgument(program.command('show'), true)
@@ -12,7 +12,7 @@ export function defineShow(program: Command): void {
     )
     .addHelpText('after', examples('irsd show', 'irsd show latest --events fault,warning'))
     .action(async (name: string, options: RunsOption & ShowOptions) => {
-      const { show } = await import('../show-run.js');
+      const { show } = await import('../tasks/show-run.js');
       await show(await resolveRun(name, options), options);
     });
 }

@@ -1,10 +1,10 @@
 import { Option, type Command } from 'commander';
 import { METHOD_NAMES } from '../../solvers/names.js';
 import type { SolverSettings } from '../../solvers/options.js';
-import { examples } from '../arguments.js';
-import { addChannelOptions, loadChannel, type ChannelFlags } from '../channel-options.js';
-import { print, printJson, progressLine } from '../output.js';
-import { addSolverOptions, solverSettingsOf, type SolverFlags } from '../solver-options.js';
+import { examples } from '../options/arguments.js';
+import { addChannelOptions, loadChannel, type ChannelFlags } from '../options/channel-options.js';
+import { print, printJson, progressLine } from '../printing/output.js';
+import { addSolverOptions, solverSettingsOf, type SolverFlags } from '../options/solver-options.js';
 
 interface SolveFlags extends ChannelFlags, SolverFlags {
   method: SolverSettings['method'];
@@ -16,7 +16,7 @@ interface SolveFlags extends ChannelFlags, SolverFlags {
 async function runSolve(path: string, flags: SolveFlags): Promise<void> {
   const { solve } = await import('../../solvers/solve.js');
   const { readDesign, writeDesign } = await import('../../formats/design-file.js');
-  const { formatDesign } = await import('../design-report.js');
+  const { formatDesign } = await import('../printing/design-report.js');
   const channel = await loadChannel(path, flags);
   const warmStart = flags.warmStart === undefined ? undefined : await readDesign(flags.warmStart);
   const settings = { ...solverSettingsOf(flags), method: flags.method };

@@ -5,7 +5,7 @@ import type { RunRecord } from '../../runlog/records.js';
 import { describeEvent } from '../../service/dashboard/wording.js';
 import type { RequestName } from '../../service/requests.js';
 import type { ServiceStatus } from '../../service/status.js';
-import { print, printable, printJson, progressLine } from '../output.js';
+import { print, printable, printJson, progressLine } from '../printing/output.js';
 import { stopSignal } from '../signals.js';
 import { connect, type ConnectionFlags } from './connect.js';
 import { statusReport } from './status-report.js';

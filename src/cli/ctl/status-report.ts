@@ -1,6 +1,6 @@
 import { describeActivity, describeExperiment, describeRates, linksOf } from '../../service/dashboard/wording.js';
 import type { ServiceStatus } from '../../service/status.js';
-import { formatDuration, printable } from '../output.js';
+import { formatDuration, printable } from '../printing/output.js';
 
 export function statusReport(status: ServiceStatus): string {
   const { certificate, lastResult, channelAgeMs, experiment } = status;

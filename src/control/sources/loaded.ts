@@ -4,9 +4,9 @@ import { IrsdError, messageOf } from '../../core/errors.js';
 import { channelToJson, parseChannel, readChannel } from '../../formats/channel-file.js';
 import type { Channel } from '../../model/channel.js';
 import { appendQuietly } from '../../runlog/recorder.js';
-import type { Bench } from '../bench.js';
-import { channelOptions, fitToBoards } from '../channel-fit.js';
-import type { LoopContext } from '../context.js';
+import type { Bench } from '../bench/bench.js';
+import { channelOptions, fitToBoards } from '../bench/channel-fit.js';
+import type { LoopContext } from '../cycle/context.js';
 import type { ChannelSource, KnownChannel } from './source.js';
 
 /** Polling sees editors' renames and network folders, which change notifications miss. */

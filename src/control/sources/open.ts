@@ -1,6 +1,6 @@
 import type { BenchConfig } from '../../config/schema.js';
-import type { LoopContext } from '../context.js';
-import type { Rig } from '../rig.js';
+import type { LoopContext } from '../cycle/context.js';
+import type { Rig } from '../cycle/rig.js';
 import { openFileSource, openMqttSource } from './loaded.js';
 import { SimulationSource } from './simulation.js';
 import { SoundingSource } from './sounding.js';

@@ -3,10 +3,10 @@ import { channelToJson } from '../../formats/channel-file.js';
 import { seededRandom, type Random } from '../../math/random.js';
 import { regrouped, type Channel } from '../../model/channel.js';
 import { FIXED } from '../../model/grouping.js';
-import { uncertaintyOf, withError } from '../../simulation/channel-error.js';
-import type { Bench } from '../bench.js';
-import { fitToBoards } from '../channel-fit.js';
-import type { LoopContext } from '../context.js';
+import { uncertaintyOf, withError } from '../../room/channel-error.js';
+import type { Bench } from '../bench/bench.js';
+import { fitToBoards } from '../bench/channel-fit.js';
+import type { LoopContext } from '../cycle/context.js';
 import type { ChannelSource, KnownChannel, SourceRequest } from './source.js';
 
 /** Eve's surface as one more wall: at rest, and part of the direct path. */

@@ -7,10 +7,10 @@ import { sleep } from '../../core/clock.js';
 import { IrsdError } from '../../core/errors.js';
 import { silentLogger } from '../../core/logger.js';
 import { seededRandom } from '../../math/random.js';
-import { computeHere } from '../compute-here.js';
-import type { LoopContext } from '../context.js';
-import { ControlLoop } from '../loop.js';
-import { Transmitter } from '../transmitter.js';
+import { computeHere } from '../compute/compute-here.js';
+import type { LoopContext } from '../cycle/context.js';
+import { ControlLoop } from '../cycle/loop.js';
+import { Transmitter } from '../permit/transmitter.js';
 
 const MINUTE_MS = 60_000;
 

@@ -1,17 +1,17 @@
 import type { BenchConfig } from '../../config/schema.js';
 import { IrsdError } from '../../core/errors.js';
-import { hasDrifted } from '../../estimation/agreement.js';
-import { runCampaign } from '../../estimation/campaign.js';
+import { hasDrifted } from '../../estimation/errors/agreement.js';
+import { runCampaign } from '../../estimation/training/campaign.js';
 import type { Estimate } from '../../estimation/estimate.js';
-import type { Probe, SoundingSetup } from '../../estimation/training.js';
+import type { Probe, SoundingSetup } from '../../estimation/training/training.js';
 import { channelToJson } from '../../formats/channel-file.js';
 import { seededRandom, type Random } from '../../math/random.js';
 import { mapSurfaces, PARTIES, type Channel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { toPattern } from '../../model/grouping.js';
 import type { Sounding } from '../../model/reading.js';
-import type { LoopContext } from '../context.js';
-import type { Measurement, Rig } from '../rig.js';
+import type { LoopContext } from '../cycle/context.js';
+import type { Measurement, Rig } from '../cycle/rig.js';
 import type { ChannelSource, KnownChannel, SourceRequest } from './source.js';
 
 const PULSE_MS = 500;

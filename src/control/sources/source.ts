@@ -1,6 +1,6 @@
-import type { Probe } from '../../estimation/training.js';
+import type { Probe } from '../../estimation/training/training.js';
 import type { Channel } from '../../model/channel.js';
-import type { Measurement } from '../rig.js';
+import type { Measurement } from '../cycle/rig.js';
 
 export interface KnownChannel {
   channel: Channel;

@@ -6,7 +6,7 @@ import { complexList, VariableFinder } from '../arrays/finder.js';
 import { MAX_ARRAY_VALUES } from '../limits.js';
 import { listed, refuse, refuseSize } from '../refusal.js';
 import { channelHeaderSchema, noiseOf, type ChannelDocument, type ChannelHeader } from './document.js';
-import { arrangeGains, missingGains, type StoredGains } from './layout.js';
+import { arrangeGains, missingGains, type StoredGains } from './axes.js';
 import { DIRECT, GAIN_NAMES, SURFACE, surfaceArrays, type ChannelForm } from './names.js';
 import type { ChannelOptions } from './options.js';
 import { conjugated, ownNameOf } from './own-names.js';

@@ -9,7 +9,7 @@ import { MAX_CELLS, MAX_LEVELS } from '../../model/limits.js';
 import { uncertaintySchema } from '../../model/uncertainty.js';
 import { MAX_ABS_DBM, MAX_AMPLITUDE } from '../limits.js';
 import { refuse } from '../refusal.js';
-import { checkAmplitudes, type Gain, type Gains } from './layout.js';
+import { checkAmplitudes, type Gain, type Gains } from './axes.js';
 import { CHANNEL_FORMAT, DIRECT, OWNER, SURFACE, surfaceArrays, type ChannelForm, type GainName } from './names.js';
 import type { ChannelOptions } from './options.js';
 

@@ -4,7 +4,7 @@ import { validate } from '../../core/validate.js';
 import { complexFromJson, complexToJson, isMapping, type Nested } from '../arrays/json-arrays.js';
 import { listed, quoted, refuse } from '../refusal.js';
 import { channelHeaderSchema, type ChannelDocument, type ChannelHeader } from './document.js';
-import { arrangeGains, type StoredGains } from './layout.js';
+import { arrangeGains, type StoredGains } from './axes.js';
 import { GAIN_NAMES, type ChannelForm, type GainName } from './names.js';
 import type { ChannelOptions } from './options.js';
 import { conjugated, ownNameOf } from './own-names.js';

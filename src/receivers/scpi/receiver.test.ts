@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { openTestReceiver } from '../../../test-support/receivers.js';
 import { startInstrument } from '../../../test-support/scpi-instrument.js';
-import { ANALYSER_IDENTITY as IDENTITY } from '../../simulation/devices/analyser.js';
+import { ANALYSER_IDENTITY as IDENTITY } from '../../emulators/devices/analyser.js';
 import { freePort, until } from '../../../test-support/wait.js';
 
 const TRACE = 'TRAC:DATA? TRACE1';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { blockOf, realsOf } from '../../simulation/devices/analyser.js';
+import { blockOf, realsOf } from '../../emulators/devices/analyser.js';
 import { IrsdError } from '../../core/errors.js';
 import { MAX_RESPONSE_BYTES, ResponseReader, type Response } from './responses.js';
 import { gainOf, numbersIn, powerDbmOf } from './trace.js';

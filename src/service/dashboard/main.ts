@@ -1,5 +1,5 @@
 // The page asks for news several times a second, which also tells it when the daemon has gone.
-import type { PublishedDesign } from '../../control/transmitter.js';
+import type { PublishedDesign } from '../../control/permit/transmitter.js';
 import type { RunRecord } from '../../runlog/records.js';
 import type { ServiceStatus } from '../status.js';
 import { hasToken, keepToken, query, Refused } from './api.js';

@@ -1,4 +1,4 @@
-import type { PublishedDesign } from '../../control/transmitter.js';
+import type { PublishedDesign } from '../../control/permit/transmitter.js';
 import type { ServiceStatus, SurfaceView } from '../status.js';
 import { colourOf, create, element, setChildren, setText } from './page.js';
 

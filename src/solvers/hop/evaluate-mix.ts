@@ -6,10 +6,10 @@ import { levelsOf } from '../../model/codebook.js';
 import type { Design, MixedAction } from '../../model/design.js';
 import { toElementStates, toPattern } from '../../model/grouping.js';
 import { evaluate, toPlay } from '../evaluate.js';
-import { sumsOf } from '../game/pattern-search.js';
-import type { Mix } from '../game/restricted-game.js';
+import { sumsOf } from '../paper/game/pattern-search.js';
+import type { Mix } from '../paper/game/restricted-game.js';
 import { normalise, type Problem } from '../problem.js';
-import type { Play } from '../worst-case.js';
+import type { Play } from '../certificate/worst-case.js';
 import { boundMix } from './mix-bound.js';
 import { canEnumerateReplies, climbedReplies, exactReply, replySearch } from './mix-reply.js';
 

@@ -2,11 +2,11 @@ import { dot, multiply } from '../../math/complex.js';
 import type { Random } from '../../math/random.js';
 import { PARTIES } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
-import { ascend, distinct, enumerate, patternCount } from '../game/pattern-search.js';
-import type { Found, Packed, PatternSearch } from '../game/pattern-search.js';
-import type { Mix } from '../game/restricted-game.js';
+import { ascend, distinct, enumerate, patternCount } from '../paper/game/pattern-search.js';
+import type { Found, Packed, PatternSearch } from '../paper/game/pattern-search.js';
+import type { Mix } from '../paper/game/restricted-game.js';
 import type { Problem } from '../problem.js';
-import { withSurface, type Play } from '../worst-case.js';
+import { withSurface, type Play } from '../certificate/worst-case.js';
 import { rateWithMargin } from './payoff.js';
 
 /** Up to this many, Eve's reply to a mix is found by trying every pattern, which is also its proof. */

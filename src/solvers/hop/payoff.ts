@@ -1,12 +1,12 @@
 // The rate of one action under one pattern of Eve's. Gains are packed as Bob's row and then Eve's.
 import type { Objective } from '../../math/bfgs.js';
 import { realDot } from '../../math/real-vector.js';
-import { powerWithMargin } from '../contest/contest.js';
-import type { Strategy } from '../game/informed-game.js';
-import type { Packed } from '../game/pattern-search.js';
-import type { Mix } from '../game/restricted-game.js';
+import { powerWithMargin } from '../certificate/contest.js';
+import type { Strategy } from '../paper/game/informed-game.js';
+import type { Packed } from '../paper/game/pattern-search.js';
+import type { Mix } from '../paper/game/restricted-game.js';
 import type { Problem } from '../problem.js';
-import type { Play } from '../worst-case.js';
+import type { Play } from '../certificate/worst-case.js';
 
 /** An action: a pattern of Bob's with its gains, and a beamformer of unit norm. */
 export interface Hop extends Strategy {

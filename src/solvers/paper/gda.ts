@@ -4,7 +4,7 @@ import { conjugate, outerGram } from '../../math/hermitian.js';
 import { byParty, PARTIES, type ByParty } from '../../model/channel.js';
 import type { Solver } from '../options.js';
 import { normalise, type Problem } from '../problem.js';
-import { BUILT_IN_SOLVER } from '../sdp/solver.js';
+import { BUILT_IN_SOLVER } from './sdp/solver.js';
 import { requireElementsWithin } from '../size-limit.js';
 import { iterate, type Moves } from './iterate.js';
 import { allowedReflections, forUnitModulus, toUnitModulus, type PhaseSet } from './phases.js';

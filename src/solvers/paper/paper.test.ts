@@ -9,8 +9,8 @@ import { idealCodebook, levelsOf, quantise, reflectionsOf } from '../../model/co
 import { evaluate } from '../evaluate.js';
 import { solverSettingsSchema } from '../options.js';
 import { normalise } from '../problem.js';
-import { normaliseRows } from '../sdp/relaxation.js';
-import { BUILT_IN_SOLVER } from '../sdp/solver.js';
+import { normaliseRows } from './sdp/relaxation.js';
+import { BUILT_IN_SOLVER } from './sdp/solver.js';
 import { solve } from '../solve.js';
 import { bobGradient, eveAscent, liftedSecrecy } from './gda.js';
 import { phaseSet, toUnitModulus } from './phases.js';

@@ -6,7 +6,7 @@ import { byParty, type ByParty, type Party } from '../../model/channel.js';
 import { bestBeamformer } from '../beamformer.js';
 import type { SolverSettings } from '../options.js';
 import type { Problem } from '../problem.js';
-import { relativeGap, type Relaxation, type RelaxationSolver } from '../sdp/relaxation.js';
+import { relativeGap, type Relaxation, type RelaxationSolver } from './sdp/relaxation.js';
 import { forUnitModulus, phaseSet, type PhaseSet } from './phases.js';
 import { gainsAt, liftedRows, rivalOf, type Position } from './position.js';
 import { bestDraw } from './randomise.js';

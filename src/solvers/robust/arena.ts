@@ -2,7 +2,7 @@ import { Bfgs, type BfgsLimits } from '../../math/bfgs.js';
 import type { Complex } from '../../math/complex.js';
 import { byParty, type ByParty } from '../../model/channel.js';
 import type { Codebook } from '../../model/codebook.js';
-import type { Contest } from '../contest/contest.js';
+import type { Contest } from '../certificate/contest.js';
 import type { Problem } from '../problem.js';
 import { addPattern, addRow, packRows, project, swapReceivers } from './rows.js';
 import type { Beam, PackedSurface, Rows } from './rows.js';

@@ -1,7 +1,7 @@
 import { IrsdError } from '../../core/errors.js';
 import { PARTIES, type Channel, antennasOf } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
-import type { Thoroughness } from '../contest/search.js';
+import type { Thoroughness } from '../certificate/search.js';
 import type { SolverSettings } from '../options.js';
 
 export interface Plan {

@@ -1,7 +1,7 @@
 import { levelsOf } from '../../model/codebook.js';
-import { linearGains, pointOf, type Contest, type Direction } from '../contest/contest.js';
-import { boundSector } from '../contest/sector.js';
-import { priceMoves, Variations } from '../contest/variations.js';
+import { linearGains, pointOf, type Contest, type Direction } from '../certificate/contest.js';
+import { boundSector } from '../certificate/sector.js';
+import { priceMoves, Variations } from '../certificate/variations.js';
 import { copyOf, type Arena, type Candidate } from './arena.js';
 import type { Pool } from './pool.js';
 

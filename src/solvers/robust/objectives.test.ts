@@ -3,8 +3,8 @@ import { variedChannel, withError } from '../../../test-support/varied-channels.
 import { seededRandom } from '../../math/random.js';
 import { levelsOf } from '../../model/codebook.js';
 import { normalise } from '../problem.js';
-import { contestFor, withSurface } from '../worst-case.js';
-import { advantageAt, pointOf } from '../contest/contest.js';
+import { contestFor, withSurface } from '../certificate/worst-case.js';
+import { advantageAt, pointOf } from '../certificate/contest.js';
 import { anneal, followingBeam } from './anneal.js';
 import { Arena, type BeamObjective } from './arena.js';
 import { Metric } from './metric.js';

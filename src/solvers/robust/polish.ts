@@ -1,6 +1,6 @@
 import type { Random } from '../../math/random.js';
 import type { Budget } from '../budget.js';
-import { searchContest } from '../contest/search.js';
+import { searchContest } from '../certificate/search.js';
 import { copyOf, type Arena, type BeamObjective, type Candidate } from './arena.js';
 import { promisingMoves, varyPattern } from './moves.js';
 import { Pool } from './pool.js';

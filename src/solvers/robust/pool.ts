@@ -1,4 +1,4 @@
-import { powerWithMargin, type Point } from '../contest/contest.js';
+import { powerWithMargin, type Point } from '../certificate/contest.js';
 import type { Arena, Candidate } from './arena.js';
 import { slopeAt } from './replies.js';
 import { addPattern, project, pullBack, type Beam, type Rows } from './rows.js';

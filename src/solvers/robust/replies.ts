@@ -1,5 +1,5 @@
-import { advantageAt, climb, extremePattern, powerWithMargin } from '../contest/contest.js';
-import type { Choice, Contest } from '../contest/contest.js';
+import { advantageAt, climb, extremePattern, powerWithMargin } from '../certificate/contest.js';
+import type { Choice, Contest } from '../certificate/contest.js';
 
 /** How many of the ring's peaks are followed uphill. */
 const CLIMBED = 3;

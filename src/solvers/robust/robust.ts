@@ -6,7 +6,7 @@ import { Budget } from '../budget.js';
 import { evaluate, toAction } from '../evaluate.js';
 import type { Solver, SolverSettings, WarmStart } from '../options.js';
 import { hedge, normalise, type Problem } from '../problem.js';
-import type { Play } from '../worst-case.js';
+import type { Play } from '../certificate/worst-case.js';
 import { Arena } from './arena.js';
 import { planFor, type Plan } from './effort.js';
 import type { Scored } from './polish.js';

@@ -1,7 +1,7 @@
 import type { ComplexVector } from '../../math/complex.js';
 import type { ByParty } from '../../model/channel.js';
 import type { Codebook } from '../../model/codebook.js';
-import type { Contest } from '../contest/contest.js';
+import type { Contest } from '../certificate/contest.js';
 
 /**
  * Gains from each antenna to both receivers, packed for the inner loops: for each row and then each antenna,

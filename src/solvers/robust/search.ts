@@ -1,6 +1,6 @@
 import type { Random } from '../../math/random.js';
 import type { Budget } from '../budget.js';
-import type { Thoroughness } from '../contest/search.js';
+import type { Thoroughness } from '../certificate/search.js';
 import type { Arena, Candidate } from './arena.js';
 import { polish, type Finish, type Scored } from './polish.js';
 import { ringOfReplies } from './replies.js';

@@ -1,7 +1,7 @@
 import type { Random } from '../../math/random.js';
 import { levelsOf } from '../../model/codebook.js';
-import { climb, type Contest } from '../contest/contest.js';
-import { searchContest, type Thoroughness } from '../contest/search.js';
+import { climb, type Contest } from '../certificate/contest.js';
+import { searchContest, type Thoroughness } from '../certificate/search.js';
 import { copyOf, normaliseBeam, type Arena, type Candidate } from './arena.js';
 import { Follower } from './follower.js';
 import { Surrogate } from './surrogate.js';

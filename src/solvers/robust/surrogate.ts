@@ -1,4 +1,4 @@
-import type { Contest } from '../contest/contest.js';
+import type { Contest } from '../certificate/contest.js';
 import type { Arena } from './arena.js';
 import { project, pullBack, type Beam, type Rows } from './rows.js';
 

@@ -5,7 +5,7 @@ import { levelsOf } from '../../model/codebook.js';
 import { toElementStates } from '../../model/grouping.js';
 import type { WarmStart } from '../options.js';
 import { normalise } from '../problem.js';
-import { worstCase } from '../worst-case.js';
+import { worstCase } from '../certificate/worst-case.js';
 import type { Arena, Candidate } from './arena.js';
 import type { Scored } from './polish.js';
 import { fromBeam, toBeam } from './rows.js';

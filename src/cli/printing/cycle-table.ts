@@ -1,0 +1,28 @@
+import type { Activity } from '../../control/cycle/context.js';
+import { print, progressLine, type ProgressLine } from './output.js';
+
+export const formatRate = (rate: number | undefined): string => rate?.toFixed(2) ?? '-';
+
+/** Prints the header with the first row, so that rows can appear as cycles end. */
+export function liveTable(header: readonly string[]): (row: readonly string[]) => void {
+  const line = (cells: readonly string[]): string =>
+    cells.map((cell, column) => cell.padStart(Math.max(7, header[column].length))).join('  ');
+  let started = false;
+  return (row) => {
+    if (!started) print(line(header));
+    started = true;
+    print(line(row));
+  };
+}
+
+/** Shows the progress of long soundings and solves. */
+export function activityReporter(): (activity: Activity) => void {
+  let shown: { phase: string; line: ProgressLine } | undefined;
+  return ({ phase, fraction }) => {
+    if (phase !== shown?.phase) {
+      shown?.line.finish();
+      shown = { phase, line: progressLine() };
+    }
+    if (fraction !== undefined && phase !== 'playing') shown.line.update(phase, fraction);
+  };
+}

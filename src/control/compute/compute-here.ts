@@ -1,0 +1,22 @@
+import { estimateChannel } from '../../estimation/estimate.js';
+import { evaluate } from '../../solvers/evaluate.js';
+import { evaluateMix } from '../../solvers/hop/evaluate-mix.js';
+import { solve } from '../../solvers/solve.js';
+import type { Compute, JobControl, Jobs } from './compute.js';
+
+type Handlers = {
+  [Name in keyof Jobs]: (
+    input: Jobs[Name]['input'],
+    control: JobControl,
+  ) => Jobs[Name]['output'] | Promise<Jobs[Name]['output']>;
+};
+
+const handlers: Handlers = {
+  solve: ({ channel, settings, ...context }, { onProgress }) => solve(channel, settings, { ...context, onProgress }),
+  evaluate: ({ channel, action }) =>
+    'mix' in action && action.mix ? evaluateMix(channel, action.mix) : evaluate(channel, action),
+  estimate: ({ setup, soundings, seed }) => estimateChannel(setup, soundings, { seed }),
+};
+
+/** Blocks the calling thread, so it is for threads that hold no port. */
+export const computeHere: Compute = async (name, input, control = {}) => handlers[name](input, control);

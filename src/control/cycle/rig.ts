@@ -1,0 +1,132 @@
+import { randomBytes } from 'node:crypto';
+import type { BoardEvent } from '../../boards/board.js';
+import { sleep, throwIfAborted } from '../../core/clock.js';
+import { hasCode, IrsdError } from '../../core/errors.js';
+import type { Probe } from '../../estimation/training/training.js';
+import { toList, type ComplexList } from '../../math/complex.js';
+import { byParty, mapSurfaces, PARTIES, uniformBeamformer, type ByParty, type Party } from '../../model/channel.js';
+import { samePattern, toElementStates, ungrouped, type Pattern } from '../../model/grouping.js';
+import type { Reading, ReadingKind, Sounding } from '../../model/reading.js';
+import { appendQuietly } from '../../runlog/recorder.js';
+import type { Purpose } from '../../runlog/records.js';
+import type { Bench } from '../bench/bench.js';
+import type { LoopContext } from './context.js';
+
+export interface Measurement extends Sounding {
+  readings: ByParty<Reading>;
+  /** Of its event in the run log. */
+  seq: number;
+}
+
+/** A lost link fails at once, so with no pause a moment's outage would use up the retries and cost a whole sounding. */
+const RECONNECT_MS = 1000;
+
+const MOVE_REASONS: Partial<Record<Purpose, string>> = {
+  training: 'the channel is being sounded',
+  tracking: 'the channel is being probed',
+  manual: 'a pattern was set by hand',
+};
+
+/** Waits for both, even if one fails, so that nothing is left in flight. */
+async function forBoth<T>(work: (party: Party) => Promise<T>): Promise<ByParty<T>> {
+  const started = byParty(work);
+  await Promise.allSettled([started.bob, started.eve]);
+  return { bob: await started.bob, eve: await started.eve };
+}
+
+/** Moves the bench's surfaces and reads its receivers, logging each step and telling the transmitter first. */
+export class Rig {
+  /** The last acknowledged patterns. One is absent while a command is in flight, and after a failure. */
+  readonly held: Partial<ByParty<Pattern>> = {};
+  private readonly requestPrefix = randomBytes(4).toString('hex');
+  private requests = 0;
+  private disturbances = 0;
+
+  constructor(
+    readonly bench: Bench,
+    private readonly retries: number,
+    private readonly context: LoopContext,
+  ) {
+    const { antennas, powerDbm, noiseDbm, receivers } = bench;
+    const surfaces = mapSurfaces(bench.surfaces, ({ board, codebook, grouping }, owner) => {
+      board.onEvent((event) => this.onBoardEvent(owner, event));
+      return { ...board.identity, codebook: toList(codebook), elementOf: [...grouping.elementOf] };
+    });
+    const labels =
+      receivers && byParty((party) => ({ label: receivers[party].label, reading: receivers[party].reading }));
+    context.log.append({ type: 'bench', antennas, powerDbm, noiseDbm, surfaces, receivers: labels });
+  }
+
+  get kinds(): ByParty<ReadingKind> {
+    return byParty((party) => this.bench.receivers?.[party].reading ?? 'power');
+  }
+
+  /** Refuses a pattern of the wrong size, or with a state that the board lacks. `source` names it. */
+  check(owner: Party, pattern: Pattern, source: string): void {
+    const identity = this.bench.surfaces[owner]?.board.identity;
+    if (!identity) throw new IrsdError('bad-input', `${source}: the config has no surfaces.${owner}`);
+    toElementStates(ungrouped(identity.rows * identity.columns), identity.levels, pattern, source);
+  }
+
+  /** Resolves once the board has acknowledged. Does nothing for a surface that the bench lacks. */
+  async apply(owner: Party, pattern: Pattern, purpose: Purpose, signal?: AbortSignal): Promise<void> {
+    throwIfAborted(signal);
+    const surface = this.bench.surfaces[owner];
+    const held = this.held[owner];
+    const unchanged = held !== undefined && samePattern(held, pattern);
+    if (!surface || (unchanged && surface.board.status().state === 'ready')) return;
+    const { log, transmitter } = this.context;
+    // Between hops the transmitter is silent anyway.
+    if (owner === 'bob' && !unchanged && purpose !== 'hop') {
+      transmitter.object('moved', MOVE_REASONS[purpose] ?? 'the design is changing');
+    }
+    const command = log.append({ type: 'command', surface: owner, purpose, states: [...pattern] });
+    delete this.held[owner];
+    const acknowledgement = await surface.board.apply(pattern, signal);
+    this.held[owner] = pattern;
+    // Simulated receivers cannot see a real board's cells, so they take its word.
+    if (!surface.emulator) this.bench.scene?.latch(owner, pattern);
+    log.append({ type: 'ack', surface: owner, command, ...acknowledgement });
+  }
+
+  /** Sets the surfaces and reads both receivers. Eve's surface rests in state 0 if the probe leaves it out. */
+  async measure(probe: Probe, purpose: Purpose, signal?: AbortSignal): Promise<Measurement> {
+    const resting = this.bench.surfaces.eve?.grouping.elementOf.map(() => 0) ?? [];
+    for (let attempt = 0; ; attempt++) {
+      await forBoth((owner) => this.apply(owner, probe.patterns[owner] ?? resting, purpose, signal));
+      try {
+        const readings = await this.read(probe.beamformer, signal);
+        const seq = this.context.log.append({ type: 'reading', purpose, beamformer: probe.beamformer, readings });
+        return { ...probe, readings, seq };
+      } catch (error) {
+        if (attempt >= this.retries || !hasCode(error, 'timeout', 'receiver', 'link', 'board')) throw error;
+        this.context.log.append({ type: 'fault', source: 'receivers', cause: error.message, recovery: 'read again' });
+        if (error.code === 'link') await sleep(this.context.clock, RECONNECT_MS, signal);
+      }
+    }
+  }
+
+  private async read(given: ComplexList | undefined, signal?: AbortSignal): Promise<ByParty<Reading>> {
+    const { receivers, settleMs, antennas, powerDbm } = this.bench;
+    if (!receivers) throw new IrsdError('bad-input', 'a measurement needs a "receivers" section in the config');
+    const needsPilot = PARTIES.some((party) => receivers[party].reading === 'power');
+    const beamformer = needsPilot ? (given ?? toList(uniformBeamformer(antennas, powerDbm))) : undefined;
+    const disturbances = this.disturbances;
+    if (beamformer) this.context.transmitter.pilot(beamformer);
+    if (settleMs > 0) await sleep(this.context.clock, settleMs, signal);
+    const request = { id: `${this.requestPrefix}-${this.requests++}`, beamformer };
+    const readings = await forBoth((party) => receivers[party].read(request, signal));
+    if (disturbances !== this.disturbances) throw new IrsdError('board', 'a board lost its state during the reading');
+    return readings;
+  }
+
+  private onBoardEvent(surface: Party, event: BoardEvent): void {
+    const { log, transmitter } = this.context;
+    if (event.type === 'fault') return appendQuietly(log, { ...event, source: `${surface} board` });
+    if (event.state === 'unknown') this.disturbances++;
+    appendQuietly(log, { type: 'board', surface, state: event.state, cause: event.cause });
+    if (surface === 'eve') return;
+    if (event.state === 'unknown') transmitter.object('board', "the state of Bob's board is unknown");
+    else transmitter.clear('board');
+  }
+}

@@ -1,0 +1,342 @@
+import type { Attacker } from '../../attackers/attacker.js';
+import { builtInAttackerSchema } from '../../attackers/config.js';
+import { createAttacker } from '../../attackers/create.js';
+import type { Config } from '../../config/schema.js';
+import { systemClock, type Clock } from '../../core/clock.js';
+import { Emitter } from '../../core/emitter.js';
+import { hasCode, IrsdError, messageOf } from '../../core/errors.js';
+import { silentLogger, type Logger } from '../../core/logger.js';
+import { withoutSecrets } from '../../core/secrets.js';
+import { validate } from '../../core/validate.js';
+import { secureRandom } from '../../math/random.js';
+import { mapSurfaces, type Party } from '../../model/channel.js';
+import type { Pattern } from '../../model/grouping.js';
+import { appendQuietly } from '../../runlog/recorder.js';
+import type { RunLog } from '../../runlog/writer.js';
+import { solverSettingsSchema } from '../../solvers/options.js';
+import { checkChannelFiles } from '../bench/channel-fit.js';
+import type { Activity } from '../cycle/context.js';
+import { ControlLoop, type CycleResult } from '../cycle/loop.js';
+import { park } from './park.js';
+import { checkReload } from './reload.js';
+import { Session } from './session.js';
+import { Scheduler } from './scheduler.js';
+import { benchStatus, type DaemonStatus } from './status.js';
+
+const DEFAULT_INTERVAL_MS = 1000;
+const FIRST_RETRY_MS = 250;
+const LAST_RETRY_MS = 2000;
+const REOPEN_TO_PARK_MS = 1000;
+/** A run of a set length gives up after this many failures in a row; an open-ended one never does. */
+const MAX_FAILURES = 3;
+
+export interface DaemonOptions {
+  /** Stop after this many cycles. */
+  cycles?: number;
+  /** Stops the daemon cleanly. */
+  signal?: AbortSignal;
+  logger?: Logger;
+  clock?: Clock;
+  /** Awaited after each cycle. */
+  onCycle?: (result: CycleResult, loop: ControlLoop) => void | Promise<void>;
+}
+
+/** Repeats the cycle, recovers from its failures, and takes an operator's requests between cycles. */
+export class Daemon {
+  readonly activities = new Emitter<Activity>();
+  private readonly clock: Clock;
+  private readonly scheduler: Scheduler;
+  private session!: Session;
+  private loop: ControlLoop | undefined;
+  private activity: Activity = { phase: 'starting' };
+  private progressMs: number;
+  private cycles = 0;
+  private failures = 0;
+  private failure: string | undefined;
+  /** After a request, bad input may be the request's and not the config's, and must not end the run. */
+  private wasSteered = false;
+  private lastResult: CycleResult | undefined;
+
+  private constructor(
+    private settings: Config,
+    private attacker: Attacker,
+    private readonly options: DaemonOptions,
+  ) {
+    this.clock = options.clock ?? systemClock;
+    this.scheduler = new Scheduler(this.clock);
+    this.progressMs = this.clock.monotonicMs();
+  }
+
+  /** Checks the input, then opens the log, the broker and the bench. Call `serve` next. */
+  static async open(config: Config, options: DaemonOptions = {}): Promise<Daemon> {
+    await checkChannelFiles(config);
+    const daemon = new Daemon(config, await createAttacker(config.attacker), options);
+    const { logger = silentLogger, signal } = options;
+    const statusDetails = (): object => daemon.summary();
+    daemon.session = await Session.open(config, { clock: daemon.clock, logger, signal, statusDetails });
+    daemon.log.records.subscribe(({ type }) => type === 'board' && daemon.session.publishStatus());
+    try {
+      await daemon.openLoop(signal);
+    } catch (error) {
+      await daemon.session.close({ reason: hasCode(error, 'stopped') ? 'stopped' : 'failed', cause: messageOf(error) });
+      // No command was sent, and systemd starts irsd again every few seconds for as long as a board is missing.
+      daemon.log.discard();
+      throw error;
+    }
+    return daemon;
+  }
+
+  get config(): Config {
+    return this.settings;
+  }
+
+  get log(): RunLog {
+    return this.session.log;
+  }
+
+  get broker(): Session['broker'] {
+    return this.session.broker;
+  }
+
+  /** How long the loop has shown no progress. A missing board does not raise it; a wedged loop does. */
+  get silentMs(): number {
+    return this.clock.monotonicMs() - this.progressMs;
+  }
+
+  /** Runs until stopped or done, then closes everything. Rejects with the failure that ended it. */
+  async serve(): Promise<void> {
+    const { signal } = this.options;
+    const stop = (): void => this.stop();
+    signal?.addEventListener('abort', stop);
+    if (signal?.aborted) stop();
+    try {
+      await this.scheduler.run({
+        cycle: (interruption) => this.attemptCycle(interruption),
+        pulse: (waiting) => this.report({ phase: waiting ? 'waiting' : 'idle' }),
+      });
+    } catch (error) {
+      await this.shutDown('failed', messageOf(error));
+      throw error;
+    } finally {
+      signal?.removeEventListener('abort', stop);
+    }
+    await this.shutDown(
+      this.scheduler.stopped ? 'stopped' : 'finished',
+      signal?.aborted ? messageOf(signal.reason) : undefined,
+    );
+  }
+
+  stop(): void {
+    this.scheduler.stop();
+  }
+
+  status(): DaemonStatus {
+    const { transmitter, broker } = this.session;
+    return {
+      runId: this.log.runId,
+      activity: this.activity,
+      paused: this.scheduler.paused,
+      cycles: this.cycles,
+      method: this.settings.solver.method,
+      attacker: this.attacker.name,
+      certificate: transmitter.certificate,
+      design: transmitter.published,
+      ...benchStatus(this.loop, this.clock),
+      broker: broker && { label: broker.session.label, connected: broker.session.connected },
+      lastResult: this.lastResult,
+      failure: this.failure,
+    };
+  }
+
+  /** Leaves the last design on the board. */
+  pause(): Promise<void> {
+    return this.exclusive('pause', undefined, async (signal) => {
+      if (this.scheduler.paused) return;
+      this.setPaused(true);
+      await this.loop?.restore(signal);
+    });
+  }
+
+  resume(): void {
+    this.note('resume');
+    this.setPaused(false);
+    this.scheduler.wake();
+  }
+
+  /** Sounds, or reads the channel file again, in a cycle that starts now, even while paused. */
+  soundNow(): void {
+    this.note('sound');
+    this.loop?.source.refresh();
+    this.scheduler.wake();
+  }
+
+  /** Changes some of the solver's settings, such as `{ method: 'hop' }`. */
+  setSolver(changes: object): void {
+    const solver = validate(solverSettingsSchema, { ...this.settings.solver, ...changes }, 'solver');
+    this.note('solver', solver);
+    this.settings = { ...this.settings, solver };
+    if (this.activity.phase === 'solving') this.scheduler.interruptCycle();
+    this.scheduler.wakeUnlessPaused();
+  }
+
+  /** Built-in kinds only: a request may come from the network, and a module is code. */
+  async setAttacker(value: unknown): Promise<void> {
+    const attacker = validate(builtInAttackerSchema, value, 'attacker');
+    if ('states' in attacker && attacker.states) this.loop?.rig.check('eve', attacker.states, 'states');
+    this.attacker = await createAttacker(attacker);
+    this.note('attacker', attacker);
+    this.settings = { ...this.settings, attacker };
+    this.scheduler.wakeUnlessPaused();
+  }
+
+  /** Pauses, so that the pattern stays until `resume`. */
+  async setPattern(owner: Party, pattern: Pattern): Promise<void> {
+    this.openedLoop().rig.check(owner, pattern, 'pattern');
+    await this.exclusive('pattern', { surface: owner }, async (signal) => {
+      this.setPaused(true);
+      await this.openedLoop().rig.apply(owner, pattern, 'manual', signal);
+    });
+  }
+
+  /** A config that is bad, or whose bench does not open, is refused, and the old one runs on. */
+  async reload(next: Config): Promise<void> {
+    const { reopens } = await checkReload(this.settings, next);
+    const attacker = await createAttacker(next.attacker);
+    const adopt = (): void => {
+      [this.settings, this.attacker] = [next, attacker];
+      this.scheduler.wakeUnlessPaused();
+    };
+    if (!reopens) {
+      this.loop?.checkPatterns(next);
+      this.note('reload', next);
+      return adopt();
+    }
+    await this.exclusive('reload', next, async (signal) => {
+      await this.closeLoop('the config is being reloaded');
+      await this.openLoop(signal, next);
+      adopt();
+    });
+  }
+
+  /** Closes the bench while `task` runs, so that an experiment can open the same ports. `pulse` shows progress. */
+  lend<T>(reason: string, task: (signal: AbortSignal, pulse: () => void) => Promise<T>): Promise<T> {
+    return this.exclusive('lend', { reason }, async (signal) => {
+      await this.closeLoop(reason);
+      return this.session.lendTopics(() => task(signal, () => this.report({ phase: 'waiting' })));
+    });
+  }
+
+  private async attemptCycle(signal: AbortSignal): Promise<number | undefined> {
+    const { solver, hop, intervalMs } = this.settings;
+    try {
+      const loop = this.loop ?? (await this.openLoop(signal));
+      const result = await loop.cycle({ cycle: this.cycles, solver, hop, attacker: this.attacker }, signal);
+      if (!result) return Infinity;
+      [this.failures, this.failure, this.lastResult] = [0, undefined, result];
+      this.cycles++;
+      this.session.publishStatus();
+      await this.options.onCycle?.(result, loop);
+      if (this.cycles >= (this.options.cycles ?? Infinity)) return undefined;
+      if (loop.plan?.design.mix) return 0;
+      return loop.source.live ? Infinity : (intervalMs ?? (this.options.cycles ? 0 : DEFAULT_INTERVAL_MS));
+    } catch (error) {
+      return hasCode(error, 'stopped') ? 0 : this.recover(error, signal);
+    }
+  }
+
+  private async recover(error: unknown, signal: AbortSignal): Promise<number> {
+    if (!(error instanceof IrsdError) || error.code === 'storage') throw error;
+    const wrongFromTheStart = this.cycles === 0 && !this.wasSteered && error.exitStatus === 2;
+    if (wrongFromTheStart || (++this.failures >= MAX_FAILURES && this.options.cycles)) throw error;
+    this.failure = error.message;
+    this.log.append({ type: 'fault', source: 'cycle', cause: error.message, recovery: 'try again' });
+    this.session.publishStatus();
+    await this.loop?.restore(signal);
+    return Math.min(LAST_RETRY_MS, FIRST_RETRY_MS * 2 ** (this.failures - 1));
+  }
+
+  private exclusive<T>(request: string, detail: unknown, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    return this.scheduler.exclusive(async (signal) => {
+      this.note(request, detail);
+      return work(signal);
+    });
+  }
+
+  private async openLoop(signal?: AbortSignal, config = this.settings): Promise<ControlLoop> {
+    const { log, broker, transmitter, worker } = this.session;
+    const context = {
+      clock: this.clock,
+      logger: this.options.logger ?? silentLogger,
+      log,
+      broker,
+      transmitter,
+      compute: worker.run,
+      draws: secureRandom(),
+      onActivity: (activity: Activity) => this.report(activity),
+      onChannelArrived: () => this.scheduler.wakeUnlessPaused(),
+    };
+    this.report({ phase: 'starting' });
+    const loop = await ControlLoop.open(config, context, signal);
+    try {
+      loop.checkPatterns(config);
+    } catch (error) {
+      await loop.close();
+      throw error;
+    }
+    return (this.loop = loop);
+  }
+
+  private openedLoop(): ControlLoop {
+    if (!this.loop) throw new IrsdError('conflict', 'the bench is not open at present');
+    return this.loop;
+  }
+
+  private async closeLoop(reason: string): Promise<void> {
+    const { loop } = this;
+    this.loop = undefined;
+    this.session.transmitter.object('moved', reason);
+    await loop?.close();
+  }
+
+  private async shutDown(reason: 'finished' | 'stopped' | 'failed', cause?: string): Promise<void> {
+    this.stop();
+    const { onStop } = this.settings;
+    // `--cycles 1` is how a lab sets a board and walks away, so that design is left standing.
+    if (reason !== 'finished' || onStop !== 'hold') this.session.transmitter.object('stopped', 'irsd has stopped');
+    // An experiment may have had the bench, and the safe pattern is owed all the same.
+    if (!this.loop && onStop !== 'hold') await this.reopenToPark();
+    this.report({ phase: 'stopped' });
+    if (this.loop) await park(this.loop, onStop, this.log, this.clock);
+    await this.loop?.close();
+    await this.session.close({ reason, cause });
+  }
+
+  private async reopenToPark(): Promise<void> {
+    try {
+      await this.openLoop(AbortSignal.timeout(REOPEN_TO_PARK_MS));
+    } catch (error) {
+      const cause = `Bob's board was not reached for its last pattern: ${messageOf(error)}`;
+      appendQuietly(this.log, { type: 'fault', source: 'stop', cause, recovery: 'none' });
+    }
+  }
+
+  private summary(): object {
+    const boards = this.loop && mapSurfaces(this.loop.rig.bench.surfaces, ({ board }) => board.status().state);
+    return { paused: this.scheduler.paused, method: this.settings.solver.method, boards, failure: this.failure };
+  }
+
+  private setPaused(paused: boolean): void {
+    this.scheduler.paused = paused;
+    this.session.publishStatus();
+  }
+
+  private note(request: string, detail?: unknown): void {
+    this.wasSteered = true;
+    this.log.append({ type: 'control', request, detail: withoutSecrets(detail) });
+  }
+
+  private report(activity: Activity): void {
+    [this.activity, this.progressMs] = [activity, this.clock.monotonicMs()];
+    this.activities.emit(activity);
+  }
+}

@@ -1,0 +1,110 @@
+import { dot, innerProduct, squaredMagnitude, squaredNorm, toVector, type ComplexVector } from '../../math/complex.js';
+import { dbToRatio } from '../../math/units.js';
+import { antennasOf, effectiveGains, PARTIES, type ByParty, type Channel, type Party } from '../../model/channel.js';
+import type { Reading, ReadingKind, Sounding } from '../../model/reading.js';
+import { RADIUS_DEVIATIONS } from '../../model/uncertainty.js';
+import { scatterVariance } from '../fits/fit.js';
+import { freedomOfReading } from '../fits/observations.js';
+import { amplitudeToDbm, noiseAmplitude, relativeBeamformer, statedError } from './prediction.js';
+import { pooled, significantlyLarger, STATED_FREEDOM, type Scatter } from './significance.js';
+
+/** Standard deviations within which one reading agrees. */
+const TOLERANCE = 4;
+
+export interface Agreement {
+  predictedDbm: number;
+  measuredDbm: number;
+  agrees: boolean;
+}
+
+function errorVariance(channel: Channel, receiver: Party, amplitude: number, sentShare = 1): number {
+  const { radius, typical, reading } = statedError(channel, receiver);
+  return scatterVariance(reading, amplitude) + sentShare * Math.max(typical, radius / RADIUS_DEVIATIONS) ** 2;
+}
+
+/** Amplitudes through the sounding's beamformer, and how many standard deviations lie between them. */
+function compareAmplitudes(
+  channel: Channel,
+  sounding: Sounding,
+  receiver: Party,
+  reading: Reading,
+): { predicted: number; measured: number; deviations: number } {
+  const beamformer = relativeBeamformer(channel, sounding);
+  const through = (gain: ComplexVector): number => Math.sqrt(squaredMagnitude(dot(gain, beamformer)));
+  const signal = through(effectiveGains(channel, sounding.patterns)[receiver]);
+  const metered = 'powerDbm' in reading;
+  const measured = metered ? Math.sqrt(dbToRatio(reading.powerDbm - channel.powerDbm)) : through(toVector(reading));
+  const floor = channel.uncertainty?.[receiver].reading?.floor ?? noiseAmplitude(channel, receiver);
+  const predicted = Math.hypot(signal, metered ? floor : 0);
+  // Soundings far above the noise do not show whether the meter includes it, so either is accepted.
+  const highest = Math.hypot(signal, metered ? Math.max(floor, noiseAmplitude(channel, receiver)) : 0);
+  const gap = Math.max(0, signal - measured, measured - highest);
+  const variance = errorVariance(
+    channel,
+    receiver,
+    Math.max(predicted, Math.min(measured, highest)),
+    squaredNorm(beamformer),
+  );
+  return { predicted, measured, deviations: gap / Math.sqrt(variance) };
+}
+
+/** The power through the sounding's beamformer, predicted and measured, for each receiver that was read. */
+export function compareWithPrediction(
+  channel: Channel,
+  sounding: Sounding,
+  kinds: ByParty<ReadingKind>,
+): Partial<ByParty<Agreement>> {
+  const result: Partial<ByParty<Agreement>> = {};
+  for (const receiver of PARTIES) {
+    const reading = sounding.readings[receiver];
+    if (!reading || (kinds[receiver] === 'power') !== 'powerDbm' in reading) continue;
+    const { predicted, measured, deviations } = compareAmplitudes(channel, sounding, receiver, reading);
+    result[receiver] = {
+      predictedDbm: amplitudeToDbm(channel, predicted),
+      measuredDbm: amplitudeToDbm(channel, measured),
+      // In a null both parts of the error count, which lengthens the tail.
+      agrees: deviations <= TOLERANCE + (predicted < measured / 2 ? 0.5 : 0),
+    };
+  }
+  return result;
+}
+
+/** The distance from complex readings to the prediction, at the best common phase: no rate depends on that. */
+function vectorMisfit(channel: Channel, probes: readonly Sounding[], receiver: Party): Scatter {
+  const antennas = antennasOf(channel);
+  let [squares, re, im, freedom] = [0, 0, 0, -1];
+  for (const { patterns, readings } of probes) {
+    const reading = readings[receiver];
+    if (!reading || 'powerDbm' in reading) continue;
+    const [predicted, measured] = [effectiveGains(channel, patterns)[receiver], toVector(reading)];
+    const weight = 1 / errorVariance(channel, receiver, Math.sqrt(squaredNorm(predicted) / (2 * antennas)));
+    const overlap = innerProduct(predicted, measured);
+    squares += weight * (squaredNorm(predicted) + squaredNorm(measured));
+    [re, im, freedom] = [
+      re + weight * overlap.re,
+      im + weight * overlap.im,
+      freedom + freedomOfReading('complex', antennas),
+    ];
+  }
+  return freedom > 0
+    ? { variance: (squares - 2 * Math.hypot(re, im)) / freedom, freedom }
+    : { variance: 0, freedom: 0 };
+}
+
+function misfitOf(channel: Channel, probes: readonly Sounding[], receiver: Party, kind: ReadingKind): Scatter {
+  if (kind === 'complex') return vectorMisfit(channel, probes, receiver);
+  return pooled(
+    probes.flatMap((probe) => {
+      const reading = probe.readings[receiver];
+      if (!reading) return [];
+      if (kind === 'incoherent') return vectorMisfit(channel, [probe], receiver);
+      return { variance: compareAmplitudes(channel, probe, receiver, reading).deviations ** 2, freedom: 1 };
+    }),
+  );
+}
+
+/** Whether a few fresh readings, taken together, lie further from the channel than its stated error allows. */
+export function hasDrifted(channel: Channel, probes: readonly Sounding[], kinds: ByParty<ReadingKind>): boolean {
+  const stated = { variance: 1, freedom: STATED_FREEDOM };
+  return PARTIES.some((receiver) => significantlyLarger(misfitOf(channel, probes, receiver, kinds[receiver]), stated));
+}

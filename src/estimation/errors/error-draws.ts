@@ -1,0 +1,61 @@
+import { dot, multiply, toVector, type Complex, type ComplexList, type ComplexVector } from '../../math/complex.js';
+import { realDot } from '../../math/real-vector.js';
+import { mean } from '../../math/statistics.js';
+import { PARTIES, type BySurface, type Channel, type Party } from '../../model/channel.js';
+import { levelsOf } from '../../model/codebook.js';
+import { toElementStates, type Pattern } from '../../model/grouping.js';
+import type { Fit } from '../fits/fit.js';
+import { toChannel } from '../fits/paths.js';
+import type { SoundingSetup } from '../setup.js';
+import type { Survey } from '../fits/survey.js';
+
+/** Fewer draws say too little about one pattern, and more gains would swell the channel file. */
+const LEAST_DRAWS = 16;
+const MOST_GAINS = 128;
+/** The error's power at random patterns over that at the sounded ones, beyond which no one figure describes it. */
+const UNEVEN = 2;
+
+const meanSquare = (values: Float64Array, count: number): number => realDot(values, values) / count;
+
+/** The fit's possible errors as `ReceiverError.draws`, where some patterns are predicted much better than others. */
+export function storedDraws(
+  setup: SoundingSetup,
+  { layout, matrix }: Survey,
+  { errors }: Fit,
+): ComplexList[] | undefined {
+  if (errors.length < LEAST_DRAWS || layout.paths * layout.antennas > MOST_GAINS) return undefined;
+  const atSounded = mean(errors.map((draw) => meanSquare(matrix.times(draw), matrix.rows)));
+  if (mean(errors.map((draw) => meanSquare(draw, 1))) < UNEVEN * atSounded) return undefined;
+  return errors.map((draw) => {
+    const { direct, surfaces } = toChannel(setup, layout, draw);
+    const rows = [direct, ...PARTIES.flatMap((owner) => surfaces[owner]?.cascade ?? [])].map(({ bob }) => bob);
+    const joined = (part: 're' | 'im'): number[] =>
+      rows.flatMap((row) => Array.from(row[part], (value) => Number(value.toPrecision(4))));
+    return { re: joined('re'), im: joined('im') };
+  });
+}
+
+/** What each stored draw adds to the gain. Undefined if there are none, or the cells have since been grouped otherwise. */
+export function errorsAt(
+  { surfaces, uncertainty }: Channel,
+  receiver: Party,
+  patterns: BySurface<Pattern>,
+  beamformer: ComplexVector,
+): Complex[] | undefined {
+  const draws = uncertainty?.[receiver].draws;
+  if (!draws) return undefined;
+  const reflections: ComplexList = { re: [1], im: [0] };
+  for (const owner of PARTIES) {
+    const [surface, pattern] = [surfaces[owner], patterns[owner]];
+    if (!surface) continue;
+    const { grouping, codebook } = surface;
+    const states = pattern ? toElementStates(grouping, levelsOf(codebook), pattern) : new Uint8Array(grouping.elements);
+    for (const state of states) {
+      reflections.re.push(codebook.re[state]);
+      reflections.im.push(codebook.im[state]);
+    }
+  }
+  const shape = { rows: reflections.re.length, columns: beamformer.re.length };
+  if (draws.some(({ re, im }) => re.length !== shape.rows * shape.columns || im.length !== re.length)) return undefined;
+  return draws.map((draw) => dot(multiply({ ...shape, ...toVector(draw) }, beamformer), toVector(reflections)));
+}

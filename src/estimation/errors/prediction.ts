@@ -1,0 +1,66 @@
+import { dot, squaredNorm, toVector, type Complex, type ComplexVector } from '../../math/complex.js';
+import { rootMeanSquare } from '../../math/statistics.js';
+import { dbmToWatts, dbToRatio, ratioToDb } from '../../math/units.js';
+import { antennasOf, byParty, effectiveGains, uniformBeamformer } from '../../model/channel.js';
+import type { ByParty, Channel, Party } from '../../model/channel.js';
+import type { ReceiverError } from '../../model/uncertainty.js';
+import { errorsAt } from './error-draws.js';
+import { scatterVariance } from '../fits/fit.js';
+import type { Probe } from '../training/training.js';
+import { Z_90 } from './validation.js';
+
+/** The scatter allowed to readings of a channel that states none, as a fraction of the amplitude: 0.5 dB. */
+const ASSUMED_RELATIVE = 0.06;
+/** Stands for no power at all, which JSON and CSV cannot write in dBm. */
+const LEAST_DBM = -300;
+
+export interface PowerPrediction {
+  /** Includes the noise floor only if the readings behind the channel did. */
+  dbm: number;
+  /** Holds 90% of readings. Only an estimate has one. */
+  interval?: { lowDbm: number; highDbm: number };
+}
+
+export type StatedError = Required<Pick<ReceiverError, 'radius' | 'typical' | 'reading'>>;
+
+export const noiseAmplitude = (channel: Channel, receiver: Party): number =>
+  Math.sqrt(dbToRatio(channel.noiseDbm[receiver] - channel.powerDbm));
+
+export function statedError(channel: Channel, receiver: Party): StatedError {
+  const { radius = 0, typical = radius / 2, reading } = channel.uncertainty?.[receiver] ?? {};
+  const assumed = { additive: noiseAmplitude(channel, receiver) / Math.SQRT2, relative: ASSUMED_RELATIVE, floor: 0 };
+  return { radius, typical, reading: reading ?? assumed };
+}
+
+/** What Alice sends, scaled to norm 1 at full power. */
+export function relativeBeamformer(channel: Channel, { beamformer }: Probe): ComplexVector {
+  const sent = beamformer ? toVector(beamformer) : uniformBeamformer(antennasOf(channel), channel.powerDbm);
+  const full = Math.sqrt(dbmToWatts(channel.powerDbm));
+  return { re: sent.re.map((re) => re / full), im: sent.im.map((im) => im / full) };
+}
+
+export function amplitudeToDbm(channel: Channel, amplitude: number): number {
+  return Math.max(LEAST_DBM, channel.powerDbm + 2 * ratioToDb(Math.max(0, amplitude)));
+}
+
+/** The power that each receiver should read. With no beamformer given, Alice sends the uniform one. */
+export function predictPowers(channel: Channel, probe: Probe): ByParty<PowerPrediction> {
+  const gains = effectiveGains(channel, probe.patterns);
+  const beamformer = relativeBeamformer(channel, probe);
+  return byParty((receiver) => {
+    const { typical, reading } = statedError(channel, receiver);
+    const gain = dot(gains[receiver], beamformer);
+    const amplitudeWith = ({ re, im }: Complex): number => Math.hypot(gain.re + re, gain.im + im, reading.floor);
+    const amplitude = amplitudeWith({ re: 0, im: 0 });
+    const dbm = amplitudeToDbm(channel, amplitude);
+    if (!channel.uncertainty) return { dbm };
+    const changes = errorsAt(channel, receiver, probe.patterns, beamformer)?.map(
+      (error) => amplitudeWith(error) - amplitude,
+    );
+    const fitVariance = changes ? rootMeanSquare(changes) ** 2 : typical ** 2 * squaredNorm(beamformer);
+    const reach = Z_90 * Math.sqrt(scatterVariance(reading, amplitude) + fitVariance);
+    const lowest = Math.max(amplitude - reach, reading.floor / 2);
+    const [lowDbm, highDbm] = [amplitudeToDbm(channel, lowest), amplitudeToDbm(channel, amplitude + reach)];
+    return { dbm, interval: { lowDbm, highDbm } };
+  });
+}

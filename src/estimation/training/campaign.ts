@@ -1,0 +1,64 @@
+import { hasCode } from '../../core/errors.js';
+import { seededRandom } from '../../math/random.js';
+import type { Channel } from '../../model/channel.js';
+import type { Sounding } from '../../model/reading.js';
+import { aimProbe } from './aiming.js';
+import { leastReadingsPerPath, pathsOf, type SoundingSetup } from '../setup.js';
+import { planTraining, type Probe, type TrainingOptions } from './training.js';
+
+/** The bench, as a campaign needs it. */
+export interface CampaignSteps<S extends Sounding> {
+  /** Applies a probe and reads the receivers. `done` of `total` probes came before it. */
+  measure(probe: Probe, done: number, total: number): Promise<S> | S;
+  /** `estimateChannel`, wherever it runs. */
+  estimate(soundings: S[]): Promise<{ channel: Channel }> | { channel: Channel };
+}
+
+/** How many probes stay random: two thirds of a pass, and enough for a first estimate that can be relied on. */
+function randomShare(setup: SoundingSetup, pass: number): number {
+  if (setup.kinds.eve !== 'power') return Infinity;
+  const reliable = (4 / 3) * leastReadingsPerPath('power', setup.antennas) * pathsOf(setup);
+  return Math.ceil(Math.max((2 * pass) / 3, reliable));
+}
+
+/**
+ * Takes the soundings of `planTraining`. Where Eve reads power, it stops for a first estimate and aims the remaining
+ * probes at her nulls, which is where a design will rely on the channel.
+ */
+export async function runCampaign<S extends Sounding>(
+  setup: SoundingSetup,
+  options: TrainingOptions,
+  steps: CampaignSteps<S>,
+): Promise<S[]> {
+  const plan = planTraining(setup, options);
+  const pass = plan.length / (options.repeats ?? 1);
+  const aimFrom = randomShare(setup, pass);
+  const random = seededRandom(options.seed, 'aiming');
+  const soundings: S[] = [];
+  // The plan repeats a probe as the same object, and a repeat must be aimed alike.
+  const applied = new Map<Probe, Probe>();
+  let rough: Channel | undefined;
+  for (const [done, planned] of plan.entries()) {
+    if (done === aimFrom && done < pass) rough = await roughEstimate(setup, steps, soundings);
+    const probe = applied.get(planned) ?? (rough ? aimProbe(rough, planned, random) : planned);
+    applied.set(planned, probe);
+    soundings.push(await steps.measure(probe, done, plan.length));
+  }
+  return soundings;
+}
+
+/** Without one, the remaining probes stay random, and the final estimate says what is wrong. */
+async function roughEstimate<S extends Sounding>(
+  setup: SoundingSetup,
+  steps: CampaignSteps<S>,
+  soundings: S[],
+): Promise<Channel | undefined> {
+  try {
+    const { channel } = await steps.estimate([...soundings]);
+    // Elements that happened to move together so far must still be told apart.
+    return pathsOf(channel) === pathsOf(setup) ? channel : undefined;
+  } catch (error) {
+    if (hasCode(error, 'estimation')) return undefined;
+    throw error;
+  }
+}

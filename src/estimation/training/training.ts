@@ -1,0 +1,118 @@
+import { IrsdError } from '../../core/errors.js';
+import { scaled, toList } from '../../math/complex.js';
+import { seededRandom, type Random } from '../../math/random.js';
+import { dbmToWatts } from '../../math/units.js';
+import { mapSurfaces, PARTIES } from '../../model/channel.js';
+import { levelsOf } from '../../model/codebook.js';
+import { toPattern } from '../../model/grouping.js';
+import type { Sounding } from '../../model/reading.js';
+import { chooseOrder, orthogonalStates, tableOfSize, type OrthogonalTable } from './orthogonal.js';
+import {
+  isCoherent,
+  leastReadingsPerPath,
+  MAX_SOUNDINGS,
+  pathsOf,
+  refuseOversize,
+  type SoundingSetup,
+} from '../setup.js';
+import { randomBeamformer } from './trial-settings.js';
+
+export type { SoundingSetup };
+export type Probe = Omit<Sounding, 'readings'>;
+
+export interface TrainingOptions {
+  /** Probes in one pass, checks included. By default, enough for a good fit. */
+  patterns?: number;
+  /** Passes over the whole plan. */
+  repeats?: number;
+  seed: number;
+}
+
+/** Probes read twice at the start and once more at the end: the first pair shows noise, and the second drift. */
+const ANCHORS = { coherent: 3, other: 6 };
+/** Random patterns beside an orthogonal table, anchors included. They use every state, and test the fit. */
+const CHECKS = 8;
+const LEAST_CHECKS = 2;
+
+/** Independent random states. Power readings from several antennas also get a random beamformer at full power. */
+export function randomProbes(setup: SoundingSetup, count: number, random: Random): Probe[] {
+  const steered = setup.antennas > 1 && PARTIES.some((receiver) => setup.kinds[receiver] === 'power');
+  const amplitude = Math.sqrt(dbmToWatts(setup.powerDbm));
+  return Array.from({ length: count }, () => ({
+    patterns: mapSurfaces(setup.surfaces, ({ codebook, grouping }) =>
+      toPattern(grouping, random.pattern(grouping.elements, levelsOf(codebook))),
+    ),
+    ...(steered && { beamformer: toList(scaled(randomBeamformer(setup.antennas, random), amplitude)) }),
+  }));
+}
+
+function withAnchors(probes: readonly Probe[], count: number): Probe[] {
+  const anchors = probes.slice(0, count);
+  return [...anchors, ...probes, ...anchors];
+}
+
+function refuseTooFew(patterns: number, least: number, setup: SoundingSetup): void {
+  if (patterns >= least) return;
+  throw new IrsdError(
+    'bad-input',
+    `patterns: found ${patterns}, expected at least ${least} to sound ${pathsOf(setup) - 1} elements with these ` +
+      'receivers. Sound more patterns, or group the cells.',
+  );
+}
+
+function nearestTable(order: number, size: number, step: 1 | -1): OrthogonalTable {
+  for (let at = size; ; at += step) {
+    const table = tableOfSize(order, at);
+    if (table) return table;
+  }
+}
+
+function planCoherent(setup: SoundingSetup, patterns: number | undefined, random: Random): Probe[] {
+  const paths = pathsOf(setup);
+  const surfaces = PARTIES.flatMap((owner) => setup.surfaces[owner] ?? []);
+  const order = chooseOrder(surfaces.map(({ codebook }) => codebook));
+  const smallest = nearestTable(order, Math.max(paths, order), 1).size;
+  const spare = CHECKS + 2 * ANCHORS.coherent;
+  // A small table is made larger, so that the checks stay a small part of the readings.
+  const total = patterns ?? nearestTable(order, Math.max(paths, Math.min(2 * paths, 60), 12), 1).size + spare;
+  refuseTooFew(total, smallest + LEAST_CHECKS, setup);
+  refuseOversize(setup, total, paths);
+  const table = nearestTable(order, Math.max(smallest, total - spare), -1);
+  const shapes = surfaces.map(({ codebook, grouping }) => ({ codebook, elements: grouping.elements }));
+  const states = orthogonalStates(table, shapes, random);
+  const core = states[0].map((_, row) => ({
+    patterns: mapSurfaces(setup.surfaces, ({ grouping }, owner) =>
+      toPattern(grouping, states[PARTIES.indexOf(owner)][row]),
+    ),
+  }));
+  const anchors = Math.min(ANCHORS.coherent, Math.floor((total - table.size) / 4));
+  const checks = randomProbes(setup, total - table.size - 2 * anchors, random);
+  return withAnchors([...checks.slice(0, anchors), ...random.shuffled([...core, ...checks.slice(anchors)])], anchors);
+}
+
+function planRandom(setup: SoundingSetup, patterns: number | undefined, random: Random): Probe[] {
+  const paths = pathsOf(setup);
+  const least = Math.ceil(
+    paths * Math.max(...PARTIES.map((party) => leastReadingsPerPath(setup.kinds[party], setup.antennas))),
+  );
+  const total = patterns ?? Math.max(2 * least, least + 48);
+  refuseTooFew(total, least, setup);
+  refuseOversize(setup, total, paths);
+  const anchors = Math.min(ANCHORS.other, Math.floor((total - least) / 4));
+  return withAnchors(randomProbes(setup, total - 2 * anchors, random), anchors);
+}
+
+/** The probes that sound both surfaces at once, in the order to apply them. */
+export function planTraining(setup: SoundingSetup, { patterns, repeats = 1, seed }: TrainingOptions): Probe[] {
+  const refuseLength = (length: number): void => {
+    if (length * repeats <= MAX_SOUNDINGS) return;
+    throw new IrsdError(
+      'too-large',
+      `patterns times repeats: found ${length * repeats}, expected at most ${MAX_SOUNDINGS}`,
+    );
+  };
+  refuseLength(patterns ?? 1);
+  const pass = (isCoherent(setup) ? planCoherent : planRandom)(setup, patterns, seededRandom(seed, 'training'));
+  refuseLength(pass.length);
+  return Array.from({ length: repeats }, () => pass).flat();
+}

@@ -1,0 +1,117 @@
+import { rowOf, squaredNorm, zeroVector } from '../../../math/complex.js';
+import type { Random } from '../../../math/random.js';
+import { byParty, PARTIES, type ByParty, type Party } from '../../../model/channel.js';
+import { levelsOf } from '../../../model/codebook.js';
+import { bestRatio } from '../../beamformer.js';
+import type { Problem } from '../../problem.js';
+import { ascend, distinct, enumerate, pack, patternCount, sumsOf } from './pattern-search.js';
+import type { Packed, Sums } from './pattern-search.js';
+import type { Mix } from './restricted-game.js';
+
+/** Up to this many, a side's best response is found by trying every pattern. */
+const MAX_ENUMERATED = 2 ** 16;
+const RESPONSES = 3;
+const RANDOM_STARTS = 3;
+const SUPPORT_STARTS = 3;
+
+/** A pattern, with its share of the gains: Bob's row and then Eve's. The direct path goes with Bob's surface. */
+export interface Strategy {
+  states: Uint8Array;
+  gains: Packed;
+}
+
+/** The paper's payoff: the secrecy rate when Alice knows both patterns and beamforms for them. */
+export function informedRate(first: Packed, second: Packed): number {
+  const half = first.length >> 1;
+  let [bobPower, evePower, overlapRe, overlapIm] = [0, 0, 0, 0];
+  for (let i = 0; i < half; i += 2) {
+    const bobRe = first[i] + second[i];
+    const bobIm = first[i + 1] + second[i + 1];
+    const eveRe = first[half + i] + second[half + i];
+    const eveIm = first[half + i + 1] + second[half + i + 1];
+    bobPower += bobRe * bobRe + bobIm * bobIm;
+    evePower += eveRe * eveRe + eveIm * eveIm;
+    overlapRe += bobRe * eveRe + bobIm * eveIm;
+    overlapIm += bobIm * eveRe - bobRe * eveIm;
+  }
+  // One antenna's rows are parallel, which rounding would hide.
+  const overlap = half === 2 ? Infinity : overlapRe * overlapRe + overlapIm * overlapIm;
+  return Math.log2(bestRatio(bobPower, evePower, overlap));
+}
+
+/** How one surface's pattern makes its share of the gains. */
+export function surfaceSums({ antennas, direct, surfaces }: Problem, owner: Party): Sums {
+  const { elements, codebook, cascade } = surfaces[owner];
+  return {
+    codebook,
+    base: owner === 'bob' ? pack(direct.bob, direct.eve) : pack(zeroVector(2 * antennas)),
+    terms: Array.from({ length: elements }, (_, n) => pack(rowOf(cascade.bob, n), rowOf(cascade.eve, n))),
+  };
+}
+
+export interface Responses {
+  /** Best first, each with the expected payoff that it leads to. */
+  found: (Strategy & { payoff: number })[];
+  /** No pattern of that side does better than this, for itself. */
+  limit: number;
+}
+
+/** The paper's zero-sum game between the two surfaces, too large to write down, with each side's best responses. */
+export class InformedGame {
+  private readonly sides: ByParty<Sums>;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly random: Random,
+  ) {
+    this.sides = byParty((owner) => surfaceSums(problem, owner));
+  }
+
+  isEnumerated(owner: Party): boolean {
+    return patternCount(this.problem.surfaces[owner]) <= MAX_ENUMERATED;
+  }
+
+  strategy(owner: Party, states: Uint8Array = new Uint8Array(this.sides[owner].terms.length)): Strategy {
+    return { states, gains: sumsOf(this.sides[owner], states) };
+  }
+
+  /** Where the patterns are too many to try, it climbs from those of `own` and from random ones. */
+  respond(owner: Party, own: Mix<Strategy>, opponent: Mix<Strategy>): Responses {
+    const sign = owner === 'bob' ? 1 : -1;
+    const score = (gains: Packed): number => {
+      let expected = 0;
+      for (const { probability, choice } of opponent) expected += probability * informedRate(gains, choice.gains);
+      return sign * expected;
+    };
+    const search = { ...this.sides[owner], score };
+    const enumerated = this.isEnumerated(owner);
+    const best = enumerated
+      ? enumerate(search, RESPONSES)
+      : this.starts(owner, own).map((start) => ascend(search, start));
+    const found = distinct(best)
+      .slice(0, RESPONSES)
+      .map(({ states, score }) => ({ ...this.strategy(owner, states), payoff: sign * score }));
+    // Alice can always stay silent, so no payoff is negative.
+    const plainLimit = owner === 'bob' ? this.capacityBound() : 0;
+    return { found, limit: enumerated ? found[0].payoff : plainLimit };
+  }
+
+  private starts(owner: Party, own: Mix<Strategy>): ArrayLike<number>[] {
+    const { terms, codebook } = this.sides[owner];
+    const fromSupport = this.random.shuffled(own).slice(0, SUPPORT_STARTS);
+    return [
+      ...fromSupport.map(({ choice }) => choice.states),
+      ...Array.from({ length: RANDOM_STARTS }, () => this.random.pattern(terms.length, levelsOf(codebook))),
+    ];
+  }
+
+  /** Bob's rate if every path added in phase. */
+  private capacityBound(): number {
+    let amplitude = Math.sqrt(squaredNorm(this.problem.direct.bob));
+    for (const { elements, codebook, cascade } of PARTIES.map((owner) => this.problem.surfaces[owner])) {
+      const reflection = Math.max(...codebook.re.map((re, state) => Math.hypot(re, codebook.im[state])));
+      for (let n = 0; n < elements; n++) amplitude += reflection * Math.sqrt(squaredNorm(rowOf(cascade.bob, n)));
+    }
+    return Math.log2(1 + amplitude ** 2);
+  }
+}
