@@ -6,7 +6,8 @@ import { writeFileAtomically } from '../src/formats/text.js';
 import { toList, type ComplexList } from '../src/math/complex.js';
 import { seededRandom } from '../src/math/random.js';
 import { wattsToDbm } from '../src/math/units.js';
-import { PARTIES, receivedWatts, uniformBeamformer, type SurfaceChannel } from '../src/model/channel.js';
+import { PARTIES, uniformBeamformer, type SurfaceChannel } from '../src/model/channel.js';
+import { receivedWatts } from '../src/model/rates.js';
 import { generateChannel, sceneSchema } from '../src/room/scene.js';
 
 const [POWER_DBM, NOISE_DBM, CELLS, READINGS, READING_NOISE_DB] = [0, -90, 16, 160, 0.2];

@@ -27,7 +27,7 @@ test('only states and beamformer are needed, as MATLAB saves or encodes them', a
 test('refuses what cannot be a design', async () => {
   expect(() => parseDesign({ states: [0.5], beamformer: design.beamformer }, 'f')).toThrow(/states\[0\]: found 0.5/);
   expect(() => parseDesign({ ...design, beamformer: { re: [1e200], im: [0] } }, 'f')).toThrow(/beamformer\[0\]/);
-  expect(() => parseDesign({ ...design, format: 'irsd-design/2' }, 'f')).toThrow(/format/);
+  expect(() => parseDesign({ ...design, format: 'irsd-design/3' }, 'f')).toThrow(/format/);
   const path = join(scratchFolder(), 'grid.mat');
   await writeMat(path, { states: { shape: [2, 2], re: [1, 0, 0, 1] }, beamformer: 1 });
   await expect(readDesign(path)).rejects.toThrow(/states: found 2 x 2 values, expected a row or column/);

@@ -1,11 +1,16 @@
-import { addScaledRow, dot, squaredMagnitude, toVector, zeroMatrix, zeroVector } from '../math/complex.js';
+import { addScaledRow, toVector, zeroMatrix, zeroVector } from '../math/complex.js';
 import type { ComplexMatrix, ComplexVector } from '../math/complex.js';
 import { dbmToWatts } from '../math/units.js';
 import { levelsOf, type Codebook } from './codebook.js';
 import { FIXED, joinGroupings, toElementStates, ungrouped, type Grouping, type Pattern } from './grouping.js';
+import { mapReceivers, receiversOf, type ByReceiver } from './receivers.js';
 import type { Uncertainty } from './uncertainty.js';
 
-/** Names a receiver, and the surface that it owns. */
+/** Who sets a surface. The hostile one serves every eavesdropper. */
+export type Owner = 'bob' | 'eve';
+export const OWNERS: readonly Owner[] = ['bob', 'eve'];
+
+/** The paper's two receivers. */
 export type Party = 'bob' | 'eve';
 export const PARTIES: readonly Party[] = ['bob', 'eve'];
 
@@ -19,7 +24,7 @@ export interface BySurface<T> {
 
 export const byParty = <T>(make: (party: Party) => T): ByParty<T> => ({ bob: make('bob'), eve: make('eve') });
 
-export function mapSurfaces<T, U>(surfaces: BySurface<T>, map: (surface: T, owner: Party) => U): BySurface<U> {
+export function mapSurfaces<T, U>(surfaces: BySurface<T>, map: (surface: T, owner: Owner) => U): BySurface<U> {
   const bob = map(surfaces.bob, 'bob');
   return surfaces.eve === undefined ? { bob } : { bob, eve: map(surfaces.eve, 'eve') };
 }
@@ -32,25 +37,18 @@ export interface SurfaceModel {
 
 export interface SurfaceChannel extends SurfaceModel {
   /** For each receiver, elements x antennas: diag(surface to receiver) (Alice to surface). */
-  cascade: ByParty<ComplexMatrix>;
+  cascade: ByReceiver<ComplexMatrix>;
 }
 
 /** Amplitude gains, as cascades: only those can be measured. Plain data, so it can cross to a worker. */
 export interface Channel {
   powerDbm: number;
-  noiseDbm: ByParty<number>;
+  noiseDbm: ByReceiver<number>;
   /** For each receiver, one gain for each antenna. Includes the reflections of fixed cells. */
-  direct: ByParty<ComplexVector>;
+  direct: ByReceiver<ComplexVector>;
   surfaces: BySurface<SurfaceChannel>;
   /** Present on an estimate. */
   uncertainty?: Uncertainty;
-}
-
-/** In bit/s/Hz. `secrecy` is Bob's rate less Eve's, and is not clipped at zero. */
-export interface Rates {
-  bob: number;
-  eve: number;
-  secrecy: number;
 }
 
 export const antennasOf = (channel: Channel): number => channel.direct.bob.re.length;
@@ -58,14 +56,14 @@ export const antennasOf = (channel: Channel): number => channel.direct.bob.re.le
 /** A surface from its links: Alice to each cell (cells x antennas), and each cell to each receiver. */
 export function surfaceFromLinks(
   incoming: ComplexMatrix,
-  outgoing: ByParty<ComplexVector>,
+  outgoing: ByReceiver<ComplexVector>,
   codebook: Codebook,
 ): SurfaceChannel {
-  const cascade = byParty((receiver) => {
+  const cascade = mapReceivers(outgoing, (toReceiver) => {
     const product = zeroMatrix(incoming.rows, incoming.columns);
     for (let at = 0; at < product.re.length; at++) {
       const cell = Math.floor(at / incoming.columns);
-      const [re, im] = [outgoing[receiver].re[cell], outgoing[receiver].im[cell]];
+      const [re, im] = [toReceiver.re[cell], toReceiver.im[cell]];
       product.re[at] = re * incoming.re[at] - im * incoming.im[at];
       product.im[at] = re * incoming.im[at] + im * incoming.re[at];
     }
@@ -75,16 +73,16 @@ export function surfaceFromLinks(
 }
 
 /** The same channel, with one surface also bound by `grouping`. Cells that become fixed join the direct path. */
-export function regrouped(channel: Channel, owner: Party, grouping: Grouping): Channel {
+export function regrouped(channel: Channel, owner: Owner, grouping: Grouping): Channel {
   const surface = channel.surfaces[owner];
   if (!surface) return channel;
   const joined = joinGroupings(surface.grouping, grouping);
   const target = new Map(surface.grouping.elementOf.map((element, cell) => [element, joined.elementOf[cell]]));
   target.delete(FIXED);
   const antennas = antennasOf(channel);
-  const direct = byParty((receiver) => toVector(channel.direct[receiver]));
-  const cascade = byParty((receiver) => {
-    const [before, after] = [surface.cascade[receiver], zeroMatrix(joined.elements, antennas)];
+  const direct = mapReceivers(channel.direct, toVector);
+  const cascade = mapReceivers(surface.cascade, (before, receiver) => {
+    const after = zeroMatrix(joined.elements, antennas);
     for (const [from, to] of target) {
       if (to === FIXED) addScaledRow(direct[receiver], before, from, surface.codebook.re[0], surface.codebook.im[0]);
       for (let m = 0; to !== FIXED && m < antennas; m++) {
@@ -98,15 +96,16 @@ export function regrouped(channel: Channel, owner: Party, grouping: Grouping): C
 }
 
 /** The gain from each antenna to each receiver. A surface with no pattern given rests in state 0. */
-export function effectiveGains(channel: Channel, patterns: BySurface<Pattern>): ByParty<ComplexVector> {
-  const gains = byParty((receiver) => toVector(channel.direct[receiver]));
+export function effectiveGains(channel: Channel, patterns: BySurface<Pattern>): ByReceiver<ComplexVector> {
+  const gains = mapReceivers(channel.direct, toVector);
   mapSurfaces(channel.surfaces, ({ codebook, grouping, cascade }, owner) => {
     const pattern = patterns[owner];
     const states = pattern && toElementStates(grouping, levelsOf(codebook), pattern);
-    for (let element = 0; element < grouping.elements; element++) {
-      const state = states?.[element] ?? 0;
-      addScaledRow(gains.bob, cascade.bob, element, codebook.re[state], codebook.im[state]);
-      addScaledRow(gains.eve, cascade.eve, element, codebook.re[state], codebook.im[state]);
+    for (const receiver of receiversOf(gains)) {
+      for (let element = 0; element < grouping.elements; element++) {
+        const state = states?.[element] ?? 0;
+        addScaledRow(gains[receiver], cascade[receiver], element, codebook.re[state], codebook.im[state]);
+      }
     }
   });
   return gains;
@@ -117,23 +116,4 @@ export function uniformBeamformer(antennas: number, powerDbm: number): ComplexVe
   const beamformer = zeroVector(antennas);
   beamformer.re.fill(Math.sqrt(dbmToWatts(powerDbm) / antennas));
   return beamformer;
-}
-
-export function ratesFromPowers(signalWatts: ByParty<number>, noiseDbm: ByParty<number>): Rates {
-  const { bob, eve } = byParty((receiver) => Math.log2(1 + signalWatts[receiver] / dbmToWatts(noiseDbm[receiver])));
-  return { bob, eve, secrecy: bob - eve };
-}
-
-/** The signal power at each receiver, without noise. `beamformer` is in sqrt(W). */
-export function receivedWatts(
-  channel: Channel,
-  patterns: BySurface<Pattern>,
-  beamformer: ComplexVector,
-): ByParty<number> {
-  const gains = effectiveGains(channel, patterns);
-  return byParty((receiver) => squaredMagnitude(dot(gains[receiver], beamformer)));
-}
-
-export function ratesOf(channel: Channel, patterns: BySurface<Pattern>, beamformer: ComplexVector): Rates {
-  return ratesFromPowers(receivedWatts(channel, patterns, beamformer), channel.noiseDbm);
 }

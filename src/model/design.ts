@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import type { ComplexVector } from '../math/complex.js';
 import { MAX_ANTENNAS, MAX_CELLS, MAX_LEVELS } from './limits.js';
 
-export const DESIGN_FORMAT = 'irsd-design/1';
+const DESIGN_FORMATS = ['irsd-design/1', 'irsd-design/2'] as const;
 
 export const patternSchema = z
   .array(
@@ -18,8 +19,22 @@ export const beamformerSchema = z
   .object({ re: perAntenna, im: perAntenna })
   .refine(({ re, im }) => re.length === im.length, 'expected re and im of the same length');
 
-/** What Alice controls: a state for every cell of Bob's surface, and a beamformer in sqrt(W). */
-export const actionSchema = z.object({ states: patternSchema, beamformer: beamformerSchema });
+const perAntennaAndStream = z.array(z.array(z.number()).min(1).max(MAX_ANTENNAS)).min(1).max(MAX_ANTENNAS);
+
+export const noiseSchema = z
+  .object({ re: perAntennaAndStream, im: perAntennaAndStream })
+  .refine(
+    ({ re, im }) => re.length === im.length && [...re, ...im].every((row) => row.length === re[0].length),
+    'expected re and im of the same size, with rows of one length',
+  )
+  .describe('Antennas x streams, in sqrt(W). Alice adds this times independent unit Gaussian streams');
+
+/** What Alice controls: a state for every cell of Bob's surface, a beamformer in sqrt(W), and any artificial noise. */
+export const actionSchema = z.object({
+  states: patternSchema,
+  beamformer: beamformerSchema,
+  noise: noiseSchema.optional(),
+});
 
 const probability = z.number().min(0).max(1);
 const mixOfPatterns = z.array(z.object({ probability, states: patternSchema }));
@@ -28,15 +43,27 @@ const mixedActionSchema = actionSchema.extend({ probability });
 const radians = z.array(z.number()).max(MAX_CELLS);
 
 export const designSchema = actionSchema.extend({
-  format: z.literal(DESIGN_FORMAT),
+  format: z.enum(DESIGN_FORMATS),
   method: z.string(),
   rate: z.object({
+    promised: z.number().optional().describe('The rate at which Alice may code. Early designs lack it'),
     worstCase: z.number().describe('Under eveStates, the most harmful reply found'),
     certified: z.number().describe('Proven under every reply of the modelled surface'),
     withinError: z.number().optional().describe("Certified for every channel within the estimate's stated error"),
+    atOutage: z.number().optional().describe("Holds at all but the share `outage` of the zone's positions"),
+    upperBound: z.number().optional().describe('No design of this kind has a better worst case'),
   }),
+  eavesdroppers: z
+    .int()
+    .min(0)
+    .optional()
+    .describe("How many were allowed for; 1 if absent. With 0, rates are Bob's own"),
+  colluding: z.boolean().optional().describe('Whether the eavesdroppers combine what they hear'),
+  limitedBy: z.string().optional().describe('The eavesdropper who hears most in the worst case'),
+  outage: z.number().optional().describe('The share of positions that atOutage leaves out'),
+  gainDb: z.number().optional().describe("With no eavesdropper: Bob's signal over that with every cell in state 0"),
   eveStates: patternSchema,
-  transmit: z.boolean().describe('False when no positive rate is certified'),
+  transmit: z.boolean().describe('False unless the promised rate is positive'),
   solveMs: z.number(),
   work: z.int().optional().describe('Units of search completed; as maxWork it repeats a time-limited solve'),
   claim: z.object({ rate: z.number(), assumes: z.string() }).optional().describe("The method's own figure"),
@@ -63,3 +90,28 @@ export const designSchema = actionSchema.extend({
 export type Action = z.infer<typeof actionSchema>;
 export type MixedAction = z.infer<typeof mixedActionSchema>;
 export type Design = z.infer<typeof designSchema>;
+export type Noise = z.infer<typeof noiseSchema>;
+
+/** The rate to quote, also for a design that was stored with none. */
+export const promisedRate = ({ promised, atOutage, withinError, certified }: Design['rate']): number =>
+  promised ?? atOutage ?? withinError ?? certified;
+
+/** False when no eavesdropper was allowed for: the rates are then Bob's own, and nothing is secret. */
+export const isSecret = ({ eavesdroppers }: Pick<Design, 'eavesdroppers'>): boolean => eavesdroppers !== 0;
+
+/** Sets all that follows from a design's rates and noise: the promise, `transmit` and the oldest format that fits. */
+export function completed<T extends Omit<Design, 'format' | 'transmit'>>(design: T): T & Design {
+  const { worstCase, certified, withinError, atOutage, upperBound } = design.rate;
+  const promised = promisedRate({ worstCase, certified, withinError, atOutage });
+  const isWide = design.noise !== undefined || atOutage !== undefined || upperBound !== undefined;
+  const format = DESIGN_FORMATS[isWide ? 1 : 0];
+  return Object.assign({ format }, design, { format, rate: { ...design.rate, promised }, transmit: promised > 0 });
+}
+
+/** The beamformer of each stream of noise. */
+export function noiseStreams(noise: Noise | undefined): ComplexVector[] {
+  return (noise?.re[0] ?? []).map((_, stream) => ({
+    re: Float64Array.from(noise?.re ?? [], (row) => row[stream]),
+    im: Float64Array.from(noise?.im ?? [], (row) => row[stream]),
+  }));
+}

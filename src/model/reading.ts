@@ -1,6 +1,7 @@
 import type { ComplexList } from '../math/complex.js';
-import type { BySurface, Party } from './channel.js';
+import type { BySurface } from './channel.js';
 import type { Pattern } from './grouping.js';
+import type { SomeReceivers } from './receivers.js';
 
 /** `complex` needs a clock shared with Alice. `incoherent` is complex with an unknown common phase on each reading. */
 export const READING_KINDS = ['complex', 'incoherent', 'power'] as const;
@@ -15,5 +16,5 @@ export interface Sounding {
   /** What Alice sent during power readings, in sqrt(W). Needed only with several antennas. */
   beamformer?: ComplexList;
   /** A receiver may be missing: some labs measure one position at a time. */
-  readings: Partial<Record<Party, Reading>>;
+  readings: SomeReceivers<Reading>;
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { ByParty } from './channel.js';
+import { checkReceiverNames, type ByReceiver, type ReceiverName } from './receivers.js';
 
 const size = z.number().min(0);
 
@@ -24,20 +24,25 @@ const receiverErrorSchema = z.looseObject({
 });
 
 /** How far an estimated channel can be trusted. */
-export const uncertaintySchema = z.object({
-  confidence: z.number().gt(0).lt(1).describe('Probability that both receivers are within their radii'),
-  bob: receiverErrorSchema,
-  eve: receiverErrorSchema,
-});
+export const uncertaintySchema = z
+  .object({
+    confidence: z.number().gt(0).lt(1).describe('Probability that all receivers are within their radii'),
+    bob: receiverErrorSchema,
+    eve: receiverErrorSchema.optional(),
+  })
+  .catchall(receiverErrorSchema)
+  .superRefine((value, context) =>
+    checkReceiverNames(value, context, ['confidence']),
+  ) as z.ZodType as z.ZodType<Uncertainty>;
 
-export type Uncertainty = z.infer<typeof uncertaintySchema>;
-export type ReceiverError = Uncertainty['bob'];
+export type ReceiverError = z.infer<typeof receiverErrorSchema>;
+export type Uncertainty = ByReceiver<ReceiverError> & { confidence: number };
 export type ReadingScatter = NonNullable<ReceiverError['reading']>;
 
 /** Standard deviations in a radius, roughly. */
 export const RADIUS_DEVIATIONS = 2.5;
 
 /** By how much the gain through a unit-norm beamformer may be lower at Bob, and higher at Eve, than estimated. */
-export function errorRadii(uncertainty: Uncertainty | undefined): ByParty<number> {
-  return { bob: uncertainty?.bob.radius ?? 0, eve: uncertainty?.eve.radius ?? 0 };
+export function errorRadius(uncertainty: Uncertainty | undefined, receiver: ReceiverName): number {
+  return uncertainty?.[receiver].radius ?? 0;
 }

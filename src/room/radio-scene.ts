@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { squaredNorm, toVector, type ComplexList, type ComplexVector } from '../math/complex.js';
 import { seededRandom, type Random } from '../math/random.js';
-import { byParty, mapSurfaces, ratesOf } from '../model/channel.js';
-import type { ByParty, BySurface, Channel, Party, Rates } from '../model/channel.js';
+import { byParty, mapSurfaces } from '../model/channel.js';
+import { ratesOf } from '../model/rates.js';
+import type { ByParty, BySurface, Channel, Party } from '../model/channel.js';
+import type { Rates } from '../model/rates.js';
 import type { Pattern } from '../model/grouping.js';
 import type { Reading, ReadingKind } from '../model/reading.js';
 import { sceneSchema } from './scene.js';

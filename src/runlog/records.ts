@@ -1,13 +1,14 @@
 import { z } from 'zod';
 import { beamformerSchema, designSchema, patternSchema } from '../model/design.js';
 import { READING_KINDS } from '../model/reading.js';
+import { byReceiverSchema, type SomeReceivers } from '../model/receivers.js';
 
 export const RUN_FORMAT = 'irsd-run/1';
 
 const party = z.enum(['bob', 'eve']);
 const seqOf = (what: string): z.ZodInt => z.int().describe(`The seq of ${what}`);
-const forBoth = <T extends z.ZodType>(value: T): z.ZodObject<{ bob: T; eve: T }> =>
-  z.object({ bob: value, eve: value });
+const someReceivers = <T extends z.ZodType>(value: T): z.ZodType<SomeReceivers<z.output<T>>> =>
+  z.record(z.string(), value);
 const forSurfaces = <T extends z.ZodType>(value: T): z.ZodObject<{ bob: T; eve: z.ZodOptional<T> }> =>
   z.object({ bob: value, eve: value.optional() });
 const event = <Type extends string, Shape extends z.ZodRawShape>(
@@ -49,9 +50,9 @@ export const runEventSchema = z.discriminatedUnion('type', [
   event('bench', 'Boards and receivers were opened', {
     antennas: z.int(),
     powerDbm: z.number(),
-    noiseDbm: forBoth(z.number()),
+    noiseDbm: byReceiverSchema(z.number()),
     surfaces: forSurfaces(benchSurface),
-    receivers: forBoth(z.object({ label: z.string(), reading: z.enum(READING_KINDS) })).optional(),
+    receivers: byReceiverSchema(z.object({ label: z.string(), reading: z.enum(READING_KINDS) })).optional(),
   }),
   event('cycle', 'A cycle began', { cycle: z.int() }),
   event('command', 'Written before the pattern is sent', { surface: party, purpose, states: patternSchema }),
@@ -64,7 +65,7 @@ export const runEventSchema = z.discriminatedUnion('type', [
   event('reading', 'What the receivers read under the last acknowledged patterns', {
     purpose,
     beamformer: beamformerSchema.optional(),
-    readings: forBoth(z.union([complexList, z.object({ powerDbm: z.number() })])),
+    readings: byReceiverSchema(z.union([complexList, z.object({ powerDbm: z.number() })])),
   }),
   event('channel', 'A channel was estimated or loaded', {
     source: z.string(),
@@ -87,9 +88,13 @@ export const runEventSchema = z.discriminatedUnion('type', [
   event('check', 'A prediction beside its measurement', {
     design: seqOf('the design'),
     reading: seqOf('the reading'),
-    receivers: forBoth(z.object({ predictedDbm: z.number(), measuredDbm: z.number(), agrees: z.boolean() })).partial(),
+    receivers: someReceivers(z.object({ predictedDbm: z.number(), measuredDbm: z.number(), agrees: z.boolean() })),
   }),
-  event('certificate', 'What the transmitter was told', { holds: z.boolean(), reason: z.string().optional() }),
+  event('certificate', 'What the transmitter was told', {
+    holds: z.boolean(),
+    reason: z.string().optional(),
+    promised: z.number().optional().describe('The rate on offer, while it holds'),
+  }),
   event('hop', 'A draw from the mix', { design: seqOf('the design'), index: z.int() }),
   event('attack', "The attacker's move", { attacker: z.string(), states: patternSchema }),
   event('result', 'A cycle ended. Rates are in bit/s/Hz, averaged over its hops', {
@@ -98,6 +103,8 @@ export const runEventSchema = z.discriminatedUnion('type', [
     design: seqOf('the design'),
     rate: designSchema.shape.rate,
     transmit: z.boolean(),
+    reason: z.string().optional().describe('Why Alice may not send'),
+    ...designSchema.pick({ eavesdroppers: true, limitedBy: true, gainDb: true }).shape,
     measured: rates.optional().describe("From the receivers, under the attacker's move"),
     truth: rates.optional().describe("From a simulated scene's true channel"),
     durationMs: z.number(),

@@ -5,7 +5,8 @@ import { LOPSIDED, variedChannel, withError, type Choices } from '../../test-sup
 import { scaled, squaredNorm, toList, toVector } from '../math/complex.js';
 import { seededRandom } from '../math/random.js';
 import { dbmToWatts } from '../math/units.js';
-import { antennasOf, ratesOf, regrouped, type Channel } from '../model/channel.js';
+import { antennasOf, regrouped, type Channel } from '../model/channel.js';
+import { ratesOf } from '../model/rates.js';
 import { levelsOf } from '../model/codebook.js';
 import type { Action } from '../model/design.js';
 import { blockGrouping, toPattern } from '../model/grouping.js';
@@ -58,7 +59,7 @@ describe('the certificate', () => {
       expect(rate.certified, `seed ${seed}`).toBeLessThanOrEqual(least);
       expect(rate.worstCase, `seed ${seed}`).toBeLessThan(least + 1e-3);
       expect(rate.certified, `seed ${seed}`).toBeGreaterThan(least - 0.01);
-      expect(transmit).toBe(rate.certified > 0);
+      expect(transmit).toBe((rate.withinError ?? rate.certified) > 0);
       if (channel.uncertainty) {
         const leastWithError = leastRateOfAll(channel, action, true);
         expect(rate.withinError, `seed ${seed}`).toBeLessThanOrEqual(leastWithError);

@@ -4,7 +4,7 @@ import { scaled, squaredNorm, toList, toVector } from '../math/complex.js';
 import { dbmToWatts, wattsToDbm } from '../math/units.js';
 import { antennasOf, type Channel } from '../model/channel.js';
 import { levelsOf } from '../model/codebook.js';
-import { DESIGN_FORMAT, type Action, type Design } from '../model/design.js';
+import { completed, type Action, type Design } from '../model/design.js';
 import { toElementStates, toPattern } from '../model/grouping.js';
 import { normalise } from './problem.js';
 import { worstCase, type Play } from './certificate/worst-case.js';
@@ -54,14 +54,12 @@ export function evaluate(channel: Channel, action: Action): Design {
   const play = toPlay(channel, action);
   const { reply, rate, certified } = worstCase(normalise(channel), play);
   const withinError = channel.uncertainty && Math.min(certified, worstCase(normalise(channel, true), play).certified);
-  return {
-    format: DESIGN_FORMAT,
+  return completed({
     method: 'given',
     states: [...action.states],
     beamformer: { re: [...action.beamformer.re], im: [...action.beamformer.im] },
     rate: { worstCase: rate, certified, ...(withinError === undefined ? {} : { withinError }) },
     eveStates: toEvePattern(channel, reply),
-    transmit: certified > 0,
     solveMs: systemClock.monotonicMs() - startMs,
-  };
+  });
 }

@@ -3,7 +3,7 @@ import { scaled, squaredNorm, zeroMatrix, type ComplexMatrix, type ComplexVector
 import { dbToRatio, ratioToDb } from '../math/units.js';
 import { antennasOf, byParty, PARTIES, type ByParty, type Channel, type SurfaceChannel } from '../model/channel.js';
 import { idealCodebook, type Codebook } from '../model/codebook.js';
-import { errorRadii, RADIUS_DEVIATIONS } from '../model/uncertainty.js';
+import { errorRadius, RADIUS_DEVIATIONS } from '../model/uncertainty.js';
 
 export interface ProblemSurface {
   elements: number;
@@ -46,7 +46,7 @@ export function normalise(channel: Channel, useUncertainty = false): Problem {
   requireCredibleSnr(channel);
   const antennas = antennasOf(channel);
   const gain = byParty((receiver) => Math.sqrt(dbToRatio(channel.powerDbm - channel.noiseDbm[receiver])));
-  const radii = errorRadii(useUncertainty ? channel.uncertainty : undefined);
+  const radii = byParty((receiver) => errorRadius(useUncertainty ? channel.uncertainty : undefined, receiver));
   const surface = (given: SurfaceChannel | undefined): ProblemSurface => ({
     elements: given?.grouping.elements ?? 0,
     codebook: given?.codebook ?? idealCodebook(2),
@@ -65,7 +65,7 @@ export function normalise(channel: Channel, useUncertainty = false): Problem {
  * depth that the readings support. As a margin it would reward deeper nulls still, and lower the mean true rate.
  */
 export function hedge(channel: Channel): Problem {
-  const deviation = errorRadii(channel.uncertainty).eve / RADIUS_DEVIATIONS;
+  const deviation = errorRadius(channel.uncertainty, 'eve') / RADIUS_DEVIATIONS;
   const excessDb = ratioToDb(1 + deviation ** 2 * dbToRatio(channel.powerDbm - channel.noiseDbm.eve));
   const problem = normalise(
     { ...channel, noiseDbm: { ...channel.noiseDbm, eve: channel.noiseDbm.eve + excessDb } },

@@ -1,6 +1,7 @@
 import { squaredNorm, toVector } from '../../math/complex.js';
 import { wattsToDbm } from '../../math/units.js';
-import { ratesOf, type Channel, type SurfaceModel } from '../../model/channel.js';
+import type { Channel, SurfaceModel } from '../../model/channel.js';
+import { ratesOf } from '../../model/rates.js';
 import { levelsOf } from '../../model/codebook.js';
 import type { Design } from '../../model/design.js';
 import { FIXED, type Pattern } from '../../model/grouping.js';

@@ -2,7 +2,7 @@ import type { Attacker } from '../../attackers/attacker.js';
 import { statedPatterns, type BenchConfig, type Config } from '../../config/schema.js';
 import { sleep } from '../../core/clock.js';
 import { hasCode } from '../../core/errors.js';
-import type { Rates } from '../../model/channel.js';
+import type { Rates } from '../../model/rates.js';
 import type { Action, Design } from '../../model/design.js';
 import type { EventOf } from '../../runlog/records.js';
 import { openBench } from '../bench/bench.js';

@@ -1,7 +1,8 @@
 import { dot, squaredMagnitude, toVector, type ComplexList } from '../../math/complex.js';
 import { mean } from '../../math/statistics.js';
 import { dbmToWatts } from '../../math/units.js';
-import { byParty, ratesFromPowers, type ByParty, type Rates } from '../../model/channel.js';
+import { byParty, type ByParty } from '../../model/channel.js';
+import { ratesFromSnrs, type Rates } from '../../model/rates.js';
 import type { Reading } from '../../model/reading.js';
 
 /** What a power meter reads, the noise floor included. */
@@ -14,7 +15,7 @@ export function measuredRates(readings: ByParty<Reading>, beamformer: ComplexLis
   const signalWatts = byParty((party) =>
     Math.max(0, totalWatts(readings[party], beamformer, noiseDbm[party]) - dbmToWatts(noiseDbm[party])),
   );
-  return ratesFromPowers(signalWatts, noiseDbm);
+  return ratesFromSnrs(byParty((party) => signalWatts[party] / dbmToWatts(noiseDbm[party])));
 }
 
 /** Undefined unless every round has rates. */

@@ -9,6 +9,8 @@ type Objection = (typeof OBJECTIONS)[number];
 export interface Certificate {
   holds: boolean;
   reason?: string;
+  /** The rate on offer, while it holds. */
+  promised?: number;
 }
 
 /** With `hop` there are no top-level states or beamformer: they come with each draw. */

@@ -2,7 +2,8 @@ import { describe, expect, it } from 'vitest';
 import { variedChannel } from '../../../test-support/varied-channels.js';
 import { squaredNorm, toVector } from '../../math/complex.js';
 import { dbToRatio } from '../../math/units.js';
-import { effectiveGains, ratesOf } from '../../model/channel.js';
+import { effectiveGains } from '../../model/channel.js';
+import { ratesOf } from '../../model/rates.js';
 import { solve } from '../solve.js';
 
 describe.each([1, 2, 3])('on scene %i', (seed) => {

@@ -1,7 +1,8 @@
 // What labs do without a max-min solver. Each is scored under Eve's best reply, like any other method.
 import { scaled, toVector } from '../../math/complex.js';
 import { seededRandom } from '../../math/random.js';
-import { mapSurfaces, ratesOf, type Channel } from '../../model/channel.js';
+import { mapSurfaces, type Channel } from '../../model/channel.js';
+import { ratesOf } from '../../model/rates.js';
 import { levelsOf } from '../../model/codebook.js';
 import type { Design } from '../../model/design.js';
 import { bestBeamformer } from '../beamformer.js';

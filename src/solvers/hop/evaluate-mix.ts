@@ -3,7 +3,7 @@ import { IrsdError, messageOf } from '../../core/errors.js';
 import { seededRandom } from '../../math/random.js';
 import type { Channel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
-import type { Design, MixedAction } from '../../model/design.js';
+import { completed, type Design, type MixedAction } from '../../model/design.js';
 import { toElementStates, toPattern } from '../../model/grouping.js';
 import { evaluate, toPlay } from '../evaluate.js';
 import { sumsOf } from '../paper/game/pattern-search.js';
@@ -82,12 +82,11 @@ export function evaluateMix(channel: Channel, given: readonly MixedAction[]): De
     const enumerated = canEnumerateReplies(cautious) ? worstCaseOfMix(cautious, mix, starts).certified : -Infinity;
     rate.withinError = Math.min(certified, Math.max(enumerated, meanOf('withinError')));
   }
-  return {
+  return completed({
     ...safest,
     mix: stored,
     rate,
     eveStates: eve ? toPattern(eve.grouping, joint.reply) : [],
-    transmit: certified > 0,
     solveMs: systemClock.monotonicMs() - startMs,
-  };
+  });
 }

@@ -4,7 +4,8 @@ import { dot, scaled, squaredMagnitude, squaredNorm, toVector, type ComplexVecto
 import { outerGram, hermitianEigenpairs } from '../../math/hermitian.js';
 import { seededRandom } from '../../math/random.js';
 import { dbmToWatts } from '../../math/units.js';
-import { byParty, PARTIES, ratesOf } from '../../model/channel.js';
+import { byParty, PARTIES } from '../../model/channel.js';
+import { ratesOf } from '../../model/rates.js';
 import { idealCodebook, levelsOf, quantise, reflectionsOf } from '../../model/codebook.js';
 import { evaluate } from '../evaluate.js';
 import { solverSettingsSchema } from '../options.js';

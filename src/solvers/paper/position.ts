@@ -1,6 +1,7 @@
 import { addScaledRow, dot, multiply, squaredMagnitude, toVector, zeroVector } from '../../math/complex.js';
 import type { ComplexVector } from '../../math/complex.js';
-import { byParty, PARTIES, type ByParty, type Party, type Rates } from '../../model/channel.js';
+import { byParty, PARTIES, type ByParty, type Party } from '../../model/channel.js';
+import type { Rates } from '../../model/rates.js';
 import type { Problem } from '../problem.js';
 
 /** Where an iteration stands. Reflections come from the codebook, or lie anywhere on its circle. */

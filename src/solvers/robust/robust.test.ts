@@ -5,7 +5,8 @@ import { drifted, LOPSIDED, mapGains, variedChannel, withError } from '../../../
 import { systemClock, type Clock } from '../../core/clock.js';
 import { scaled, squaredNorm, toVector } from '../../math/complex.js';
 import { dbmToWatts, dbToRatio } from '../../math/units.js';
-import { byParty, effectiveGains, ratesOf, regrouped, type Channel } from '../../model/channel.js';
+import { byParty, effectiveGains, regrouped, type Channel } from '../../model/channel.js';
+import { ratesOf } from '../../model/rates.js';
 import { designSchema, type Design } from '../../model/design.js';
 import { blockGrouping } from '../../model/grouping.js';
 import { bestBeamformer } from '../beamformer.js';
@@ -31,7 +32,7 @@ function expectValid(channel: Channel, design: Design): void {
   expect(design.rate.worstCase).toBeCloseTo(secrecy, 6);
   expect(design.rate.worstCase).toBeGreaterThanOrEqual(0);
   expect(design.rate.certified).toBeLessThanOrEqual(design.rate.worstCase);
-  expect(design.transmit).toBe(design.rate.certified > 0);
+  expect(design.transmit).toBe((design.rate.withinError ?? design.rate.certified) > 0);
 }
 
 describe('quality', () => {

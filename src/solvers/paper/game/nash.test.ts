@@ -3,7 +3,8 @@ import { referenceChannel, references } from '../../../../test-support/reference
 import { variedChannel } from '../../../../test-support/varied-channels.js';
 import { scaled } from '../../../math/complex.js';
 import { dbmToWatts } from '../../../math/units.js';
-import { effectiveGains, ratesOf, type Channel } from '../../../model/channel.js';
+import { effectiveGains, type Channel } from '../../../model/channel.js';
+import { ratesOf } from '../../../model/rates.js';
 import { bestBeamformer } from '../../beamformer.js';
 import { evaluate } from '../../evaluate.js';
 import { solve } from '../../solve.js';
