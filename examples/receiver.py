@@ -3,8 +3,10 @@
     python3 examples/receiver.py bob --reading power --prefix irsd/lab
 """
 
+import argparse
 import math
 import random
+import re
 import sys
 
 from broker import Broker, argument_parser
@@ -39,13 +41,19 @@ def measure(radio, reading):
     return {"re": [gain.real for gain in gains], "im": [gain.imag for gain in gains]}
 
 
+def receiver_name(text: str) -> str:
+    if not re.fullmatch(r"bob|eve([2-9]|[1-9][0-9]+)?", text):
+        raise argparse.ArgumentTypeError("expected bob, eve, eve2, eve3 and so on")
+    return text
+
+
 def main(open_radio=Radio):
     parser = argument_parser(__doc__)
-    parser.add_argument("party", choices=["bob", "eve"])
+    parser.add_argument("name", type=receiver_name, help="bob, eve, eve2, eve3 and so on, as in the config")
     parser.add_argument("--reading", choices=["complex", "incoherent", "power"], default="complex")
     args = parser.parse_args()
     radio = open_radio()
-    requests = f"receiver/{args.party}/request"
+    requests = f"receiver/{args.name}/request"
     broker = Broker(args, [requests])
     while True:
         message = broker.receive()
@@ -59,7 +67,7 @@ def main(open_radio=Radio):
             answer = measure(radio, args.reading)
         except Exception as error:  # irsd logs it, and asks again.
             answer = {"error": repr(error)}
-        broker.publish(f"receiver/{args.party}/reading", {"id": request["id"], **answer})
+        broker.publish(f"receiver/{args.name}/reading", {"id": request["id"], **answer})
 
 
 if __name__ == "__main__":

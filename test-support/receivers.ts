@@ -20,7 +20,7 @@ export async function openTestReceiver(settings: object, context: Partial<Receiv
   };
   const config = validate(receiverConfigSchema, { noiseDbm: -90, timeoutMs: TIMEOUT_MS, ...settings }, 'config');
   if (config.kind === 'simulated') throw new Error('the bench opens simulated receivers');
-  const receiver = await openReceiver(config, { party: 'bob', antennas: 1, clock, ...context });
+  const receiver = await openReceiver(config, { name: 'bob', antennas: 1, clock, ...context });
   onTestFinished(() => receiver.close());
   return { ...receiver, expire: () => deadlines.forEach((callback) => callback()) };
 }

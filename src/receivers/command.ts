@@ -99,10 +99,10 @@ function answerIn(output: string, id: string, label: string): unknown {
 
 function open(
   { command, path, reading, timeoutMs }: z.output<typeof schema>,
-  { party, antennas, clock }: ReceiverContext,
+  { name, antennas, clock }: ReceiverContext,
 ): Promise<Receiver> {
   // The arguments may hold secrets.
-  const label = `${party}'s command ${JSON.stringify(command[0])}`;
+  const label = `${name}'s command ${JSON.stringify(command[0])}`;
   const parse = readingParser(reading, antennas, label);
   let running: ChildProcess | undefined;
   return Promise.resolve({
@@ -113,7 +113,7 @@ function open(
       const child = (running = await start(command, path, label));
       const ended = outputOf(child, label);
       // A program that has no use for the request closes its input.
-      child.stdin.on('error', () => undefined).end(JSON.stringify({ ...request, receiver: party }) + '\n');
+      child.stdin.on('error', () => undefined).end(JSON.stringify({ ...request, receiver: name }) + '\n');
       const output = await withDeadline(ended, { clock, timeoutMs, failure: `${label} did not finish`, signal })
         .catch((error: unknown) => {
           kill(child);

@@ -17,10 +17,10 @@ function parseAnswer(payload: Buffer): Record<string, unknown> | undefined {
 
 async function open(
   { reading, timeoutMs }: z.output<typeof schema>,
-  { party, antennas, clock, mqtt }: ReceiverContext,
+  { name, antennas, clock, mqtt }: ReceiverContext,
 ): Promise<Receiver> {
-  if (!mqtt) throw new IrsdError('bad-input', `receivers.${party} is of kind mqtt, which needs an mqtt section`);
-  const topic = `${mqtt.prefix}/receiver/${party}`;
+  if (!mqtt) throw new IrsdError('bad-input', `receivers.${name} is of kind mqtt, which needs an mqtt section`);
+  const topic = `${mqtt.prefix}/receiver/${name}`;
   const parse = readingParser(reading, antennas, `${topic}/reading`);
   let awaited: { id: string; resolve(answer: object): void; reject(error: Error): void } | undefined;
 

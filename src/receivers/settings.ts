@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Clock } from '../core/clock.js';
-import type { Party } from '../model/channel.js';
 import { READING_KINDS } from '../model/reading.js';
+import type { ReceiverName } from '../model/receivers.js';
 import type { MqttSession } from '../transports/mqtt-session.js';
 
 /** The keys that every kind of receiver has. */
@@ -12,7 +12,7 @@ export const receiverSettingsSchema = z.strictObject({
 });
 
 export interface ReceiverContext {
-  party: Party;
+  name: ReceiverName;
   antennas: number;
   clock: Clock;
   mqtt?: { session: MqttSession; prefix: string };

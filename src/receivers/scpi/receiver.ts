@@ -49,11 +49,11 @@ function formatCommands({ reading, format, byteOrder }: Config): string[] {
   return [...unit, `FORM REAL,${format === 'real32' ? 32 : 64}`, `FORM:BORD ${byteOrder === 'big' ? 'NORM' : 'SWAP'}`];
 }
 
-function dataQueries({ reading, commands }: Config, { party, antennas }: ReceiverContext): string[] {
+function dataQueries({ reading, commands }: Config, { name, antennas }: ReceiverContext): string[] {
   const queries = commands.data ?? [reading === 'power' ? 'TRAC:DATA? TRACE1' : 'CALC:DATA? SDATA'];
   const expected = reading === 'power' ? '1, for the power' : `${antennas}, one for each antenna`;
   if (queries.length === (reading === 'power' ? 1 : antennas)) return queries;
-  throw new IrsdError('bad-input', `receivers.${party}.commands.data: found ${queries.length}, expected ${expected}`);
+  throw new IrsdError('bad-input', `receivers.${name}.commands.data: found ${queries.length}, expected ${expected}`);
 }
 
 /** Checks each command: an instrument that ignores a trigger would go on serving the last pattern's trace. */
