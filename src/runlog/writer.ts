@@ -10,6 +10,7 @@ import { VERSION } from '../core/version.js';
 import { blobPath, MAX_INLINE_LENGTH, segmentPath } from './folder.js';
 import type { Recorder } from './recorder.js';
 import { RUN_FORMAT, type EventOf, type RunEvent, type RunRecord } from './records.js';
+import type { Retention } from './retention-settings.js';
 
 export interface RunLogOptions {
   /** The folder that holds all runs. */
@@ -17,6 +18,7 @@ export interface RunLogOptions {
   config: unknown;
   clock: Clock;
   rotateBytes?: number;
+  retention?: Retention;
 }
 
 function newRunId(wallMs: number): string {
