@@ -1,6 +1,7 @@
 import { squaredNorm, type ComplexVector } from '../math/complex.js';
 import type { Random } from '../math/random.js';
-import { byParty, mapSurfaces, type Channel } from '../model/channel.js';
+import { mapSurfaces, type Channel } from '../model/channel.js';
+import { mapReceivers, receiversOf } from '../model/receivers.js';
 import type { Uncertainty } from '../model/uncertainty.js';
 
 const CONFIDENCE = 0.95;
@@ -20,10 +21,10 @@ export function withError(channel: Channel, relativeError: number, random: Rando
   };
   return {
     ...channel,
-    direct: byParty((receiver) => blurred(channel.direct[receiver])),
+    direct: mapReceivers(channel.direct, blurred),
     surfaces: mapSurfaces(channel.surfaces, (surface) => ({
       ...surface,
-      cascade: byParty((receiver) => blurred(surface.cascade[receiver])),
+      cascade: mapReceivers(surface.cascade, blurred),
     })),
   };
 }
@@ -33,13 +34,13 @@ export function withError(channel: Channel, relativeError: number, random: Rando
  * Rayleigh magnitudes exceeds its mean by t times the total deviation with probability at most exp(-t^2).
  */
 export function uncertaintyOf({ direct, surfaces }: Channel, relativeError: number): Uncertainty {
-  const deviations = Math.sqrt(-Math.log((1 - CONFIDENCE) / 2));
-  const errors = byParty((receiver) => {
+  const deviations = Math.sqrt(-Math.log((1 - CONFIDENCE) / receiversOf(direct).length));
+  const errors = mapReceivers(direct, (link, receiver) => {
     const { bob, eve = 0 } = mapSurfaces(surfaces, ({ cascade, grouping, codebook }) => {
       const strongest = Math.max(...codebook.re.map((re, state) => re ** 2 + codebook.im[state] ** 2));
       return strongest * grouping.elements * errorVariance(cascade[receiver], relativeError);
     });
-    const fixed = errorVariance(direct[receiver], relativeError) + bob;
+    const fixed = errorVariance(link, relativeError) + bob;
     const mean = RAYLEIGH_MEAN * (Math.sqrt(fixed) + Math.sqrt(eve * (surfaces.eve?.grouping.elements ?? 0)));
     const typical = Math.sqrt(fixed + eve);
     return { radius: mean + deviations * typical, typical };

@@ -1,13 +1,12 @@
 import { z } from 'zod';
 import { squaredNorm, toVector, type ComplexList, type ComplexVector } from '../math/complex.js';
 import { seededRandom, type Random } from '../math/random.js';
-import { byParty, mapSurfaces } from '../model/channel.js';
-import { ratesOf } from '../model/rates.js';
-import type { ByParty, BySurface, Channel, Party } from '../model/channel.js';
-import type { Rates } from '../model/rates.js';
+import { mapSurfaces, type BySurface, type Channel, type Owner } from '../model/channel.js';
+import { ratesOf, type Listening, type Rates } from '../model/rates.js';
+import { mapReceivers, type ByReceiver, type ReceiverName } from '../model/receivers.js';
 import type { Pattern } from '../model/grouping.js';
 import type { Reading, ReadingKind } from '../model/reading.js';
-import { sceneSchema } from './scene.js';
+import { sceneSchema, type SceneEquipment } from './scene.js';
 import { simulateReading } from './readings.js';
 
 /** The `simulation` section of a config. */
@@ -23,17 +22,19 @@ export type SimulationSettings = z.output<typeof simulationSchema>;
 /** The room: a true channel, and whatever the boards in it have latched. The controller sees only readings. */
 export class RadioScene {
   private readonly patterns: BySurface<Pattern>;
-  private readonly noise: ByParty<Random>;
+  private readonly noise: ByReceiver<Random>;
   private readonly wander: Random;
   private current: Channel;
 
+  /** `equipment` is what `initial` was generated for. A channel from a file has none. */
   constructor(
     private readonly initial: Channel,
     private readonly settings: SimulationSettings,
+    readonly equipment?: SceneEquipment,
   ) {
     this.current = initial;
     this.patterns = mapSurfaces(initial.surfaces, ({ grouping }) => grouping.elementOf.map(() => 0));
-    this.noise = byParty((receiver) => seededRandom(settings.seed, 'reading noise', receiver));
+    this.noise = mapReceivers(initial.direct, (_, receiver) => seededRandom(settings.seed, 'reading noise', receiver));
     this.wander = seededRandom(settings.seed, 'drift');
   }
 
@@ -41,18 +42,18 @@ export class RadioScene {
     return this.current;
   }
 
-  latch(owner: Party, cells: Pattern): void {
+  latch(owner: Owner, cells: Pattern): void {
     this.patterns[owner] = cells;
   }
 
-  read(receiver: Party, kind: ReadingKind, beamformer?: ComplexList): Reading {
+  read(receiver: ReceiverName, kind: ReadingKind, beamformer?: ComplexList): Reading {
     const { readingNoiseDb, averages } = this.settings;
     const options = { kind, beamformer, readingNoiseDb, averages };
     return simulateReading(this.current, this.patterns, receiver, options, this.noise[receiver]);
   }
 
-  trueRates(beamformer: ComplexList): Rates {
-    return ratesOf(this.current, this.patterns, toVector(beamformer));
+  trueRates(beamformer: ComplexList, listening?: Listening): Rates {
+    return ratesOf(this.current, this.patterns, toVector(beamformer), listening);
   }
 
   /** One Gauss-Markov step, which keeps the mean power of every path. */
@@ -61,11 +62,11 @@ export class RadioScene {
     const { current, initial } = this;
     this.current = {
       ...current,
-      direct: byParty((receiver) => this.drifted(current.direct[receiver], initial.direct[receiver])),
+      direct: mapReceivers(current.direct, (gains, receiver) => this.drifted(gains, initial.direct[receiver])),
       surfaces: mapSurfaces(current.surfaces, (surface, owner) => ({
         ...surface,
-        cascade: byParty((receiver) =>
-          this.drifted(surface.cascade[receiver], (initial.surfaces[owner] ?? surface).cascade[receiver]),
+        cascade: mapReceivers(surface.cascade, (gains, receiver) =>
+          this.drifted(gains, (initial.surfaces[owner] ?? surface).cascade[receiver]),
         ),
       })),
     };

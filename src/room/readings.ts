@@ -2,9 +2,10 @@ import { dot, squaredMagnitude, toVector, type ComplexList } from '../math/compl
 import type { Random } from '../math/random.js';
 import { dbmToWatts, dbToRatio, wattsToDbm } from '../math/units.js';
 import { antennasOf, effectiveGains, uniformBeamformer } from '../model/channel.js';
-import type { BySurface, Channel, Party } from '../model/channel.js';
+import type { BySurface, Channel } from '../model/channel.js';
 import type { Pattern } from '../model/grouping.js';
 import type { Reading, ReadingKind } from '../model/reading.js';
+import type { ReceiverName } from '../model/receivers.js';
 
 export interface ReadingOptions {
   kind: ReadingKind;
@@ -20,7 +21,7 @@ export interface ReadingOptions {
 export function simulateReading(
   channel: Channel,
   patterns: BySurface<Pattern>,
-  receiver: Party,
+  receiver: ReceiverName,
   options: ReadingOptions,
   random: Random,
 ): Reading {

@@ -1,13 +1,13 @@
-import type { Party } from '../model/channel.js';
 import type { ReadingKind } from '../model/reading.js';
+import type { ReceiverName } from '../model/receivers.js';
 import type { Receiver } from '../receivers/receiver.js';
 import type { RadioScene } from './radio-scene.js';
 
-export function sceneReceiver(scene: RadioScene, party: Party, reading: ReadingKind): Receiver {
+export function sceneReceiver(scene: RadioScene, name: ReceiverName, reading: ReadingKind): Receiver {
   return {
     label: 'simulated',
     reading,
-    read: ({ beamformer }) => Promise.resolve(scene.read(party, reading, beamformer)),
+    read: ({ beamformer }) => Promise.resolve(scene.read(name, reading, beamformer)),
     close: () => Promise.resolve(),
   };
 }

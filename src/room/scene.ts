@@ -2,25 +2,15 @@ import { z } from 'zod';
 import { zeroMatrix, type ComplexMatrix, type ComplexVector } from '../math/complex.js';
 import { seededRandom } from '../math/random.js';
 import { dbToRatio, ratioToDb } from '../math/units.js';
-import { byParty, mapSurfaces, surfaceFromLinks, type BySurface, type Channel } from '../model/channel.js';
+import { mapSurfaces, surfaceFromLinks, type BySurface, type Channel } from '../model/channel.js';
 import { idealCodebook, type Codebook } from '../model/codebook.js';
-
-const position = (x: number, y: number): z.ZodDefault<z.ZodArray<z.ZodNumber>> =>
-  z.array(z.number()).min(2).max(3).default([x, y]);
+import { byReceiver, receiverNames } from '../model/receivers.js';
+import { positionOf, positionsSchema, type Place } from './positions.js';
 
 /** A simulated room. The defaults are the paper's figures, at positions of our own. */
 export const sceneSchema = z.strictObject({
   seed: z.int().min(0).default(1),
-  positions: z
-    .strictObject({
-      alice: position(0, 0),
-      bob: position(50, 10),
-      bobSurface: position(49, 12),
-      eve: position(50, -10),
-      eveSurface: position(46, -16),
-    })
-    .prefault({})
-    .describe('In metres: x, y and optionally z'),
+  positions: positionsSchema,
   gainAt1mDb: z.number().default(-30),
   directExponent: z.number().min(0).default(4),
   reflectedExponent: z.number().min(0).default(2).describe('For each of the two hops'),
@@ -31,12 +21,14 @@ export const sceneSchema = z.strictObject({
 });
 
 export type Scene = z.output<typeof sceneSchema>;
-type Place = keyof Scene['positions'];
 
 export interface SceneEquipment {
   antennas: number;
   powerDbm: number;
-  surfaces: BySurface<{ cells: number; codebook: Codebook | number }>;
+  /** 1 by default. */
+  eavesdroppers?: number;
+  /** Cells count row by row, as seen from the front. */
+  surfaces: BySurface<{ cells: number; columns?: number; codebook: Codebook | number }>;
 }
 
 export function sceneNoiseDbm(scene: Scene): number {
@@ -54,8 +46,8 @@ function correlate(matrix: ComplexMatrix, rho: number): void {
 
 /** Gains from `columns` radiators at one place to `rows` at another. Each link has its own random stream. */
 function drawLink(scene: Scene, from: Place, to: Place, rows: number, columns: number): ComplexMatrix {
-  const [start, end] = [scene.positions[from], scene.positions[to]];
-  const offset = [0, 1, 2].map((axis) => (end[axis] ?? 0) - (start[axis] ?? 0));
+  const [start, end] = [positionOf(scene.positions, from), positionOf(scene.positions, to)];
+  const offset = [0, 1, 2].map((axis) => end[axis] - start[axis]);
   // The path loss law holds only beyond its reference distance.
   const distance = Math.max(1, Math.hypot(...offset));
   const reflected = from.endsWith('Surface') || to.endsWith('Surface');
@@ -75,19 +67,21 @@ function drawLink(scene: Scene, from: Place, to: Place, rows: number, columns: n
 }
 
 /** The same scene and equipment always give the same channel. A number as codebook means that many ideal levels. */
-export function generateChannel(scene: Scene, { antennas, powerDbm, surfaces }: SceneEquipment): Channel {
+export function generateChannel(scene: Scene, equipment: SceneEquipment): Channel {
+  const { antennas, powerDbm, eavesdroppers = 1, surfaces } = equipment;
+  const receivers = receiverNames(eavesdroppers);
   const row = (from: Place, to: Place, length: number): ComplexVector => {
     const { re, im } = drawLink(scene, from, to, 1, length);
     return { re, im };
   };
   return {
     powerDbm,
-    noiseDbm: byParty(() => sceneNoiseDbm(scene)),
-    direct: byParty((receiver) => row('alice', receiver, antennas)),
+    noiseDbm: byReceiver(receivers, () => sceneNoiseDbm(scene)),
+    direct: byReceiver(receivers, (receiver) => row('alice', receiver, antennas)),
     surfaces: mapSurfaces(surfaces, ({ cells, codebook }, owner) =>
       surfaceFromLinks(
         drawLink(scene, 'alice', `${owner}Surface`, cells, antennas),
-        byParty((receiver) => row(`${owner}Surface`, receiver, cells)),
+        byReceiver(receivers, (receiver) => row(`${owner}Surface`, receiver, cells)),
         typeof codebook === 'number' ? idealCodebook(codebook) : codebook,
       ),
     ),

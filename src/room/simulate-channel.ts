@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { validate } from '../core/validate.js';
 import { mapSurfaces, type Channel } from '../model/channel.js';
-import { MAX_ANTENNAS, MAX_CELLS, MAX_LEVELS } from '../model/limits.js';
+import { MAX_ANTENNAS, MAX_CELLS, MAX_EAVESDROPPERS, MAX_LEVELS } from '../model/limits.js';
 import { generateChannel, sceneSchema } from './scene.js';
 
 const surface = z.strictObject({ cells: z.int().min(1).max(MAX_CELLS), levels: z.int().min(2).max(MAX_LEVELS) });
@@ -9,6 +9,7 @@ const surface = z.strictObject({ cells: z.int().min(1).max(MAX_CELLS), levels: z
 const settingsSchema = sceneSchema.extend({
   antennas: z.int().min(1).max(MAX_ANTENNAS),
   powerDbm: z.number(),
+  eavesdroppers: z.int().min(0).max(MAX_EAVESDROPPERS).default(1),
   surfaces: z.strictObject({ bob: surface, eve: surface.optional() }),
 });
 
