@@ -16,8 +16,27 @@ function positiveNumber(text: string): number {
   return value;
 }
 
-export function addSolverOptions(command: Command): Command {
+function share(text: string): number {
+  const value = Number(text);
+  if (value > 0 && value < 1) return value;
+  throw new InvalidArgumentError('Expected a share above 0 and below 1, such as 0.05 for 5%.');
+}
+
+/** What the eavesdroppers can do, which scoring needs as much as solving. */
+export function addThreatOptions(command: Command): Command {
   return command
+    .option('--colluding', 'the eavesdroppers combine what they hear, like one Eve with several antennas')
+    .option(
+      '--outage <share>',
+      'the eavesdroppers are samples of a zone: promise a rate for all but this share of it',
+      share,
+    );
+}
+
+export function addSolverOptions(command: Command): Command {
+  command.option('--artificial-noise', 'Alice may spend some of her power on noise');
+  return addThreatOptions(command)
+    .option('--bound', "also prove a limit on every design's worst case")
     .addOption(new Option('--effort <level>', 'how long to search').choices(EFFORTS).default('default'))
     .option('--seed <S>', 'the same seed and effort give the same design', wholeNumber(0), 1)
     .option('--budget-ms <ms>', 'stop searching after this long, with the best design so far', positiveNumber)
@@ -32,6 +51,7 @@ export function addSolverOptions(command: Command): Command {
 
 export function solverSettingsOf(flags: SolverFlags): Settings {
   const { effort, seed, budgetMs, continuous, iterations, tolerance, draws, stepSize, rounds } = flags;
-  const useUncertainty = !flags.ignoreUncertainty;
-  return { effort, seed, budgetMs, useUncertainty, continuous, iterations, tolerance, draws, stepSize, rounds };
+  const { artificialNoise, colluding, outage, bound } = flags;
+  const model = { artificialNoise, colluding, outage, bound, useUncertainty: !flags.ignoreUncertainty };
+  return { ...model, effort, seed, budgetMs, continuous, iterations, tolerance, draws, stepSize, rounds };
 }

@@ -1,9 +1,9 @@
 import { Bfgs } from '../../math/bfgs.js';
 import type { Random } from '../../math/random.js';
 import { levelsOf } from '../../model/codebook.js';
-import type { Strategy } from '../paper/game/informed-game.js';
-import { ascend, distinct, sumsOf, type Packed, type Sums } from '../paper/game/pattern-search.js';
-import type { Mix } from '../paper/game/restricted-game.js';
+import type { Strategy } from '../game/gains.js';
+import { ascend, distinct, sumsOf, type Packed, type Sums } from '../game/pattern-search.js';
+import type { Mix } from '../game/restricted-game.js';
 import type { Problem } from '../problem.js';
 import { amplitudes, beamObjective, rateOfSum, toUnitNorm, type Hop } from './payoff.js';
 

@@ -6,8 +6,8 @@
 import { scaled, squaredNorm, zeroVector, type ComplexVector } from '../../math/complex.js';
 import { product, stackRows } from '../../math/hermitian.js';
 import type { Codebook } from '../../model/codebook.js';
-import type { Sums } from '../paper/game/pattern-search.js';
-import { relaxGain } from '../paper/sdp/gain.js';
+import type { Sums } from '../game/pattern-search.js';
+import { relaxGain } from '../sdp/gain.js';
 
 const TANGENT_UPDATES = 5;
 const RELAXATION_TOLERANCE = 1e-4;

@@ -1,9 +1,9 @@
 import type { Random } from '../../math/random.js';
 import { byParty, type ByParty } from '../../model/channel.js';
-import { surfaceSums, type Strategy } from '../paper/game/informed-game.js';
-import type { MatrixGameSolver } from '../paper/game/matrix-game.js';
-import { enumerate, pack, patternCount, sumsOf, type Found, type Sums } from '../paper/game/pattern-search.js';
-import { likeliest, RestrictedGame, type Mix, type MixedSolution } from '../paper/game/restricted-game.js';
+import { surfaceSums, type Strategy } from '../game/gains.js';
+import type { MatrixGameSolver } from '../game/matrix-game.js';
+import { enumerate, pack, patternCount, sumsOf, type Found, type Sums } from '../game/pattern-search.js';
+import { likeliest, RestrictedGame, type Mix, type MixedSolution } from '../game/restricted-game.js';
 import type { Problem } from '../problem.js';
 import { worstCase, type Play } from '../certificate/worst-case.js';
 import { ActionSearch } from './actions.js';

@@ -2,9 +2,9 @@
 import type { Objective } from '../../math/bfgs.js';
 import { realDot } from '../../math/real-vector.js';
 import { powerWithMargin } from '../certificate/contest.js';
-import type { Strategy } from '../paper/game/informed-game.js';
-import type { Packed } from '../paper/game/pattern-search.js';
-import type { Mix } from '../paper/game/restricted-game.js';
+import type { Strategy } from '../game/gains.js';
+import type { Packed } from '../game/pattern-search.js';
+import type { Mix } from '../game/restricted-game.js';
 import type { Problem } from '../problem.js';
 import type { Play } from '../certificate/worst-case.js';
 

@@ -1,16 +1,16 @@
 import { dot, multiply, rowOf, scaled, squaredNorm, zeroVector, type ComplexVector } from '../../math/complex.js';
 import type { ComplexMatrix } from '../../math/complex.js';
 import { conjugate, outerGram } from '../../math/hermitian.js';
-import { byParty, PARTIES, type ByParty } from '../../model/channel.js';
 import type { Solver } from '../options.js';
 import { normalise, type Problem } from '../problem.js';
-import { BUILT_IN_SOLVER } from './sdp/solver.js';
+import { BUILT_IN_SOLVER } from '../sdp/solver.js';
 import { requireElementsWithin } from '../size-limit.js';
 import { iterate, type Moves } from './iterate.js';
 import { allowedReflections, forUnitModulus, toUnitModulus, type PhaseSet } from './phases.js';
 import { liftedRows, type Position } from './position.js';
 import { liftedPower, plusForm, projectLifted, type Lifted, type LiftedTarget } from './projection.js';
 import { PaperSteps } from './steps.js';
+import { bySide, SIDES, type BySide } from './sides.js';
 
 /** Each of Eve's steps decomposes a dense matrix of her size many times. */
 const MAX_ELEMENTS = { bob: 4096, eve: 256 };
@@ -25,22 +25,22 @@ export interface Iterate {
   beamformer: ComplexVector;
 }
 
-function eveRows(problem: Problem, phases: ByParty<PhaseSet>, { bob, beamformer }: Iterate): ByParty<ComplexVector> {
+function eveRows(problem: Problem, phases: BySide<PhaseSet>, { bob, beamformer }: Iterate): BySide<ComplexVector> {
   const reflections = { bob: scaled(bob, phases.bob.radius), eve: zeroVector(0) };
   const rows = liftedRows(problem, { reflections, beamformer }, 'eve');
-  return byParty((receiver) => forUnitModulus(rows[receiver], phases.eve));
+  return bySide((receiver) => forUnitModulus(rows[receiver], phases.eve));
 }
 
-export function liftedSecrecy(problem: Problem, phases: ByParty<PhaseSet>, at: Iterate): number {
+export function liftedSecrecy(problem: Problem, phases: BySide<PhaseSet>, at: Iterate): number {
   const rows = eveRows(problem, phases, at);
   return Math.log2(liftedPower(rows.bob, at.eve) / liftedPower(rows.eve, at.eve));
 }
 
 /** Of `liftedSecrecy` in Bob's reflections, as d/d(re) + j d/d(im). They enter only the last entry of each of Eve's rows. */
-export function bobGradient(problem: Problem, phases: ByParty<PhaseSet>, at: Iterate): ComplexVector {
+export function bobGradient(problem: Problem, phases: BySide<PhaseSet>, at: Iterate): ComplexVector {
   const rows = eveRows(problem, phases, at);
   const gradient = zeroVector(at.bob.re.length);
-  for (const receiver of PARTIES) {
+  for (const receiver of SIDES) {
     const pull = dot(rowOf(at.eve, at.eve.rows - 1), conjugate(rows[receiver]));
     const weight = ((receiver === 'bob' ? 2 : -2) * phases.bob.radius) / Math.LN2 / liftedPower(rows[receiver], at.eve);
     const terms = multiply(problem.surfaces.bob.cascade[receiver], at.beamformer);

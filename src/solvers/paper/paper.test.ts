@@ -4,14 +4,13 @@ import { dot, scaled, squaredMagnitude, squaredNorm, toVector, type ComplexVecto
 import { outerGram, hermitianEigenpairs } from '../../math/hermitian.js';
 import { seededRandom } from '../../math/random.js';
 import { dbmToWatts } from '../../math/units.js';
-import { byParty, PARTIES } from '../../model/channel.js';
 import { ratesOf } from '../../model/rates.js';
 import { idealCodebook, levelsOf, quantise, reflectionsOf } from '../../model/codebook.js';
 import { evaluate } from '../evaluate.js';
 import { solverSettingsSchema } from '../options.js';
 import { normalise } from '../problem.js';
-import { normaliseRows } from './sdp/relaxation.js';
-import { BUILT_IN_SOLVER } from './sdp/solver.js';
+import { normaliseRows } from '../sdp/relaxation.js';
+import { BUILT_IN_SOLVER } from '../sdp/solver.js';
 import { solve } from '../solve.js';
 import { bobGradient, eveAscent, liftedSecrecy } from './gda.js';
 import { phaseSet, toUnitModulus } from './phases.js';
@@ -19,6 +18,7 @@ import { gainsAt, liftedRows } from './position.js';
 import { liftedPower, projectLifted, type Lifted, type LiftedTarget } from './projection.js';
 import { bestDraw } from './randomise.js';
 import { PaperSteps } from './steps.js';
+import { bySide, SIDES } from './sides.js';
 
 const SEEDS = [1, 2, 3, 4, 5, 6];
 const small = (seed: number) => variedChannel(seed, { antennas: [1, 2, 3], bobCells: [4, 8], eveCells: [3, 5] });
@@ -35,15 +35,15 @@ it.each(SEEDS)('lifted rows give the rates of the signal model (scene %i)', (see
   const [channel, random] = [small(seed), seededRandom(seed)];
   const problem = normalise(channel);
   const { surfaces } = problem;
-  const patterns = byParty((owner) => random.pattern(surfaces[owner].elements, levelsOf(surfaces[owner].codebook)));
-  const reflections = byParty((owner) => reflectionsOf(surfaces[owner].codebook, patterns[owner]));
+  const patterns = bySide((owner) => random.pattern(surfaces[owner].elements, levelsOf(surfaces[owner].codebook)));
+  const reflections = bySide((owner) => reflectionsOf(surfaces[owner].codebook, patterns[owner]));
   const beamformer = unit(random.complexGaussian(problem.antennas));
   const expected = ratesOf(channel, patterns, scaled(beamformer, Math.sqrt(dbmToWatts(channel.powerDbm))));
-  for (const owner of PARTIES) {
+  for (const owner of SIDES) {
     const rows = liftedRows(problem, { reflections, beamformer }, owner);
     const lifted = withOne(reflections[owner]);
     const matrix = outerGram({ rows: lifted.re.length, columns: 1, ...lifted });
-    for (const receiver of PARTIES) {
+    for (const receiver of SIDES) {
       expect(Math.log2(liftedPower(rows[receiver], matrix))).toBeCloseTo(expected[receiver], 8);
     }
   }
@@ -88,7 +88,7 @@ describe('Gaussian randomisation', () => {
 describe('gda', () => {
   it.each(SEEDS)("has Bob's gradient as finite differences give it (scene %i)", (seed) => {
     const [problem, random] = [normalise(small(seed)), seededRandom(seed)];
-    const phases = byParty((owner) => phaseSet(problem.surfaces[owner].codebook, true));
+    const phases = bySide((owner) => phaseSet(problem.surfaces[owner].codebook, true));
     const at = {
       bob: toUnitModulus(random.complexGaussian(problem.surfaces.bob.elements)),
       eve: correlationMatrix(problem.surfaces.eve.elements + 1, seed),

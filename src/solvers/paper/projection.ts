@@ -3,7 +3,7 @@ import { innerProduct, scaled, squaredMagnitude, squaredNorm, toVector } from '.
 import type { ComplexMatrix, ComplexVector } from '../../math/complex.js';
 import { adjoint, conjugate, hermitianEigenpairs, outerGram, quadraticForm, stackRows } from '../../math/hermitian.js';
 import type { Eigenpair } from '../../math/hermitian.js';
-import { normaliseRows } from './sdp/relaxation.js';
+import { normaliseRows } from '../sdp/relaxation.js';
 
 /** Eve's Charnes-Cooper variables: the paper's Theta-tilde is scale * matrix, and its lambda-2 is the scale. */
 export interface Lifted {

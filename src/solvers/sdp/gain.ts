@@ -1,6 +1,6 @@
-import { squaredNorm, type ComplexMatrix } from '../../../math/complex.js';
-import { adjoint, hermitianEigenpairs, outerGram, product } from '../../../math/hermitian.js';
-import { seededRandom } from '../../../math/random.js';
+import { squaredNorm, type ComplexMatrix } from '../../math/complex.js';
+import { adjoint, hermitianEigenpairs, outerGram, product } from '../../math/hermitian.js';
+import { seededRandom } from '../../math/random.js';
 import { normaliseRows, rowNorms, withLeastRank, type Relaxation } from './relaxation.js';
 
 const STEPS_BETWEEN_CHECKS = 10;

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { multiply, scaled, squaredNorm, zeroVector, type ComplexVector } from '../../../math/complex.js';
-import { stackRows } from '../../../math/hermitian.js';
-import { seededRandom } from '../../../math/random.js';
-import { toUnitModulus } from '../phases.js';
+import { multiply, scaled, squaredNorm, zeroVector, type ComplexVector } from '../../math/complex.js';
+import { stackRows } from '../../math/hermitian.js';
+import { seededRandom } from '../../math/random.js';
+import { toUnitModulus } from '../paper/phases.js';
 import { relaxGain } from './gain.js';
 import { relaxRatio } from './ratio.js';
 import { ratioAt, relativeGap, rowNorms } from './relaxation.js';

@@ -1,5 +1,5 @@
-import { rowOf, squaredNorm, type ComplexMatrix, type ComplexVector } from '../../../math/complex.js';
-import { adjoint, hermitianEigenpairs, outerGram, product, stackRows } from '../../../math/hermitian.js';
+import { rowOf, squaredNorm, type ComplexMatrix, type ComplexVector } from '../../math/complex.js';
+import { adjoint, hermitianEigenpairs, outerGram, product, stackRows } from '../../math/hermitian.js';
 
 /** A semidefinite relaxation over Hermitian X >= 0 with unit diagonal, solved. Its optimum lies from `value` to `bound`. */
 export interface Relaxation {

@@ -1,5 +1,5 @@
-import { addScaledRow, squaredNorm, type ComplexMatrix, type ComplexVector } from '../../../math/complex.js';
-import { seededRandom } from '../../../math/random.js';
+import { addScaledRow, squaredNorm, type ComplexMatrix, type ComplexVector } from '../../math/complex.js';
+import { seededRandom } from '../../math/random.js';
 import { followCentralPath } from './barrier.js';
 import { normaliseRows, ratioAt, throughFactor, withLeastRank, type Relaxation } from './relaxation.js';
 

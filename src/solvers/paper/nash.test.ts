@@ -1,14 +1,14 @@
 import { describe, expect, it } from 'vitest';
-import { referenceChannel, references } from '../../../../test-support/reference.js';
-import { variedChannel } from '../../../../test-support/varied-channels.js';
-import { scaled } from '../../../math/complex.js';
-import { dbmToWatts } from '../../../math/units.js';
-import { effectiveGains, type Channel } from '../../../model/channel.js';
-import { ratesOf } from '../../../model/rates.js';
-import { bestBeamformer } from '../../beamformer.js';
-import { evaluate } from '../../evaluate.js';
-import { solve } from '../../solve.js';
-import { loadMatrixGameSolver } from './matrix-game.js';
+import { referenceChannel, references } from '../../../test-support/reference.js';
+import { variedChannel } from '../../../test-support/varied-channels.js';
+import { scaled } from '../../math/complex.js';
+import { dbmToWatts } from '../../math/units.js';
+import { effectiveGains, type Channel } from '../../model/channel.js';
+import { ratesOf } from '../../model/rates.js';
+import { bestBeamformer } from '../beamformer.js';
+import { evaluate } from '../evaluate.js';
+import { solve } from '../solve.js';
+import { loadMatrixGameSolver } from '../game/matrix-game.js';
 
 const SEEDS = [1, 2, 3, 4, 5];
 const oneBit = (seed: number, bob: number, eve: number) =>

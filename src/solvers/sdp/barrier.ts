@@ -5,7 +5,7 @@
 // S is a diagonal plus rank two. Give x = (y, t) one more row, with b = 0 and e = 1. Then |det S| = |prod(x) det K| for
 // the 2 x 2 matrix K = sum(u u^H / x) - diag(1, 0), u = (b, e), and a Newton step on the log barrier costs O(n).
 import { LuDecomposition, Matrix } from 'ml-matrix';
-import { zeroMatrix, type ComplexMatrix, type ComplexVector } from '../../../math/complex.js';
+import { zeroMatrix, type ComplexMatrix, type ComplexVector } from '../../math/complex.js';
 
 /** The rows b and e, each with the extra entry for t. */
 interface Rows {

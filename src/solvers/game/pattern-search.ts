@@ -1,5 +1,5 @@
-import type { ComplexVector } from '../../../math/complex.js';
-import { levelsOf, type Codebook } from '../../../model/codebook.js';
+import type { ComplexVector } from '../../math/complex.js';
+import { levelsOf, type Codebook } from '../../model/codebook.js';
 
 /** Complex numbers side by side: re, im, re, im and so on. */
 export type Packed = Float64Array;

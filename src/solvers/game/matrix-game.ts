@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type { Highs, ModelData } from 'highs';
-import { IrsdError } from '../../../core/errors.js';
+import { IrsdError } from '../../core/errors.js';
 
 type Payoff = readonly (readonly number[])[];
 
