@@ -1,12 +1,12 @@
 // npm run bench -- estimation [--only limit,power,unaimed,others,faults,tracking,growth] [--scenes N] [--first-seed S]
 // npm run bench -- estimation --table CSV
 import { estimateChannel } from '../dist/estimation/estimate.js';
-import { predictPowers } from '../dist/estimation/prediction.js';
+import { predictPowers } from '../dist/estimation/errors/prediction.js';
 import { readSoundings } from '../dist/formats/soundings/index.js';
 import { seededRandom } from '../dist/math/random.js';
 import { mean, median, rootMeanSquare } from '../dist/math/statistics.js';
 import { ratioToDb } from '../dist/math/units.js';
-import { PARTIES } from '../dist/model/channel.js';
+import { mapReceivers, receiversOf } from '../dist/model/receivers.js';
 import { idealCodebook } from '../dist/model/codebook.js';
 import { ungrouped } from '../dist/model/grouping.js';
 import { coefficientError } from '../test-support/soundings.js';
@@ -64,7 +64,7 @@ async function table(): Promise<void> {
   if (flags.table === undefined) throw new Error('This part needs --table CSV.');
   const { soundings, cells, kinds } = await readSoundings([flags.table]);
   const surfaces = { bob: { codebook: idealCodebook(2), grouping: ungrouped(cells.bob) } };
-  const setup = { surfaces, antennas: 1, powerDbm: 0, noiseDbm: { bob: -90, eve: -90 }, kinds };
+  const setup = { surfaces, antennas: 1, powerDbm: 0, noiseDbm: mapReceivers(kinds, () => -90), kinds };
   const splits = seeds(100).map((seed) => {
     const shuffled = seededRandom(seed, 'split').shuffled(soundings);
     const heldOut = new Set(shuffled.slice(0, Math.round(soundings.length / 5)));
@@ -75,15 +75,15 @@ async function table(): Promise<void> {
     );
     return [...heldOut].map((sounding) => ({ sounding, predicted: predictPowers(channel, sounding) }));
   });
-  const rows = PARTIES.map((party) => {
+  const rows = receiversOf(kinds).map((receiver) => {
     const errorsDb = splits.map((split) =>
-      split.map(({ sounding, predicted }) => predicted[party].dbm - dbmOf(sounding, party)),
+      split.map(({ sounding, predicted }) => predicted[receiver].dbm - dbmOf(sounding, receiver)),
     );
     const inside = splits.flat().map(({ sounding, predicted }) => {
-      const { lowDbm = NaN, highDbm = NaN } = predicted[party].interval ?? {};
-      return lowDbm <= dbmOf(sounding, party) && dbmOf(sounding, party) <= highDbm;
+      const { lowDbm = NaN, highDbm = NaN } = predicted[receiver].interval ?? {};
+      return lowDbm <= dbmOf(sounding, receiver) && dbmOf(sounding, receiver) <= highDbm;
     });
-    return [party, median(errorsDb.map(rootMeanSquare)).toFixed(2), shareOf(inside)];
+    return [receiver, median(errorsDb.map(rootMeanSquare)).toFixed(2), shareOf(inside)];
   });
   report(
     `${flags.table}: a fifth held out, ${splits.length} splits`,

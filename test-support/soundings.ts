@@ -2,11 +2,19 @@ import { squaredNorm } from '../src/math/complex.js';
 import { seededRandom } from '../src/math/random.js';
 import { mean } from '../src/math/statistics.js';
 import { dbToRatio, ratioToDb } from '../src/math/units.js';
-import type { Probe, SoundingSetup } from '../src/estimation/training/training.js';
-import { antennasOf, byParty, mapSurfaces, PARTIES, type Channel } from '../src/model/channel.js';
+import { antennasOf, mapSurfaces, type Channel } from '../src/model/channel.js';
 import type { Codebook } from '../src/model/codebook.js';
+import type { Probe, SoundingSetup } from '../src/estimation/training/training.js';
 import type { ReadingKind, Sounding } from '../src/model/reading.js';
-import { generateChannel, sceneSchema } from '../src/room/scene.js';
+import {
+  byReceiver,
+  mapReceivers,
+  receiverNames,
+  receiversOf,
+  type ByReceiver,
+  type ReceiverName,
+} from '../src/model/receivers.js';
+import { generateChannel, sceneSchema, type SceneEquipment } from '../src/room/scene.js';
 import { RadioScene, simulationSchema } from '../src/room/radio-scene.js';
 import { simulateReading } from '../src/room/readings.js';
 
@@ -18,7 +26,9 @@ export interface BenchOptions {
   codebook?: Codebook | number;
   eveCodebook?: Codebook | number;
   antennas?: number;
-  /** At both receivers, averaged over random patterns and beamformers. */
+  /** One by default. */
+  eavesdroppers?: number;
+  /** At each receiver, averaged over random patterns and beamformers. */
   snrDb?: number;
   readingNoiseDb?: number;
 }
@@ -30,13 +40,41 @@ export interface SoundingBench {
   sound(probes: readonly Probe[], channel?: Channel): Sounding[];
 }
 
+/** A channel whose receivers each take their gains from a receiver of some other channel. */
+function gathered(names: ReceiverName[], sourceOf: (name: ReceiverName) => [Channel, ReceiverName]): Channel {
+  const sources = byReceiver(names, sourceOf);
+  const pick = <T>(part: (channel: Channel) => ByReceiver<T>): ByReceiver<T> =>
+    mapReceivers(sources, ([channel, name]) => part(channel)[name]);
+  const [{ powerDbm, surfaces }] = sources.bob;
+  return {
+    powerDbm,
+    noiseDbm: pick(({ noiseDbm }) => noiseDbm),
+    direct: pick(({ direct }) => direct),
+    surfaces: mapSurfaces(surfaces, (surface, owner) => ({
+      ...surface,
+      cascade: pick((channel) => (channel.surfaces[owner] ?? surface).cascade),
+    })),
+  };
+}
+
+const seenBy = (channel: Channel, name: ReceiverName): Channel => gathered(['bob'], () => [channel, name]);
+
+/** Each further eavesdropper is the Eve of another seed. */
+function drawScene(seed: number, eavesdroppers: number, equipment: SceneEquipment): Channel {
+  const names = receiverNames(eavesdroppers);
+  return gathered(names, (name) => {
+    const scene = sceneSchema.parse({ seed: seed + 100_003 * Math.max(0, names.indexOf(name) - 1) });
+    return [generateChannel(scene, equipment), name === 'bob' ? 'bob' : 'eve'];
+  });
+}
+
 /** The default scene, with the noise set to give the mean SNR. */
 export function soundingBench(options: BenchOptions): SoundingBench {
   const { seed, kind, cells, eveCells, codebook = 2, antennas = 1, snrDb = 30, readingNoiseDb = 0.3 } = options;
   const eve = eveCells ? { cells: eveCells, codebook: options.eveCodebook ?? codebook } : undefined;
   const surfaces = { bob: { cells, codebook }, eve };
-  const drawn = generateChannel(sceneSchema.parse({ seed }), { antennas, powerDbm: 20, surfaces });
-  const noiseDbm = byParty((receiver) => {
+  const drawn = drawScene(seed, options.eavesdroppers ?? 1, { antennas, powerDbm: 20, surfaces });
+  const noiseDbm = mapReceivers(drawn.direct, (_, receiver) => {
     const parts = [drawn.direct, drawn.surfaces.bob.cascade, drawn.surfaces.eve?.cascade];
     const gain = parts.reduce((sum, part) => sum + (part ? squaredNorm(part[receiver]) : 0), 0) / antennasOf(drawn);
     return drawn.powerDbm + ratioToDb(gain) - snrDb;
@@ -50,19 +88,24 @@ export function soundingBench(options: BenchOptions): SoundingBench {
       antennas,
       powerDbm: truth.powerDbm,
       noiseDbm,
-      kinds: byParty(() => kind),
+      kinds: mapReceivers(noiseDbm, () => kind),
     },
     sound: (probes, channel = truth) =>
       probes.map((probe) => {
         const how = { kind, beamformer: probe.beamformer, readingNoiseDb, averages: 1 };
-        return { ...probe, readings: byParty((party) => simulateReading(channel, probe.patterns, party, how, random)) };
+        return {
+          ...probe,
+          readings: mapReceivers(noiseDbm, (_, name) =>
+            simulateReading(seenBy(channel, name), probe.patterns, 'bob', how, random),
+          ),
+        };
       }),
   };
 }
 
-/** The mean squared error of a gain, over both receivers, in units of one complex reading's noise. */
+/** The mean squared error of a gain, over all receivers, in units of one complex reading's noise. */
 export function coefficientError(truth: Channel, estimate: Channel): number {
-  const squares = PARTIES.flatMap((receiver) => {
+  const squares = receiversOf(truth.direct).flatMap((receiver) => {
     const gains = ({ direct, surfaces }: Channel): number[] =>
       [direct, surfaces.bob.cascade, surfaces.eve?.cascade].flatMap((part) =>
         part ? [...part[receiver].re, ...part[receiver].im] : [],

@@ -1,5 +1,5 @@
-import { hasDrifted } from '../../dist/estimation/agreement.js';
-import { randomProbes } from '../../dist/estimation/training.js';
+import { hasDrifted } from '../../dist/estimation/errors/agreement.js';
+import { randomProbes } from '../../dist/estimation/training/training.js';
 import { seededRandom } from '../../dist/math/random.js';
 import type { Sounding } from '../../dist/model/reading.js';
 import { evaluate } from '../../dist/solvers/evaluate.js';

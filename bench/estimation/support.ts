@@ -1,11 +1,11 @@
 import { parseArgs } from 'node:util';
-import { formatTable } from '../../dist/cli/output.js';
+import { formatTable } from '../../dist/cli/printing/output.js';
 import { hasCode } from '../../dist/core/errors.js';
-import { runCampaign } from '../../dist/estimation/campaign.js';
+import { runCampaign } from '../../dist/estimation/training/campaign.js';
 import { estimateChannel, type Estimate } from '../../dist/estimation/estimate.js';
-import { planTraining, type Probe } from '../../dist/estimation/training.js';
+import { planTraining, type Probe } from '../../dist/estimation/training/training.js';
 import { mean } from '../../dist/math/statistics.js';
-import type { Party } from '../../dist/model/channel.js';
+import type { ReceiverName } from '../../dist/model/receivers.js';
 import type { Sounding } from '../../dist/model/reading.js';
 import { soundingBench, type BenchOptions, type SoundingBench } from '../../test-support/soundings.js';
 
@@ -25,8 +25,8 @@ export const seeds = (usual: number): number[] =>
   Array.from({ length: Number(flags.scenes ?? usual) }, (_, index) => Number(flags['first-seed']) + index);
 export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 export const shareOf = (outcomes: boolean[]): string => percent(mean(outcomes.map(Number)));
-export const dbmOf = ({ readings }: Sounding, party: Party): number =>
-  (readings[party] as { powerDbm: number }).powerDbm;
+export const dbmOf = ({ readings }: Sounding, receiver: ReceiverName): number =>
+  (readings[receiver] as { powerDbm: number }).powerDbm;
 
 export function describe(options: Case): string {
   const { kind, cells, eveCells, codebook = 2, antennas = 1, snrDb = 30, readingNoiseDb, unaimed } = options;

@@ -1,9 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { drifted, soundingBench, type BenchOptions } from '../../test-support/soundings.js';
+import { scaled } from '../math/complex.js';
 import { seededRandom } from '../math/random.js';
 import { mean, rootMeanSquare } from '../math/statistics.js';
-import { PARTIES, type Channel } from '../model/channel.js';
+import type { Channel } from '../model/channel.js';
 import type { Sounding } from '../model/reading.js';
+import { receiverNames, receiversOf } from '../model/receivers.js';
 import { evaluate } from '../solvers/evaluate.js';
 import { solve } from '../solvers/solve.js';
 import { compareWithPrediction, hasDrifted } from './errors/agreement.js';
@@ -20,7 +22,7 @@ function estimated(options: BenchOptions) {
 
 function coverage(channel: Channel, soundings: Sounding[]): number {
   const inside = soundings.flatMap((sounding) =>
-    PARTIES.map((party) => {
+    receiversOf(channel.direct).map((party) => {
       const { lowDbm, highDbm } = predictPowers(channel, sounding)[party].interval!;
       const { powerDbm } = sounding.readings[party] as { powerDbm: number };
       return Number(lowDbm <= powerDbm && powerDbm <= highDbm);
@@ -40,7 +42,7 @@ describe.each(['complex', 'incoherent', 'power'] as const)('%s readings', (kind)
     const bench = estimated({ ...surfaces, kind, seed: 2, snrDb: 60, readingNoiseDb: 0.01 });
     const steered = { ...bench.setup, kinds: { bob: 'power', eve: 'power' } } as const;
     const probes = randomProbes(steered, 50, seededRandom(9));
-    for (const party of PARTIES) {
+    for (const party of receiversOf(bench.truth.direct)) {
       const errorsDb = probes.map(
         (probe) => predictPowers(bench.channel, probe)[party].dbm - predictPowers(bench.truth, probe)[party].dbm,
       );
@@ -127,4 +129,28 @@ it('merges cells that moved together, and holds those that never left state 0', 
   const { channel, warnings } = estimateChannel(setup, sound(probes), { seed: 1 });
   expect(channel.surfaces.bob.grouping.elementOf).toEqual([0, 1, 2, 0, 1, 2, -1]);
   expect(warnings).toEqual(["Cells of Bob's surface that never moved are held in state 0: 1 in all."]);
+});
+
+describe.each([0, 3])('with %i eavesdroppers', (eavesdroppers) => {
+  it.each(['complex', 'power'] as const)('%s readings give each receiver its own gains and error', (kind) => {
+    const { channel, truth, setup, sound, unseen } = estimated({ kind, seed: 1, cells: 8, eavesdroppers, snrDb: 50 });
+    const names = receiverNames(eavesdroppers);
+    expect(Object.keys(channel.uncertainty!)).toEqual(['confidence', ...names]);
+    const [fresh] = sound(unseen(1));
+    const [found, known] = [channel, truth].map((each) => predictPowers(each, fresh));
+    for (const name of names) expect(Math.abs(found[name].dbm - known[name].dbm)).toBeLessThan(1);
+    expect(Object.keys(compareWithPrediction(channel, fresh, setup.kinds))).toEqual(names);
+    const last = names.at(-1)!;
+    const moved = { ...truth, direct: { ...truth.direct, [last]: scaled(truth.direct[last], 30) } };
+    const drifts = [truth, moved].map((room) => hasDrifted(channel, sound(unseen(4), room), setup.kinds));
+    expect(drifts).toEqual([false, true]);
+  });
+});
+
+it('widens the error of each eavesdropper as they grow in number, since one confidence covers them all', () => {
+  const { setup, soundings, channel } = estimated({ kind: 'complex', seed: 1, cells: 8, eavesdroppers: 30 });
+  const pair = { ...setup, kinds: { bob: 'complex', eve: 'complex' } } as const;
+  const [all, two] = [channel.uncertainty!, estimateChannel(pair, soundings, { seed: 1 }).channel.uncertainty!];
+  expect(all.bob).toEqual(two.bob);
+  expect(all.eve.radius / two.eve.radius).toBeGreaterThan(1.25);
 });

@@ -1,7 +1,8 @@
 import { hasCode, IrsdError } from '../core/errors.js';
 import { seededRandom } from '../math/random.js';
-import type { Channel, Party } from '../model/channel.js';
+import type { Channel } from '../model/channel.js';
 import type { Sounding } from '../model/reading.js';
+import { eavesdroppersOf, receiverTitle, type ReceiverName } from '../model/receivers.js';
 import type { ReceiverError } from '../model/uncertainty.js';
 import { fitCoherent, prepareLeastSquares, type LeastSquares } from './fits/coherent-fit.js';
 import { checkDrift, checkQuality, POOR, staleSoundings, USELESS } from './errors/diagnostics.js';
@@ -12,7 +13,7 @@ import { toChannel } from './fits/paths.js';
 import { fitMagnitudes } from './fits/magnitude-fit.js';
 import { observe, type Observations } from './fits/observations.js';
 import { unrepeated, wildRows } from './fits/outliers.js';
-import { NAME, type SoundingSetup } from './setup.js';
+import { type SoundingSetup } from './setup.js';
 import { refusePlainBeamformers, refuseTooFew, refuseUnseen } from './sufficiency.js';
 import { analyse, surveyOf, type Analysis, type Survey } from './fits/survey.js';
 
@@ -21,6 +22,7 @@ const MOST_OUTLIERS = 0.05;
 const OUTLIER_ROUNDS = 3;
 
 export interface ReceiverEstimate {
+  /** Holds this receiver's gains alone, as Bob's. */
   channel: Channel;
   error: ReceiverError;
   readings: number;
@@ -50,10 +52,11 @@ export class ReceiverEstimator {
     private readonly seed: number,
   ) {}
 
-  estimate(receiver: Party, all: readonly Sounding[]): ReceiverEstimate {
+  estimate(receiver: ReceiverName, all: readonly Sounding[]): ReceiverEstimate {
     const own = all.filter(({ readings }) => readings[receiver] !== undefined);
-    const whose = `${NAME[receiver]}'s ${own.length} readings`;
-    if (own.length < 2) throw new IrsdError('estimation', `too few soundings: ${NAME[receiver]} has ${own.length}.`);
+    const whose = `${receiverTitle(receiver)}'s ${own.length} readings`;
+    if (own.length < 2)
+      throw new IrsdError('estimation', `too few soundings: ${receiverTitle(receiver)} has ${own.length}.`);
     const stale = staleSoundings(own, receiver);
     const warnings = stale.size > 0 ? [`Left out ${stale.size} of ${whose}: stale copies of the one before.`] : [];
     try {
@@ -68,12 +71,12 @@ export class ReceiverEstimator {
     }
   }
 
-  private estimateFresh(receiver: Party, soundings: readonly Sounding[], warnings: string[]): ReceiverEstimate {
+  private estimateFresh(receiver: ReceiverName, soundings: readonly Sounding[], warnings: string[]): ReceiverEstimate {
     const { observations, fit, unseen } = this.fitWithoutOutliers(receiver, soundings);
     const readings = observations.values.length;
     if (readings < soundings.length) {
       warnings.push(
-        `Left out ${soundings.length - readings} of ${NAME[receiver]}'s readings: far from what the rest predict.`,
+        `Left out ${soundings.length - readings} of ${receiverTitle(receiver)}'s readings: far from what the rest predict.`,
       );
     }
     if (fit.unexplained > POOR || fit.unconfirmed) this.refuseLag(receiver, soundings, fit);
@@ -84,7 +87,8 @@ export class ReceiverEstimator {
         `Gains in doubt: ${unseen.cause}. The stated error allows for it; random patterns would settle it.`,
       );
     const { layout } = observations.survey;
-    const error = boundErrors(layout, receiver, fit, drift, seededRandom(this.seed, 'bounds', receiver));
+    const peers = receiver === 'bob' ? 1 : eavesdroppersOf(this.setup.kinds).length;
+    const error = boundErrors(layout, receiver, fit, drift, seededRandom(this.seed, 'bounds', receiver), peers);
     const draws = drift === 0 && storedDraws(this.setup, observations.survey, fit);
     return {
       channel: toChannel(this.setup, layout, fit.gains),
@@ -95,7 +99,7 @@ export class ReceiverEstimator {
     };
   }
 
-  private fitWithoutOutliers(receiver: Party, soundings: readonly Sounding[]): Fitted {
+  private fitWithoutOutliers(receiver: ReceiverName, soundings: readonly Sounding[]): Fitted {
     let [kept, fitted] = [soundings, this.fit(receiver, soundings)];
     for (let round = 0; round < OUTLIER_ROUNDS; round++) {
       const { observations, fit } = fitted;
@@ -111,18 +115,18 @@ export class ReceiverEstimator {
   }
 
   /** A receiver that is read too soon reports the pattern before. */
-  private refuseLag(receiver: Party, soundings: readonly Sounding[], fit: Fit): void {
+  private refuseLag(receiver: ReceiverName, soundings: readonly Sounding[], fit: Fit): void {
     const shifted = soundings.slice(1).map(({ readings }, row) => ({ ...soundings[row], readings }));
     const unexplained = this.tryFit(receiver, shifted)?.fit.unexplained ?? Infinity;
     if (unexplained >= Math.min(POOR, fit.unexplained / 8)) return;
     throw new IrsdError(
       'estimation',
-      `${NAME[receiver]}'s readings lag: each belongs to the pattern before. ` +
+      `${receiverTitle(receiver)}'s readings lag: each belongs to the pattern before. ` +
         "Allow more settling time, or empty the receiver's buffer.",
     );
   }
 
-  private tryFit(receiver: Party, soundings: readonly Sounding[]): Fitted | undefined {
+  private tryFit(receiver: ReceiverName, soundings: readonly Sounding[]): Fitted | undefined {
     try {
       return this.fit(receiver, soundings);
     } catch (error) {
@@ -131,7 +135,7 @@ export class ReceiverEstimator {
     }
   }
 
-  private fit(receiver: Party, soundings: readonly Sounding[]): Fitted {
+  private fit(receiver: ReceiverName, soundings: readonly Sounding[]): Fitted {
     const work = this.patternWork(receiver, soundings);
     const observations = observe(this.setup, receiver, soundings, work.survey);
     refuseTooFew(observations);
@@ -145,7 +149,7 @@ export class ReceiverEstimator {
     return { observations, fit: fitCoherent(observations, work.leastSquares) };
   }
 
-  private patternWork(receiver: Party, soundings: readonly Sounding[]): PatternWork {
+  private patternWork(receiver: ReceiverName, soundings: readonly Sounding[]): PatternWork {
     const { last } = this;
     const same = ({ patterns }: Sounding, row: number): boolean => patterns === last?.soundings[row].patterns;
     if (last?.soundings.length === soundings.length && soundings.every(same)) return last;

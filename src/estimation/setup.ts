@@ -1,17 +1,16 @@
 import { IrsdError } from '../core/errors.js';
-import type { ByParty, BySurface, Party, SurfaceModel } from '../model/channel.js';
+import type { BySurface, SurfaceModel } from '../model/channel.js';
 import type { ReadingKind } from '../model/reading.js';
+import type { ByReceiver } from '../model/receivers.js';
 
 /** What is known about a bench before it is sounded. */
 export interface SoundingSetup {
   surfaces: BySurface<SurfaceModel>;
   antennas: number;
   powerDbm: number;
-  noiseDbm: ByParty<number>;
-  kinds: ByParty<ReadingKind>;
+  noiseDbm: ByReceiver<number>;
+  kinds: ByReceiver<ReadingKind>;
 }
-
-export const NAME: Record<Party, string> = { bob: 'Bob', eve: 'Eve' };
 
 /** Distinct patterns times paths. Each entry takes 8 bytes on one-bit surfaces and 16 on others. */
 const MAX_PATTERN_ENTRIES = 2 ** 25;
@@ -37,7 +36,8 @@ export function leastReadingsPerPath(kind: ReadingKind, antennas: number): numbe
   return kind === 'power' ? 3 * antennas : (3 * antennas) / (2 * antennas - 1);
 }
 
-export const isCoherent = ({ kinds }: SoundingSetup): boolean => kinds.bob === 'complex' && kinds.eve === 'complex';
+export const isCoherent = ({ kinds }: SoundingSetup): boolean =>
+  Object.values(kinds).every((kind) => kind === 'complex');
 
 export function refuseOversize(setup: SoundingSetup, patterns: number, paths: number): void {
   const limit = isCoherent(setup) ? MAX_PATTERN_ENTRIES : Math.floor(MAX_SEARCH_ENTRIES / setup.antennas);

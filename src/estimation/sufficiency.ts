@@ -1,7 +1,8 @@
 import { dot, squaredMagnitude, squaredNorm, type ComplexVector } from '../math/complex.js';
 import { levelsOf } from '../model/codebook.js';
+import { receiverTitle } from '../model/receivers.js';
 import type { Observations } from './fits/observations.js';
-import { leastReadingsPerPath, NAME, refuse } from './setup.js';
+import { leastReadingsPerPath, refuse } from './setup.js';
 import type { Analysis } from './fits/survey.js';
 
 /** The share of the elements that the patterns may leave undetermined. */
@@ -9,7 +10,7 @@ const MOST_UNSEEN = 0.25;
 
 export function refuseTooFew({ receiver, kind, survey, settingOf, values }: Observations): void {
   const { paths, antennas } = survey.layout;
-  const tooFew = `too few soundings: ${NAME[receiver]}`;
+  const tooFew = `too few soundings: ${receiverTitle(receiver)}`;
   if (survey.patterns.length === 1) refuse(`${tooFew}'s readings are all of one pattern.`);
   const needed = Math.ceil(paths * leastReadingsPerPath(kind, antennas));
   // Repeats count once a small surface has no other pattern to show.
@@ -23,7 +24,7 @@ export function refuseTooFew({ receiver, kind, survey, settingOf, values }: Obse
   }
   if (values.every(({ re, im }) => re.every((part, m) => part === values[0].re[m] && im[m] === values[0].im[m]))) {
     refuse(
-      `all of ${NAME[receiver]}'s readings are the same. Check that the receiver is live and the surface switches.`,
+      `all of ${receiverTitle(receiver)}'s readings are the same. Check that the receiver is live and the surface switches.`,
     );
   }
 }

@@ -3,7 +3,7 @@ import type { ComplexMatrix, ComplexVector } from '../math/complex.js';
 import { dbmToWatts } from '../math/units.js';
 import { levelsOf, type Codebook } from './codebook.js';
 import { FIXED, joinGroupings, toElementStates, ungrouped, type Grouping, type Pattern } from './grouping.js';
-import { mapReceivers, receiversOf, type ByReceiver } from './receivers.js';
+import { mapReceivers, type ByReceiver, type ReceiverName } from './receivers.js';
 import type { Uncertainty } from './uncertainty.js';
 
 /** Who sets a surface. The hostile one serves every eavesdropper. */
@@ -95,17 +95,32 @@ export function regrouped(channel: Channel, owner: Owner, grouping: Grouping): C
   return { ...channel, direct, surfaces: { ...channel.surfaces, [owner]: { ...surface, grouping: joined, cascade } } };
 }
 
-/** The gain from each antenna to each receiver. A surface with no pattern given rests in state 0. */
+/** The gain from each antenna to one receiver. A surface with no pattern given rests in state 0. */
+export function gainsAt(channel: Channel, receiver: ReceiverName, patterns: BySurface<Pattern>): ComplexVector {
+  return gainsOf(channel, receiver, statesOf(channel, patterns));
+}
+
+/** `gainsAt` for each receiver. */
 export function effectiveGains(channel: Channel, patterns: BySurface<Pattern>): ByReceiver<ComplexVector> {
-  const gains = mapReceivers(channel.direct, toVector);
-  mapSurfaces(channel.surfaces, ({ codebook, grouping, cascade }, owner) => {
+  const states = statesOf(channel, patterns);
+  return mapReceivers(channel.direct, (_, receiver) => gainsOf(channel, receiver, states));
+}
+
+type ElementStates = BySurface<number[] | undefined>;
+
+function statesOf({ surfaces }: Channel, patterns: BySurface<Pattern>): ElementStates {
+  return mapSurfaces(surfaces, ({ codebook, grouping }, owner) => {
     const pattern = patterns[owner];
-    const states = pattern && toElementStates(grouping, levelsOf(codebook), pattern);
-    for (const receiver of receiversOf(gains)) {
-      for (let element = 0; element < grouping.elements; element++) {
-        const state = states?.[element] ?? 0;
-        addScaledRow(gains[receiver], cascade[receiver], element, codebook.re[state], codebook.im[state]);
-      }
+    return pattern && toElementStates(grouping, levelsOf(codebook), pattern);
+  });
+}
+
+function gainsOf({ direct, surfaces }: Channel, receiver: ReceiverName, states: ElementStates): ComplexVector {
+  const gains = toVector(direct[receiver]);
+  mapSurfaces(surfaces, ({ codebook, grouping, cascade }, owner) => {
+    for (let element = 0; element < grouping.elements; element++) {
+      const state = states[owner]?.[element] ?? 0;
+      addScaledRow(gains, cascade[receiver], element, codebook.re[state], codebook.im[state]);
     }
   });
   return gains;

@@ -1,6 +1,8 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { hasCode, IrsdError } from '../../core/errors.js';
 import type { Estimate } from '../../estimation/estimate.js';
+import { mapSurfaces } from '../../model/channel.js';
+import { mapReceivers, receiversOf, receiverTitle } from '../../model/receivers.js';
 import { examples, finiteNumber, wholeNumber } from '../options/arguments.js';
 import { formatTable, print, printable, printJson, remark } from '../printing/output.js';
 import { addSoundingsOptions, loadSoundings, type SoundingsFlags } from '../options/soundings-options.js';
@@ -15,7 +17,6 @@ interface EstimateFlags extends SoundingsFlags {
 
 async function estimateFromFiles(paths: string[], flags: EstimateFlags): Promise<Estimate> {
   const { estimateChannel } = await import('../../estimation/estimate.js');
-  const { mapSurfaces } = await import('../../model/channel.js');
   const { idealCodebook } = await import('../../model/codebook.js');
   const { ungrouped } = await import('../../model/grouping.js');
   const { soundings, cells, levels, antennas, kinds } = await loadSoundings(paths, flags);
@@ -25,7 +26,7 @@ async function estimateFromFiles(paths: string[], flags: EstimateFlags): Promise
   }));
   const { powerDbm, noiseDbm, seed } = flags;
   try {
-    const setup = { surfaces, antennas, powerDbm, noiseDbm: { bob: noiseDbm, eve: noiseDbm }, kinds };
+    const setup = { surfaces, antennas, powerDbm, noiseDbm: mapReceivers(kinds, () => noiseDbm), kinds };
     return estimateChannel(setup, soundings, { seed });
   } catch (error) {
     if (!hasCode(error, 'estimation', 'too-large')) throw error;
@@ -45,17 +46,16 @@ async function runEstimate(paths: string[], flags: EstimateFlags): Promise<void>
   await writeChannel(flags.out, channel);
   for (const warning of summary.warnings) remark(`warning: ${warning}`);
   if (flags.json) return printJson({ ...summary, out: flags.out });
-  const parties = [
-    ['bob', 'Bob'],
-    ['eve', 'Eve'],
-  ] as const;
-  for (const [owner, name] of parties) {
-    const cells = channel.surfaces[owner]?.grouping.elementOf.length;
-    if (cells) print(`${name}'s surface: ${summary.elements[owner]} independent elements in ${cells} cells`);
-  }
-  const rows = parties.map(([receiver, name]) => {
+  mapSurfaces(channel.surfaces, ({ grouping: { elements, elementOf } }, owner) =>
+    print(`${receiverTitle(owner)}'s surface: ${elements} independent elements in ${elementOf.length} cells`),
+  );
+  const rows = receiversOf(summary.readings).map((receiver) => {
     const errorDb = summary.heldOutDb[receiver];
-    return [name, String(summary.readings[receiver]), errorDb === undefined ? '-' : `${errorDb.toFixed(2)} dB`];
+    return [
+      receiverTitle(receiver),
+      String(summary.readings[receiver]),
+      errorDb === undefined ? '-' : `${errorDb.toFixed(2)} dB`,
+    ];
   });
   print(`\n${formatTable(['Receiver', 'Readings', 'Held-out RMS error'], rows)}\n\nWrote ${printable(flags.out)}`);
 }
@@ -72,7 +72,7 @@ export function defineEstimate(program: Command): void {
     .description('fit a channel, with its error, to saved soundings')
     .argument('<soundings...>', 'CSV tables, or one Touchstone or Keysight file for each pattern')
     .requiredOption('--power-dbm <dBm>', 'transmit power during the soundings', level)
-    .requiredOption('--noise-dbm <dBm>', 'noise power at both receivers', level)
+    .requiredOption('--noise-dbm <dBm>', 'noise power at each receiver', level)
     .requiredOption('--out <csi>', 'channel file to write: .json, .mat or .npz');
   addSoundingsOptions(command)
     .option('--seed <S>', 'for the starts of the fit and the held-out splits', wholeNumber(0), 1)

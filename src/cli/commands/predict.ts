@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { hasCode, IrsdError } from '../../core/errors.js';
 import type { ComplexList } from '../../math/complex.js';
 import type { Channel } from '../../model/channel.js';
+import { receiversOf } from '../../model/receivers.js';
 import { examples } from '../options/arguments.js';
 import { addChannelOptions, loadChannel, type ChannelFlags } from '../options/channel-options.js';
 import { remarkOnFile } from '../options/file-options.js';
@@ -51,17 +52,19 @@ async function runPredict(channelPath: string, patternsPath: string, flags: Pred
   // All rows first: a pattern that the channel cannot take must not leave half a table in a pipe.
   const predictions = rows.map(({ text, place, patterns }) => ({
     pattern: text,
-    ...at(place, () => predictPowers(channel, { patterns, beamformer })),
+    powers: at(place, () => predictPowers(channel, { patterns, beamformer })),
   }));
-  if (flags.json) return printJson(predictions);
-  const bounds = flags.intervals ? ['bob_low_dbm', 'bob_high_dbm', 'eve_low_dbm', 'eve_high_dbm'] : [];
-  const lines = predictions.map(({ pattern, bob, eve }) => {
-    const ends = [bob, eve].flatMap(({ interval }) =>
-      flags.intervals && interval ? [interval.lowDbm, interval.highDbm] : [],
-    );
-    return csvLine([pattern, ...[bob.dbm, eve.dbm, ...ends].map((dbm) => dbm.toFixed(3))]);
+  if (flags.json) return printJson(predictions.map(({ pattern, powers }) => ({ pattern, ...powers })));
+  const receivers = receiversOf(channel.direct);
+  const bounded = flags.intervals ? receivers : [];
+  const lines = predictions.map(({ pattern, powers }) => {
+    const ends = bounded
+      .flatMap((name) => powers[name].interval ?? [])
+      .flatMap(({ lowDbm, highDbm }) => [lowDbm, highDbm]);
+    return csvLine([pattern, ...[...receivers.map((name) => powers[name].dbm), ...ends].map((dbm) => dbm.toFixed(3))]);
   });
-  print([csvLine(['pattern', 'bob_dbm', 'eve_dbm', ...bounds]), ...lines].join('\n'));
+  const bounds = bounded.flatMap((name) => [`${name}_low_dbm`, `${name}_high_dbm`]);
+  print([csvLine(['pattern', ...receivers.map((name) => `${name}_dbm`), ...bounds]), ...lines].join('\n'));
 }
 
 export function definePredict(program: Command): void {

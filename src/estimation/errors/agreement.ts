@@ -1,12 +1,13 @@
 import { dot, innerProduct, squaredMagnitude, squaredNorm, toVector, type ComplexVector } from '../../math/complex.js';
 import { dbToRatio } from '../../math/units.js';
-import { antennasOf, effectiveGains, PARTIES, type ByParty, type Channel, type Party } from '../../model/channel.js';
+import { antennasOf, gainsAt, type Channel } from '../../model/channel.js';
 import type { Reading, ReadingKind, Sounding } from '../../model/reading.js';
+import { receiversOf, type ByReceiver, type ReceiverName, type SomeReceivers } from '../../model/receivers.js';
 import { RADIUS_DEVIATIONS } from '../../model/uncertainty.js';
 import { scatterVariance } from '../fits/fit.js';
 import { freedomOfReading } from '../fits/observations.js';
 import { amplitudeToDbm, noiseAmplitude, relativeBeamformer, statedError } from './prediction.js';
-import { pooled, significantlyLarger, STATED_FREEDOM, type Scatter } from './significance.js';
+import { pooled, rarerDeviate, significantlyLarger, STATED_FREEDOM, type Scatter } from './significance.js';
 
 /** Standard deviations within which one reading agrees. */
 const TOLERANCE = 4;
@@ -17,7 +18,13 @@ export interface Agreement {
   agrees: boolean;
 }
 
-function errorVariance(channel: Channel, receiver: Party, amplitude: number, sentShare = 1): number {
+const sharedReceivers = (channel: Channel, kinds: ByReceiver<ReadingKind>): ReceiverName[] =>
+  receiversOf(channel.direct).filter((receiver) => receiver in kinds);
+
+/** Standard deviations that keep false alarms among many receivers as rare as among two. */
+const toleranceAmong = (receivers: number): number => rarerDeviate(TOLERANCE, Math.max(1, receivers / 2));
+
+function errorVariance(channel: Channel, receiver: ReceiverName, amplitude: number, sentShare = 1): number {
   const { radius, typical, reading } = statedError(channel, receiver);
   return scatterVariance(reading, amplitude) + sentShare * Math.max(typical, radius / RADIUS_DEVIATIONS) ** 2;
 }
@@ -26,12 +33,12 @@ function errorVariance(channel: Channel, receiver: Party, amplitude: number, sen
 function compareAmplitudes(
   channel: Channel,
   sounding: Sounding,
-  receiver: Party,
+  receiver: ReceiverName,
   reading: Reading,
 ): { predicted: number; measured: number; deviations: number } {
   const beamformer = relativeBeamformer(channel, sounding);
   const through = (gain: ComplexVector): number => Math.sqrt(squaredMagnitude(dot(gain, beamformer)));
-  const signal = through(effectiveGains(channel, sounding.patterns)[receiver]);
+  const signal = through(gainsAt(channel, receiver, sounding.patterns));
   const metered = 'powerDbm' in reading;
   const measured = metered ? Math.sqrt(dbToRatio(reading.powerDbm - channel.powerDbm)) : through(toVector(reading));
   const floor = channel.uncertainty?.[receiver].reading?.floor ?? noiseAmplitude(channel, receiver);
@@ -52,10 +59,11 @@ function compareAmplitudes(
 export function compareWithPrediction(
   channel: Channel,
   sounding: Sounding,
-  kinds: ByParty<ReadingKind>,
-): Partial<ByParty<Agreement>> {
-  const result: Partial<ByParty<Agreement>> = {};
-  for (const receiver of PARTIES) {
+  kinds: ByReceiver<ReadingKind>,
+): SomeReceivers<Agreement> {
+  const result: SomeReceivers<Agreement> = {};
+  const receivers = sharedReceivers(channel, kinds);
+  for (const receiver of receivers) {
     const reading = sounding.readings[receiver];
     if (!reading || (kinds[receiver] === 'power') !== 'powerDbm' in reading) continue;
     const { predicted, measured, deviations } = compareAmplitudes(channel, sounding, receiver, reading);
@@ -63,20 +71,20 @@ export function compareWithPrediction(
       predictedDbm: amplitudeToDbm(channel, predicted),
       measuredDbm: amplitudeToDbm(channel, measured),
       // In a null both parts of the error count, which lengthens the tail.
-      agrees: deviations <= TOLERANCE + (predicted < measured / 2 ? 0.5 : 0),
+      agrees: deviations <= toleranceAmong(receivers.length) + (predicted < measured / 2 ? 0.5 : 0),
     };
   }
   return result;
 }
 
 /** The distance from complex readings to the prediction, at the best common phase: no rate depends on that. */
-function vectorMisfit(channel: Channel, probes: readonly Sounding[], receiver: Party): Scatter {
+function vectorMisfit(channel: Channel, probes: readonly Sounding[], receiver: ReceiverName): Scatter {
   const antennas = antennasOf(channel);
   let [squares, re, im, freedom] = [0, 0, 0, -1];
   for (const { patterns, readings } of probes) {
     const reading = readings[receiver];
     if (!reading || 'powerDbm' in reading) continue;
-    const [predicted, measured] = [effectiveGains(channel, patterns)[receiver], toVector(reading)];
+    const [predicted, measured] = [gainsAt(channel, receiver, patterns), toVector(reading)];
     const weight = 1 / errorVariance(channel, receiver, Math.sqrt(squaredNorm(predicted) / (2 * antennas)));
     const overlap = innerProduct(predicted, measured);
     squares += weight * (squaredNorm(predicted) + squaredNorm(measured));
@@ -91,7 +99,7 @@ function vectorMisfit(channel: Channel, probes: readonly Sounding[], receiver: P
     : { variance: 0, freedom: 0 };
 }
 
-function misfitOf(channel: Channel, probes: readonly Sounding[], receiver: Party, kind: ReadingKind): Scatter {
+function misfitOf(channel: Channel, probes: readonly Sounding[], receiver: ReceiverName, kind: ReadingKind): Scatter {
   if (kind === 'complex') return vectorMisfit(channel, probes, receiver);
   return pooled(
     probes.flatMap((probe) => {
@@ -104,7 +112,14 @@ function misfitOf(channel: Channel, probes: readonly Sounding[], receiver: Party
 }
 
 /** Whether a few fresh readings, taken together, lie further from the channel than its stated error allows. */
-export function hasDrifted(channel: Channel, probes: readonly Sounding[], kinds: ByParty<ReadingKind>): boolean {
+export function hasDrifted(channel: Channel, probes: readonly Sounding[], kinds: ByReceiver<ReadingKind>): boolean {
+  const receivers = sharedReceivers(channel, kinds);
   const stated = { variance: 1, freedom: STATED_FREEDOM };
-  return PARTIES.some((receiver) => significantlyLarger(misfitOf(channel, probes, receiver, kinds[receiver]), stated));
+  return receivers.some((receiver) =>
+    significantlyLarger(
+      misfitOf(channel, probes, receiver, kinds[receiver]),
+      stated,
+      Math.max(1, receivers.length / 2),
+    ),
+  );
 }

@@ -2,8 +2,8 @@ import { describe, expect, it } from 'vitest';
 import { drifted, soundingBench, withReadingsOf, type BenchOptions } from '../../../test-support/soundings.js';
 import { scaled } from '../../math/complex.js';
 import { seededRandom } from '../../math/random.js';
-import { byParty } from '../../model/channel.js';
 import type { Sounding } from '../../model/reading.js';
+import { mapReceivers } from '../../model/receivers.js';
 import { estimateChannel } from '../estimate.js';
 import { predictPowers } from './prediction.js';
 import { planTraining, randomProbes } from '../training/training.js';
@@ -55,7 +55,7 @@ describe.each(['complex', 'incoherent', 'power'] as const)('%s readings', (kind)
 
   it('lose a glitch, but not a surprise that repeats', () => {
     const design = { patterns: { bob: [1, 1, 0, 1, 0, 0, 0, 1, 1, 1, 0, 1] } };
-    const direct = byParty((party) => scaled(truth.direct[party], 100));
+    const direct = mapReceivers(truth.direct, (row) => scaled(row, 100));
     const surprises = sound([design, design], { ...truth, direct });
     expect(estimate([...soundings, surprises[0]]).readings.bob).toBe(soundings.length);
     expect(() => estimate([...soundings, ...surprises])).toThrow(/explain only|no one channel|two different/);

@@ -1,12 +1,12 @@
 import { squaredNorm } from '../../math/complex.js';
 import { mean } from '../../math/statistics.js';
-import type { Party } from '../../model/channel.js';
 import { samePattern } from '../../model/grouping.js';
 import type { Sounding } from '../../model/reading.js';
+import { receiverTitle, type ReceiverName } from '../../model/receivers.js';
 import { scatterVariance, squaredDistance, type Fit } from '../fits/fit.js';
 import { freedomOfReading, type Observations } from '../fits/observations.js';
 import { repeatScatter } from '../fits/repeats.js';
-import { NAME, refuse } from '../setup.js';
+import { refuse } from '../setup.js';
 import { significantlyLarger, STATED_FREEDOM, type Scatter } from './significance.js';
 
 /** Drift of more than this share of the variance between patterns leaves no one channel to estimate. */
@@ -24,7 +24,7 @@ export const USELESS = 0.6;
  * Soundings whose reading is a copy of the one before, though the pattern changed. A coarse meter repeats itself by
  * chance, and so does any meter when one cell flips: those ties are counted further apart, and allowed for.
  */
-export function staleSoundings(soundings: readonly Sounding[], receiver: Party): Set<Sounding> {
+export function staleSoundings(soundings: readonly Sounding[], receiver: ReceiverName): Set<Sounding> {
   const texts = soundings.map(({ readings }) => JSON.stringify(readings[receiver]));
   const changed = (a: Sounding, b: Sounding): boolean =>
     !samePattern(a.patterns.bob, b.patterns.bob) &&
@@ -62,7 +62,7 @@ function showsDrift(observations: Observations, fit: Fit, near: Scatter, far: Sc
 /** Compares repeats far apart with repeats close together. Returns the variance that the channel gained meanwhile. */
 export function checkDrift(observations: Observations, fit: Fit, warnings: string[]): number {
   const { near, far } = repeatScatter(observations, fit.scatter);
-  const whose = `${NAME[observations.receiver]}'s channel`;
+  const whose = `${receiverTitle(observations.receiver)}'s channel`;
   if (!showsDrift(observations, fit, near, far)) {
     const doubt = `${whose} may have changed during the soundings: early and late readings fit different channels.`;
     if ((fit.trend ?? 0) > TREND.alone) warnings.push(doubt);
@@ -93,7 +93,7 @@ function scatterIsNoise(observations: Observations, fit: Fit): boolean {
 
 /** Noise may hide a weak surface, which leaves a valid estimate with a wide error. Any other poor fit is refused. */
 export function checkQuality(observations: Observations, fit: Fit, warnings: string[]): void {
-  const whose = `${NAME[observations.receiver]}'s readings`;
+  const whose = `${receiverTitle(observations.receiver)}'s readings`;
   const remedy = 'Sound more patterns, and check that each reading belongs to its pattern and that nothing moved.';
   const explained = Math.round(100 * Math.max(0, 1 - fit.unexplained));
   const found = `the patterns explain only ${explained}% of the variation in ${whose}`;

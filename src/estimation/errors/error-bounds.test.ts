@@ -1,14 +1,14 @@
 import { expect, it } from 'vitest';
 import { soundingBench } from '../../../test-support/soundings.js';
 import { seededRandom } from '../../math/random.js';
-import type { Party } from '../../model/channel.js';
+import type { ReceiverName } from '../../model/receivers.js';
 import { boundErrors } from './error-bounds.js';
 import { observeLayout } from '../fits/paths.js';
 import { gaussians } from '../fits/survey.js';
 import { randomProbes } from '../training/training.js';
 
 /** For 32 elements, of which Eve's have no gain, and an error of variance 1 in each real part of the sum. */
-function radiusOf(receiver: Party, eveCells: number): number {
+function radiusOf(receiver: ReceiverName, eveCells: number): number {
   const { setup, sound } = soundingBench({ kind: 'complex', seed: 1, cells: 32 - eveCells, eveCells, antennas: 2 });
   const random = seededRandom(1);
   const layout = observeLayout(setup, sound(randomProbes(setup, 60, random)));

@@ -1,7 +1,7 @@
 import { dot, squaredMagnitude, type Complex, type ComplexVector } from '../../math/complex.js';
 import type { Random } from '../../math/random.js';
 import { mean, quantile } from '../../math/statistics.js';
-import type { Party } from '../../model/channel.js';
+import type { ReceiverName } from '../../model/receivers.js';
 import type { ReceiverError } from '../../model/uncertainty.js';
 import { scatterVariance, type Fit } from '../fits/fit.js';
 import type { Layout, SurfaceLayout } from '../fits/paths.js';
@@ -75,13 +75,15 @@ function amplitudeChanges(gain: Complex, errors: ComplexVector[], features: Comp
 /**
  * Tries the fit's possible errors at the kind of pattern that a solver picks: Bob's peaks and Eve's nulls. In a null an
  * error of any phase adds to the amplitude, and power readings leave one phase less certain than the other.
+ * `peers` receivers, this one included, share one risk.
  */
 export function boundErrors(
   layout: Layout,
-  receiver: Party,
+  receiver: ReceiverName,
   fit: Fit,
   driftVariance: number,
   random: Random,
+  peers = 1,
 ): ReceiverError {
   const sign = receiver === 'bob' ? 1 : -1;
   const harms: number[] = [];
@@ -96,15 +98,17 @@ export function boundErrors(
       typical.push(...amplitudeChanges(dot(gains, features), errors, features));
       const steered = steer(layout.surfaces[0], gains, features, sign);
       // Several antennas can always null Eve.
-      const gain = receiver === 'eve' && layout.antennas > 1 ? { re: 0, im: 0 } : steered;
+      const gain = receiver !== 'bob' && layout.antennas > 1 ? { re: 0, im: 0 } : steered;
       const unmodelled = Math.sqrt(fit.misfitShare * scatterVariance(fit.scatter, magnitude(gain)) + driftVariance);
       for (const change of amplitudeChanges(gain, errors, features)) {
         harms.push(excess - sign * change + unmodelled * random.gaussian());
       }
     }
   }
+  // The draws are too few to show a smaller risk, so their tail is continued as a normal one.
+  const rarer = Math.sqrt(1 - Math.log(peers) / Math.log(RISK));
   return {
-    radius: Math.max(0, quantile(harms, 1 - RISK)) * studentFactor(fit.freedom, RISK),
+    radius: Math.max(0, quantile(harms, 1 - RISK)) * studentFactor(fit.freedom, RISK / peers) * rarer,
     ...(fit.heldOutDb !== undefined && { heldOutDb: fit.heldOutDb }),
     typical: Math.sqrt(mean(typical.map((change) => change * change)) + driftVariance),
     reading: fit.scatter,

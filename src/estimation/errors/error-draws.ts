@@ -1,9 +1,10 @@
 import { dot, multiply, toVector, type Complex, type ComplexList, type ComplexVector } from '../../math/complex.js';
 import { realDot } from '../../math/real-vector.js';
 import { mean } from '../../math/statistics.js';
-import { PARTIES, type BySurface, type Channel, type Party } from '../../model/channel.js';
+import { OWNERS, type BySurface, type Channel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { toElementStates, type Pattern } from '../../model/grouping.js';
+import type { ReceiverName } from '../../model/receivers.js';
 import type { Fit } from '../fits/fit.js';
 import { toChannel } from '../fits/paths.js';
 import type { SoundingSetup } from '../setup.js';
@@ -28,7 +29,7 @@ export function storedDraws(
   if (mean(errors.map((draw) => meanSquare(draw, 1))) < UNEVEN * atSounded) return undefined;
   return errors.map((draw) => {
     const { direct, surfaces } = toChannel(setup, layout, draw);
-    const rows = [direct, ...PARTIES.flatMap((owner) => surfaces[owner]?.cascade ?? [])].map(({ bob }) => bob);
+    const rows = [direct, ...OWNERS.flatMap((owner) => surfaces[owner]?.cascade ?? [])].map(({ bob }) => bob);
     const joined = (part: 're' | 'im'): number[] =>
       rows.flatMap((row) => Array.from(row[part], (value) => Number(value.toPrecision(4))));
     return { re: joined('re'), im: joined('im') };
@@ -38,14 +39,14 @@ export function storedDraws(
 /** What each stored draw adds to the gain. Undefined if there are none, or the cells have since been grouped otherwise. */
 export function errorsAt(
   { surfaces, uncertainty }: Channel,
-  receiver: Party,
+  receiver: ReceiverName,
   patterns: BySurface<Pattern>,
   beamformer: ComplexVector,
 ): Complex[] | undefined {
   const draws = uncertainty?.[receiver].draws;
   if (!draws) return undefined;
   const reflections: ComplexList = { re: [1], im: [0] };
-  for (const owner of PARTIES) {
+  for (const owner of OWNERS) {
     const [surface, pattern] = [surfaces[owner], patterns[owner]];
     if (!surface) continue;
     const { grouping, codebook } = surface;

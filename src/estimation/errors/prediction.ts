@@ -1,8 +1,8 @@
 import { dot, squaredNorm, toVector, type Complex, type ComplexVector } from '../../math/complex.js';
 import { rootMeanSquare } from '../../math/statistics.js';
 import { dbmToWatts, dbToRatio, ratioToDb } from '../../math/units.js';
-import { antennasOf, byParty, effectiveGains, uniformBeamformer } from '../../model/channel.js';
-import type { ByParty, Channel, Party } from '../../model/channel.js';
+import { antennasOf, effectiveGains, uniformBeamformer, type Channel } from '../../model/channel.js';
+import { mapReceivers, type ByReceiver, type ReceiverName } from '../../model/receivers.js';
 import type { ReceiverError } from '../../model/uncertainty.js';
 import { errorsAt } from './error-draws.js';
 import { scatterVariance } from '../fits/fit.js';
@@ -23,10 +23,10 @@ export interface PowerPrediction {
 
 export type StatedError = Required<Pick<ReceiverError, 'radius' | 'typical' | 'reading'>>;
 
-export const noiseAmplitude = (channel: Channel, receiver: Party): number =>
+export const noiseAmplitude = (channel: Channel, receiver: ReceiverName): number =>
   Math.sqrt(dbToRatio(channel.noiseDbm[receiver] - channel.powerDbm));
 
-export function statedError(channel: Channel, receiver: Party): StatedError {
+export function statedError(channel: Channel, receiver: ReceiverName): StatedError {
   const { radius = 0, typical = radius / 2, reading } = channel.uncertainty?.[receiver] ?? {};
   const assumed = { additive: noiseAmplitude(channel, receiver) / Math.SQRT2, relative: ASSUMED_RELATIVE, floor: 0 };
   return { radius, typical, reading: reading ?? assumed };
@@ -44,12 +44,12 @@ export function amplitudeToDbm(channel: Channel, amplitude: number): number {
 }
 
 /** The power that each receiver should read. With no beamformer given, Alice sends the uniform one. */
-export function predictPowers(channel: Channel, probe: Probe): ByParty<PowerPrediction> {
+export function predictPowers(channel: Channel, probe: Probe): ByReceiver<PowerPrediction> {
   const gains = effectiveGains(channel, probe.patterns);
   const beamformer = relativeBeamformer(channel, probe);
-  return byParty((receiver) => {
+  return mapReceivers(gains, (row, receiver) => {
     const { typical, reading } = statedError(channel, receiver);
-    const gain = dot(gains[receiver], beamformer);
+    const gain = dot(row, beamformer);
     const amplitudeWith = ({ re, im }: Complex): number => Math.hypot(gain.re + re, gain.im + im, reading.floor);
     const amplitude = amplitudeWith({ re: 0, im: 0 });
     const dbm = amplitudeToDbm(channel, amplitude);

@@ -3,6 +3,7 @@ import type { Random } from '../../math/random.js';
 import { addScaled } from '../../math/real-vector.js';
 import { quantile } from '../../math/statistics.js';
 import { levelsOf } from '../../model/codebook.js';
+import { receiverTitle } from '../../model/receivers.js';
 import type { ReadingScatter } from '../../model/uncertainty.js';
 import type { Fit } from './fit.js';
 import { ADDITIVE, shapeVariance, type NoiseShape } from './likelihood.js';
@@ -12,7 +13,6 @@ import type { Observations } from './observations.js';
 import { findOutliers } from './outliers.js';
 import { searchPhases } from './phase-search.js';
 import { repeatScatter } from './repeats.js';
-import { NAME } from '../setup.js';
 import { pooled, significantlyLarger } from '../errors/significance.js';
 import { crossValidate, trendOf } from '../errors/validation.js';
 
@@ -100,7 +100,7 @@ export function fitMagnitudes(observations: Observations, random: Random): Fit {
   if (!search || search.verdict === 'ambiguous') {
     throw new IrsdError(
       'estimation',
-      `two different channels fit ${NAME[observations.receiver]}'s readings equally well. Add random patterns that ` +
+      `two different channels fit ${receiverTitle(observations.receiver)}'s readings equally well. Add random patterns that ` +
         'use every state and, with several antennas, beamformers of differing phases.',
     );
   }

@@ -1,14 +1,14 @@
 import { IrsdError } from '../../core/errors.js';
 import { scaled, toVector, type ComplexVector } from '../../math/complex.js';
 import { dbmToWatts, dbToRatio } from '../../math/units.js';
-import type { Party } from '../../model/channel.js';
 import type { ReadingKind, Sounding } from '../../model/reading.js';
-import { NAME, type SoundingSetup } from '../setup.js';
+import { receiverTitle, type ReceiverName } from '../../model/receivers.js';
+import { type SoundingSetup } from '../setup.js';
 import { numberKeys, type Survey } from './survey.js';
 
 /** One receiver's readings in the order taken, as amplitude gains. */
 export interface Observations {
-  receiver: Party;
+  receiver: ReceiverName;
   kind: ReadingKind;
   survey: Survey;
   /** A gain for each antenna or, from a power reading, one real amplitude. */
@@ -24,10 +24,10 @@ export interface Observations {
 /** No instrument reads beyond this, and the squares of anything within it stay finite. */
 const LARGEST_DB = 500;
 
-function valueOf(setup: SoundingSetup, receiver: Party, { readings }: Sounding, index: number): ComplexVector {
+function valueOf(setup: SoundingSetup, receiver: ReceiverName, { readings }: Sounding, index: number): ComplexVector {
   const reading = readings[receiver];
   const refuse = (expected: string): never => {
-    throw new IrsdError('bad-input', `reading ${index + 1} of ${NAME[receiver]}: expected ${expected}`);
+    throw new IrsdError('bad-input', `reading ${index + 1} of ${receiverTitle(receiver)}: expected ${expected}`);
   };
   if (setup.kinds[receiver] === 'power') {
     if (!reading || !('powerDbm' in reading && Math.abs(reading.powerDbm) < LARGEST_DB))
@@ -55,7 +55,7 @@ function beamformerOf(setup: SoundingSetup, { beamformer }: Sounding): ComplexVe
 /** `soundings` are those of `survey`, and each has a reading from `receiver`. */
 export function observe(
   setup: SoundingSetup,
-  receiver: Party,
+  receiver: ReceiverName,
   soundings: readonly Sounding[],
   survey: Survey,
 ): Observations {

@@ -1,11 +1,11 @@
 import { IrsdError } from '../../core/errors.js';
 import { squaredNorm, zeroMatrix, zeroVector, type Complex, type ComplexVector } from '../../math/complex.js';
-import { byParty, mapSurfaces } from '../../model/channel.js';
-import type { BySurface, Channel, Party, SurfaceModel } from '../../model/channel.js';
+import { mapSurfaces, type BySurface, type Channel, type Owner, type SurfaceModel } from '../../model/channel.js';
 import { levelsOf, type Codebook } from '../../model/codebook.js';
 import { groupingByKey, type Grouping, type Pattern } from '../../model/grouping.js';
 import type { Sounding } from '../../model/reading.js';
-import { NAME, type SoundingSetup } from '../setup.js';
+import { byReceiver, receiverTitle, type ByReceiver } from '../../model/receivers.js';
+import { type SoundingSetup } from '../setup.js';
 
 /** A codebook as centre + unit * feature. Features have mean 0 and power 1, and those of two states are +1 and -1. */
 export interface Alphabet {
@@ -15,7 +15,7 @@ export interface Alphabet {
 }
 
 export interface SurfaceLayout extends SurfaceModel, Alphabet {
-  owner: Party;
+  owner: Owner;
   firstPath: number;
 }
 
@@ -46,7 +46,7 @@ export function alphabetOf(codebook: Codebook): Alphabet {
 }
 
 /** Cells with the same history move together, and those that never left state 0 are fixed. */
-function observedGrouping(model: SurfaceModel, owner: Party, patterns: readonly (Pattern | undefined)[]): Grouping {
+function observedGrouping(model: SurfaceModel, owner: Owner, patterns: readonly (Pattern | undefined)[]): Grouping {
   const cells = model.grouping.elementOf.length;
   const levels = levelsOf(model.codebook);
   const resting = new Array<number>(cells).fill(0);
@@ -54,7 +54,7 @@ function observedGrouping(model: SurfaceModel, owner: Party, patterns: readonly 
   const [low, high, moved] = [new Int32Array(cells), new Int32Array(cells), new Uint8Array(cells)];
   for (const pattern of patterns.map((given) => given ?? resting)) {
     const refuse = (cause: string): never => {
-      const place = `sounding ${patterns.indexOf(pattern) + 1}, ${NAME[owner]}'s surface`;
+      const place = `sounding ${patterns.indexOf(pattern) + 1}, ${receiverTitle(owner)}'s surface`;
       throw new IrsdError('bad-input', `${place}: ${cause}`);
     };
     if (pattern.length !== cells) refuse(`found ${pattern.length} states, expected ${cells}`);
@@ -109,7 +109,9 @@ export function surfacePower(layout: Layout, surface: SurfaceLayout, unknowns: F
   return sum / Math.max(1, 2 * layout.antennas * surface.grouping.elements);
 }
 
-/** One receiver's fitted gains as a channel, in which both receivers have them. */
+const alone = <T>(value: T): ByReceiver<T> => byReceiver(['bob'], () => value);
+
+/** One receiver's fitted gains as a channel, in which they are Bob's. */
 export function toChannel(setup: SoundingSetup, layout: Layout, gains: Float64Array): Channel {
   const { paths, antennas } = layout;
   const direct = zeroVector(antennas);
@@ -125,8 +127,8 @@ export function toChannel(setup: SoundingSetup, layout: Layout, gains: Float64Ar
       direct.re[m] -= cascade.re[at] * centre.re - cascade.im[at] * centre.im;
       direct.im[m] -= cascade.re[at] * centre.im + cascade.im[at] * centre.re;
     }
-    return { codebook, grouping, cascade: byParty(() => cascade) };
+    return { codebook, grouping, cascade: alone(cascade) };
   });
   const { powerDbm, noiseDbm } = setup;
-  return { powerDbm, noiseDbm, direct: byParty(() => direct), surfaces: eve ? { bob, eve } : { bob } };
+  return { powerDbm, noiseDbm: alone(noiseDbm.bob), direct: alone(direct), surfaces: eve ? { bob, eve } : { bob } };
 }

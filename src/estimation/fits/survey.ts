@@ -4,9 +4,10 @@ import { seededRandom, type Random } from '../../math/random.js';
 import { realDot } from '../../math/real-vector.js';
 import { levelsOf } from '../../model/codebook.js';
 import type { Sounding } from '../../model/reading.js';
+import { receiverTitle } from '../../model/receivers.js';
 import { observeLayout, pathStates, type Layout } from './paths.js';
 import { PatternMatrix } from './pattern-matrix.js';
-import { NAME, refuseOversize, type SoundingSetup } from '../setup.js';
+import { refuseOversize, type SoundingSetup } from '../setup.js';
 
 /** Beyond this many paths, iterating costs less than factoring, and grows with the square instead of the cube. */
 const MOST_PATHS_FACTORED = 400;
@@ -89,7 +90,7 @@ function namePaths(layout: Layout, paths: readonly number[]): string {
     const cells = [...grouping.elementOf.keys()].filter((cell) => elements.has(grouping.elementOf[cell]));
     const more = cells.length > 6 ? ` and ${cells.length - 6} more` : '';
     const list = `${cells.length > 1 ? 'cells' : 'cell'} ${cells.slice(0, 6).join(', ')}${more}`;
-    return cells.length > 0 ? [`${list} of ${NAME[owner]}'s surface`] : [];
+    return cells.length > 0 ? [`${list} of ${receiverTitle(owner)}'s surface`] : [];
   });
   return names.join(' and ');
 }

@@ -2,6 +2,7 @@ import { hasCode } from '../../core/errors.js';
 import { seededRandom } from '../../math/random.js';
 import type { Channel } from '../../model/channel.js';
 import type { Sounding } from '../../model/reading.js';
+import { eavesdroppersOf } from '../../model/receivers.js';
 import { aimProbe } from './aiming.js';
 import { leastReadingsPerPath, pathsOf, type SoundingSetup } from '../setup.js';
 import { planTraining, type Probe, type TrainingOptions } from './training.js';
@@ -16,14 +17,13 @@ export interface CampaignSteps<S extends Sounding> {
 
 /** How many probes stay random: two thirds of a pass, and enough for a first estimate that can be relied on. */
 function randomShare(setup: SoundingSetup, pass: number): number {
-  if (setup.kinds.eve !== 'power') return Infinity;
   const reliable = (4 / 3) * leastReadingsPerPath('power', setup.antennas) * pathsOf(setup);
   return Math.ceil(Math.max((2 * pass) / 3, reliable));
 }
 
 /**
- * Takes the soundings of `planTraining`. Where Eve reads power, it stops for a first estimate and aims the remaining
- * probes at her nulls, which is where a design will rely on the channel.
+ * Takes the soundings of `planTraining`. Where eavesdroppers read power, it stops for a first estimate and aims the remaining
+ * probes at their nulls, which is where a design will rely on the channel.
  */
 export async function runCampaign<S extends Sounding>(
   setup: SoundingSetup,
@@ -32,7 +32,8 @@ export async function runCampaign<S extends Sounding>(
 ): Promise<S[]> {
   const plan = planTraining(setup, options);
   const pass = plan.length / (options.repeats ?? 1);
-  const aimFrom = randomShare(setup, pass);
+  const targets = eavesdroppersOf(setup.kinds).filter((name) => setup.kinds[name] === 'power');
+  const aimFrom = targets.length > 0 ? randomShare(setup, pass) : Infinity;
   const random = seededRandom(options.seed, 'aiming');
   const soundings: S[] = [];
   // The plan repeats a probe as the same object, and a repeat must be aimed alike.
@@ -40,7 +41,7 @@ export async function runCampaign<S extends Sounding>(
   let rough: Channel | undefined;
   for (const [done, planned] of plan.entries()) {
     if (done === aimFrom && done < pass) rough = await roughEstimate(setup, steps, soundings);
-    const probe = applied.get(planned) ?? (rough ? aimProbe(rough, planned, random) : planned);
+    const probe = applied.get(planned) ?? (rough ? aimProbe(rough, targets, planned, random) : planned);
     applied.set(planned, probe);
     soundings.push(await steps.measure(probe, done, plan.length));
   }

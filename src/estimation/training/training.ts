@@ -2,7 +2,7 @@ import { IrsdError } from '../../core/errors.js';
 import { scaled, toList } from '../../math/complex.js';
 import { seededRandom, type Random } from '../../math/random.js';
 import { dbmToWatts } from '../../math/units.js';
-import { mapSurfaces, PARTIES } from '../../model/channel.js';
+import { mapSurfaces, OWNERS } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { toPattern } from '../../model/grouping.js';
 import type { Sounding } from '../../model/reading.js';
@@ -36,7 +36,7 @@ const LEAST_CHECKS = 2;
 
 /** Independent random states. Power readings from several antennas also get a random beamformer at full power. */
 export function randomProbes(setup: SoundingSetup, count: number, random: Random): Probe[] {
-  const steered = setup.antennas > 1 && PARTIES.some((receiver) => setup.kinds[receiver] === 'power');
+  const steered = setup.antennas > 1 && Object.values(setup.kinds).includes('power');
   const amplitude = Math.sqrt(dbmToWatts(setup.powerDbm));
   return Array.from({ length: count }, () => ({
     patterns: mapSurfaces(setup.surfaces, ({ codebook, grouping }) =>
@@ -69,7 +69,7 @@ function nearestTable(order: number, size: number, step: 1 | -1): OrthogonalTabl
 
 function planCoherent(setup: SoundingSetup, patterns: number | undefined, random: Random): Probe[] {
   const paths = pathsOf(setup);
-  const surfaces = PARTIES.flatMap((owner) => setup.surfaces[owner] ?? []);
+  const surfaces = OWNERS.flatMap((owner) => setup.surfaces[owner] ?? []);
   const order = chooseOrder(surfaces.map(({ codebook }) => codebook));
   const smallest = nearestTable(order, Math.max(paths, order), 1).size;
   const spare = CHECKS + 2 * ANCHORS.coherent;
@@ -82,7 +82,7 @@ function planCoherent(setup: SoundingSetup, patterns: number | undefined, random
   const states = orthogonalStates(table, shapes, random);
   const core = states[0].map((_, row) => ({
     patterns: mapSurfaces(setup.surfaces, ({ grouping }, owner) =>
-      toPattern(grouping, states[PARTIES.indexOf(owner)][row]),
+      toPattern(grouping, states[OWNERS.indexOf(owner)][row]),
     ),
   }));
   const anchors = Math.min(ANCHORS.coherent, Math.floor((total - table.size) / 4));
@@ -93,7 +93,7 @@ function planCoherent(setup: SoundingSetup, patterns: number | undefined, random
 function planRandom(setup: SoundingSetup, patterns: number | undefined, random: Random): Probe[] {
   const paths = pathsOf(setup);
   const least = Math.ceil(
-    paths * Math.max(...PARTIES.map((party) => leastReadingsPerPath(setup.kinds[party], setup.antennas))),
+    paths * Math.max(...Object.values(setup.kinds).map((kind) => leastReadingsPerPath(kind, setup.antennas))),
   );
   const total = patterns ?? Math.max(2 * least, least + 48);
   refuseTooFew(total, least, setup);
