@@ -93,7 +93,7 @@ describe('options', () => {
 
 type Json = ReturnType<typeof example>;
 test.each<[(json: Json) => unknown, RegExp]>([
-  [(json) => (json.format = 'irsd-csi/2'), /format: found "irsd-csi\/2", expected irsd-csi\/1/],
+  [(json) => (json.format = 'irsd-csi/3'), /format: found "irsd-csi\/3", expected one of irsd-csi\/1/],
   [(json) => delete json.powerDbm, /powerDbm: found nothing.*--power-dbm/],
   [(json) => (json.Surfaces = {}), /unknown key "Surfaces". Did you mean "surfaces"/],
   [(json) => delete json.links.irsEEve, /links.irsEEve: found nothing/],
@@ -101,6 +101,8 @@ test.each<[(json: Json) => unknown, RegExp]>([
   [(json) => json.links.aliceIrsB.re[3].pop(), /links.aliceIrsB.re\[3\]: found a list of 1, expected a list of 2/],
   [(json) => json.links.aliceBob.im.pop(), /links.aliceBob: found 1 values in im, expected 2/],
   [(json) => (json.links.irsBEve = json.links.irsEEve), /links.irsBEve: found 8 values, expected 16/],
+  [(json) => (json.links.irsBBob = json.links.irsEEve), /links.irsBBob: found 8 values, expected 16/],
+  [(json) => (json.links.aliceBob = json.links.irsEEve), /links.aliceBob: found 8 values, expected 2/],
   [(json) => (json.links.aliceIrsB.im[5][1] = Infinity), /links.aliceIrsB\[5\]\[1\]: found Infinity/],
   [(json) => (json.links.aliceEve.re[1] = 1e200), /links.aliceEve\[1\]: found 1e\+200/],
   [(json) => (json.links.irsBBob.re[0] = json.links.aliceIrsB.re[0][0] = 1e11), /cascadeBBob\[0\]\[0\]/],

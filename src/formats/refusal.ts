@@ -28,5 +28,7 @@ export function listed(names: readonly string[]): string {
   return names.slice(0, MAX_LISTED).map(shown).join(', ') + more || 'none';
 }
 
+export const setting = (flag: string, key: string): string => `${flag} (${key} in a config)`;
+
 /** Receives each thing that a reader assumed or left out, in words for the user. */
 export type NoteListener = (note: string) => void;

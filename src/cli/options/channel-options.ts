@@ -3,7 +3,7 @@ import { didYouMean } from '../../core/suggest.js';
 import type { ChannelFileSettings, ChannelOptions } from '../../formats/channel-file.js';
 import { LINK_NAMES } from '../../formats/channel/names.js';
 import type { Channel } from '../../model/channel.js';
-import { MAX_LEVELS } from '../../model/limits.js';
+import { MAX_EAVESDROPPERS, MAX_LEVELS } from '../../model/limits.js';
 import { finiteNumber, wholeNumber } from './arguments.js';
 import { namePairs, remarkOnFile } from './file-options.js';
 
@@ -29,17 +29,22 @@ export function addChannelOptions(command: Command): Command {
     .option('--levels-bob <L>', "phase levels of Bob's surface (default: the file's, or 2)", levels)
     .option('--levels-eve <L>', "phase levels of Eve's surface (default: the file's, or 2)", levels)
     .option('--power-dbm <dBm>', "transmit power, in place of the file's", finiteNumber)
-    .option('--noise-dbm <dBm>', "noise power at both receivers, in place of the file's", finiteNumber)
+    .option('--noise-dbm <dBm>', "noise power at every receiver, in place of the file's", finiteNumber)
     .option('--variable <link=name,...>', "the file's own names, as in aliceIrsB=G,irsBBob=conj(h)", addVariables)
+    .option(
+      '--eavesdroppers <K>',
+      "how many Eve's arrays hold, if the file does not say; 0 for none",
+      wholeNumber(0, MAX_EAVESDROPPERS),
+    )
     .option('--realisation <n>', 'which of the stacked realisations to take, counted from 1', wholeNumber(1))
     .addOption(new Option('--realisation-axis <axis>', 'where they are stacked').choices(['first', 'last']))
     .addOption(new Option('--matrix-rows <kind>', 'the rows of a square matrix').choices(['elements', 'antennas']));
 }
 
 export function channelOptionsOf(flags: ChannelFlags): ChannelOptions {
-  const { powerDbm, noiseDbm, realisation, realisationAxis, matrixRows } = flags;
+  const { powerDbm, noiseDbm, eavesdroppers, realisation, realisationAxis, matrixRows } = flags;
   const levels = { bob: flags.levelsBob, eve: flags.levelsEve };
-  const layout = { variables: flags.variable, realisation, realisationAxis, matrixRows };
+  const layout = { variables: flags.variable, eavesdroppers, realisation, realisationAxis, matrixRows };
   return { powerDbm, noiseDbm, levels, ...layout, onNote: remarkOnFile };
 }
 

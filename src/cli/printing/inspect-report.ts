@@ -2,14 +2,16 @@ import { countOf, shapeText } from '../../formats/arrays/array.js';
 import { OWNER } from '../../formats/channel/names.js';
 import type { Summary } from '../../formats/inspect/index.js';
 import { frequencyText, rangeText } from '../../formats/sweeps/sweep.js';
-import { PARTIES, type Party } from '../../model/channel.js';
+import { OWNERS, type Owner } from '../../model/channel.js';
+import { promisedRate } from '../../model/design.js';
+import { receiverNames, receiverTitle, type ReceiverName } from '../../model/receivers.js';
 import { formatTable, printable } from './output.js';
 
 type Of<Kind> = Extract<Summary, { kind: Kind }>;
 type Fact = [label: string, value: string | number | undefined];
 
 const MAX_PATTERN_CHARACTERS = 70;
-const NAME = { bob: 'Bob', eve: 'Eve' };
+const MAX_LISTED_EAVESDROPPERS = 4;
 
 function facts(title: string, entries: Fact[]): string {
   const known = entries.filter(([, value]) => value !== undefined);
@@ -39,8 +41,18 @@ function arraysText({ container, variables }: Of<'arrays'>): string {
   return `${container}\n${formatTable(['Variable', 'Type', 'Shape', 'First values'], rows)}`;
 }
 
-function channelText({ form, antennas, powerDbm, noiseDbm, surfaces, gains, confidence }: Of<'channel'>): string {
-  const surfaceText = (owner: Party): string => {
+function noiseFacts({ eavesdroppers, noiseDbm }: Of<'channel'>): Fact[] {
+  const receivers = receiverNames(eavesdroppers);
+  const each = (receiver: ReceiverName): Fact => [`Noise at ${receiverTitle(receiver)}`, dbm(noiseDbm[receiver])];
+  const others = receivers.slice(1).flatMap((receiver) => noiseDbm[receiver] ?? []);
+  if (eavesdroppers <= MAX_LISTED_EAVESDROPPERS) return receivers.map(each);
+  const range = others.length === 0 ? [undefined] : [...new Set([Math.min(...others), Math.max(...others)])];
+  return [each('bob'), ['Noise at the others', range.map(dbm).join(' to ')]];
+}
+
+function channelText(summary: Of<'channel'>): string {
+  const { form, antennas, eavesdroppers, powerDbm, surfaces, gains, confidence } = summary;
+  const surfaceText = (owner: Owner): string => {
     if (!surfaces[owner]) return 'none';
     const { cells, elements, levels } = surfaces[owner];
     const grouping = elements === cells ? '' : ` in ${elements} elements`;
@@ -48,24 +60,50 @@ function channelText({ form, antennas, powerDbm, noiseDbm, surfaces, gains, conf
   };
   const head = facts(`Channel, as ${form}`, [
     ['Antennas', antennas],
-    ...PARTIES.map((owner): Fact => [`${OWNER[owner]} surface`, surfaceText(owner)]),
+    ['Eavesdroppers', eavesdroppers === 1 ? undefined : eavesdroppers || 'none'],
+    ...OWNERS.map((owner): Fact => [`${OWNER[owner]} surface`, surfaceText(owner)]),
     ['Power', dbm(powerDbm)],
-    ...PARTIES.map((receiver): Fact => [`Noise at ${NAME[receiver]}`, dbm(noiseDbm[receiver])]),
+    ...noiseFacts(summary),
     ['Uncertainty', confidence && `stated with ${rounded(100 * confidence)}% confidence`],
   ]);
   const rows = gains.map(({ name, shape, meanDb }) => [name, shapeText(shape), meanDb.toFixed(1)]);
   return `${head}\n\n${formatTable(['Array', 'Shape', 'Mean gain (dB)'], rows)}`;
 }
 
-function designText({ method, cells, pattern, antennas, powerDbm, rate, mixEntries }: Of<'design'>): string {
+const bits = (rate: number | undefined): string | undefined => rate?.toFixed(3).concat(' bit/s/Hz');
+
+function designText(summary: Of<'design'>): string {
+  const {
+    method,
+    cells,
+    pattern,
+    antennas,
+    powerDbm,
+    noise,
+    eavesdroppers = 1,
+    colluding,
+    outage,
+    rate,
+    mixEntries,
+  } = summary;
+  const listeners =
+    eavesdroppers === 0 ? "none: the rates are Bob's own" : `${eavesdroppers}${colluding ? ', colluding' : ''}`;
   return facts('Design', [
     ['Method', method],
     ['Cells', cells],
     ['Pattern', shortened(pattern)],
     ['Antennas', antennas],
     ['Power', dbm(powerDbm)],
-    ['Worst case', rate && `${rate.worstCase.toFixed(3)} bit/s/Hz`],
-    ['Certified', rate && `${rate.certified.toFixed(3)} bit/s/Hz`],
+    [
+      'Artificial noise',
+      noise && `${rounded(100 * noise.share)}% of the power, in ${noise.streams} stream${noise.streams > 1 ? 's' : ''}`,
+    ],
+    ['Eavesdroppers', eavesdroppers === 1 ? undefined : listeners],
+    ['Promised', bits(rate && promisedRate(rate))],
+    ['Worst case', bits(rate?.worstCase)],
+    ['Certified', bits(rate?.certified)],
+    [`At ${rounded(100 * (outage ?? 0))}% outage`, outage === undefined ? undefined : bits(rate?.atOutage)],
+    ['Upper bound', bits(rate?.upperBound)],
     ['Mix', mixEntries && `${mixEntries} entries`],
   ]);
 }
@@ -83,13 +121,14 @@ function soundingsText({ soundings, distinct, first, cells, levels, antennas, re
     ['Count', `${soundings}, with ${distinct} distinct patterns`],
     ['First pattern', shortened(first)],
     ['Antennas', antennas],
-    ...PARTIES.map((o): Fact => [`${OWNER[o]} surface`, cells[o] && `${cells[o]} cells, ${levels[o]} levels`]),
+    ...OWNERS.map((o): Fact => [`${OWNER[o]} surface`, cells[o] && `${cells[o]} cells, ${levels[o]} levels`]),
   ]);
-  const rows = PARTIES.map((party) => {
-    if (!receivers[party]) return [NAME[party], '-', '0', '-', '-', '-', '-'];
-    const { kind, readings, lowest, mean, highest } = receivers[party];
+  const rows = (Object.keys(receivers) as ReceiverName[]).map((receiver) => {
+    const summary = receivers[receiver];
+    if (!summary) return [receiverTitle(receiver), '-', '0', '-', '-', '-', '-'];
+    const { kind, readings, lowest, mean, highest } = summary;
     const figures = [lowest, mean, highest].map((db) => db.toFixed(2));
-    return [NAME[party], kind, String(readings), ...figures, kind === 'power' ? 'dBm' : 'dB'];
+    return [receiverTitle(receiver), kind, String(readings), ...figures, kind === 'power' ? 'dBm' : 'dB'];
   });
   return `${head}\n\n${formatTable(['Receiver', 'Kind', 'Readings', 'Lowest', 'Mean', 'Highest', 'Unit'], rows)}`;
 }

@@ -74,23 +74,41 @@ export function readNumeric(variable: Variable, place: string): NumericArray {
   return refuse(place, `found the type ${variable.type}, expected numbers${remedy}`);
 }
 
-/** Reverses the order of the axes: column-major values of `shape` become row-major. */
-export function fromColumnMajor(values: Float64Array, shape: readonly number[]): Float64Array {
-  const lengths = squeezed(shape);
-  if (lengths.length < 2) return values;
-  const strides = lengths.map((_, axis) => countOf(lengths.slice(0, axis)));
-  const index = lengths.map(() => 0);
-  const result = new Float64Array(values.length);
-  for (let to = 0, from = 0; to < result.length; to++) {
+/** How far apart neighbours along each axis lie in row-major values. */
+export const stridesOf = (shape: readonly number[]): number[] => shape.map((_, axis) => countOf(shape.slice(axis + 1)));
+
+/** Row-major values of `shape`, picked from `start` with a stride for each axis. */
+export function gather(
+  values: Float64Array,
+  shape: readonly number[],
+  strides: readonly number[],
+  start = 0,
+): Float64Array {
+  const index = shape.map(() => 0);
+  const result = new Float64Array(countOf(shape));
+  for (let to = 0, from = start; to < result.length; to++) {
     result[to] = values[from];
-    for (let axis = lengths.length - 1; axis >= 0; axis--) {
+    for (let axis = shape.length - 1; axis >= 0; axis--) {
       from += strides[axis];
-      if (++index[axis] < lengths[axis]) break;
-      from -= strides[axis] * lengths[axis];
+      if (++index[axis] < shape[axis]) break;
+      from -= strides[axis] * shape[axis];
       index[axis] = 0;
     }
   }
   return result;
+}
+
+/** Reverses the order of the axes: column-major values of `shape` become row-major. */
+export function fromColumnMajor(values: Float64Array, shape: readonly number[]): Float64Array {
+  const lengths = squeezed(shape);
+  return lengths.length < 2 ? values : gather(values, lengths, stridesOf(lengths.toReversed()).toReversed());
+}
+
+/** One entry along the first axis, sharing its values. */
+export function entryOf<T extends NumericArray>(array: T, index: number): T {
+  const shape = array.shape.slice(1);
+  const count = countOf(shape);
+  return mapParts(array, shape, (part) => part.subarray(index * count, (index + 1) * count)) as T;
 }
 
 export const toColumnMajor = (values: Float64Array, shape: readonly number[]): Float64Array =>

@@ -91,6 +91,20 @@ export class VariableFinder {
     return vector && Array.from(vector.re);
   }
 
+  /** Undefined unless the variable is one number. */
+  scalar(name: string): number | undefined {
+    const key = this.find(name);
+    const variable = key === undefined ? undefined : this.variables.get(key);
+    const isNumber = variable && countOf(variable.shape) === 1 && typeof variable.read?.() === 'object';
+    return isNumber ? this.reals(name, 1)?.[0] : undefined;
+  }
+
+  /** The fields, in lower case, of the structs that `find` would take for this name. */
+  fieldsOf(name: string): string[] {
+    const paths = [...this.variables.keys()].map((key) => simplified(key).split('.').slice(-2));
+    return [...new Set(paths.flatMap(([struct, field]) => (struct === simplified(name) && field) || []))];
+  }
+
   text(name: string): string | undefined {
     const value = this.variables.get(name)?.read?.();
     if (typeof value !== 'string') return undefined;

@@ -1,47 +1,29 @@
-import { z } from 'zod';
 import { validate } from '../../core/validate.js';
-import { toVector, type ComplexMatrix } from '../../math/complex.js';
-import { byParty, mapSurfaces, PARTIES, surfaceFromLinks } from '../../model/channel.js';
-import type { ByParty, BySurface, Channel, Party, SurfaceChannel } from '../../model/channel.js';
+import { toVector, type ComplexMatrix, type ComplexVector } from '../../math/complex.js';
+import { mapSurfaces, surfaceFromLinks } from '../../model/channel.js';
+import type { BySurface, Channel, Owner, SurfaceChannel } from '../../model/channel.js';
 import { idealCodebook, levelsOf, type Codebook } from '../../model/codebook.js';
 import { FIXED, ungrouped, type Grouping } from '../../model/grouping.js';
-import { MAX_CELLS, MAX_LEVELS } from '../../model/limits.js';
-import { uncertaintySchema } from '../../model/uncertainty.js';
-import { MAX_ABS_DBM, MAX_AMPLITUDE } from '../limits.js';
+import { byReceiver, eavesdropperName, eavesdroppersOf, mapReceivers, receiversOf } from '../../model/receivers.js';
+import type { ByReceiver } from '../../model/receivers.js';
+import { countOf, entryOf } from '../arrays/array.js';
 import { refuse } from '../refusal.js';
-import { checkAmplitudes, type Gain, type Gains } from './axes.js';
-import { CHANNEL_FORMAT, DIRECT, OWNER, SURFACE, surfaceArrays, type ChannelForm, type GainName } from './names.js';
+import { arrangeGains, checkAmplitudes, type Gain, type Gains } from './axes.js';
+import {
+  channelHeaderSchema,
+  checkReceivers,
+  noiseOf,
+  noiseTable,
+  receiversIn,
+  versioned,
+  type ChannelHeader,
+} from './header.js';
+import { outerAxes, type StoredChannel } from './layout.js';
+import { DIRECT, OWNER, SURFACE, surfaceArrays, type ChannelForm, type Ends, type GainName } from './names.js';
 import type { ChannelOptions } from './options.js';
+import { withoutEmptyArrays } from './presence.js';
 
 const DEFAULT_LEVELS = 2;
-
-const dbm = z.number().min(-MAX_ABS_DBM).max(MAX_ABS_DBM);
-const perState = z.array(z.number().min(-MAX_AMPLITUDE).max(MAX_AMPLITUDE)).min(2).max(MAX_LEVELS);
-
-const surfaceSchema = z.strictObject({
-  codebook: z
-    .strictObject({ re: perState, im: perState })
-    .refine(({ re, im }) => re.length === im.length, 'expected re and im of the same length')
-    .optional()
-    .describe('The complex reflection of each state'),
-  grouping: z
-    .array(z.int().min(FIXED))
-    .min(1)
-    .max(MAX_CELLS)
-    .optional()
-    .describe('For each cell, the element that it belongs to, counted from 0; or -1 if it stays in state 0'),
-});
-
-/** Everything in a channel file but the gains. */
-export const channelHeaderSchema = z.object({
-  format: z.literal(CHANNEL_FORMAT).default(CHANNEL_FORMAT),
-  powerDbm: dbm.optional(),
-  noiseDbm: z.union([dbm, z.strictObject({ bob: dbm.optional(), eve: dbm.optional() })]).optional(),
-  surfaces: z.strictObject({ bob: surfaceSchema.optional(), eve: surfaceSchema.optional() }).optional(),
-  uncertainty: uncertaintySchema.optional(),
-});
-
-export type ChannelHeader = z.output<typeof channelHeaderSchema>;
 
 /** What a channel file says, with nothing assumed. Unlike a Channel, it keeps links apart. */
 export interface ChannelDocument {
@@ -50,21 +32,39 @@ export interface ChannelDocument {
   gains: Gains;
 }
 
+export function documentFrom(
+  found: ChannelHeader,
+  stored: StoredChannel,
+  source: string,
+  options: ChannelOptions,
+): ChannelDocument {
+  const gains = arrangeGains(withoutEmptyArrays(stored, source), source, options);
+  const header = versioned({ ...found, eavesdroppers: stored.eavesdroppers });
+  checkReceivers(header, source);
+  return { header, form: stored.form, gains };
+}
+
 const gainOf = ({ gains }: ChannelDocument, name: GainName): Gain => gains.get(name) as Gain;
+
+function gainsTo(document: ChannelDocument, ends: Ends): ByReceiver<Gain> {
+  const { eavesdroppers = 1 } = document.header;
+  const gains = byReceiver(['bob'], () => gainOf(document, ends.bob));
+  const all = gainOf(document, ends.eve);
+  for (let at = 0; at < eavesdroppers; at++) gains[eavesdropperName(at)] = eavesdroppers > 1 ? entryOf(all, at) : all;
+  return gains;
+}
 
 const matrixOf = ({ shape: [rows, columns], re, im }: Gain): ComplexMatrix => ({ rows, columns, re, im });
 
 /** The number of elements of each surface that the file has. */
 export function elementsOf({ form, gains }: ChannelDocument): BySurface<number> {
-  const { bob = 0, eve } = byParty((owner) => gains.get(surfaceArrays(form, owner).matrices[0])?.shape[0]);
+  const elements = (owner: Owner): number | undefined =>
+    gains.get(surfaceArrays(form, owner).matrices[0])?.shape.at(-2);
+  const [bob = 0, eve] = [elements('bob'), elements('eve')];
   return eve === undefined ? { bob } : { bob, eve };
 }
 
-export function noiseOf(noiseDbm: ChannelOptions['noiseDbm'], receiver: Party): number | undefined {
-  return typeof noiseDbm === 'object' ? noiseDbm[receiver] : noiseDbm;
-}
-
-export function groupingOf({ header }: ChannelDocument, owner: Party, elements: number, source: string): Grouping {
+export function groupingOf({ header }: ChannelDocument, owner: Owner, elements: number, source: string): Grouping {
   const elementOf = header.surfaces?.[owner]?.grouping;
   if (!elementOf) return ungrouped(elements);
   const place = `${source}: surfaces.${owner}.grouping`;
@@ -78,7 +78,7 @@ export function groupingOf({ header }: ChannelDocument, owner: Party, elements: 
 /** The file's own codebook, or failing that the one that the options give. */
 function codebookOf(
   header: ChannelHeader,
-  owner: Party,
+  owner: Owner,
   source: string,
   options: ChannelOptions,
 ): Codebook | undefined {
@@ -100,16 +100,15 @@ export function withOptions(document: ChannelDocument, source: string, options: 
     return { ...header.surfaces?.[owner], codebook: codebook && { re: [...codebook.re], im: [...codebook.im] } };
   });
   const powerDbm = options.powerDbm ?? header.powerDbm;
-  const noiseDbm = byParty((receiver) => noiseOf(options.noiseDbm, receiver) ?? noiseOf(header.noiseDbm, receiver));
+  const noiseDbm = noiseTable(receiversIn(header), options.noiseDbm, header.noiseDbm);
   const changed = validate(channelHeaderSchema, { powerDbm, noiseDbm, surfaces }, source);
   return { ...document, header: { ...header, ...changed } };
 }
 
-function cascadeOf(document: ChannelDocument, owner: Party, codebook: Codebook): ByParty<ComplexMatrix> {
+function cascadeOf(document: ChannelDocument, owner: Owner, codebook: Codebook): ByReceiver<ComplexMatrix> {
   const { incoming, outgoing, cascade } = SURFACE[owner];
-  if (document.form === 'cascades') return byParty((receiver) => matrixOf(gainOf(document, cascade[receiver])));
-  const toReceivers = byParty((receiver) => gainOf(document, outgoing[receiver]));
-  return surfaceFromLinks(matrixOf(gainOf(document, incoming)), toReceivers, codebook).cascade;
+  if (document.form === 'cascades') return mapReceivers(gainsTo(document, cascade), matrixOf);
+  return surfaceFromLinks(matrixOf(gainOf(document, incoming)), gainsTo(document, outgoing), codebook).cascade;
 }
 
 export function channelOf(stored: ChannelDocument, source: string, options: ChannelOptions): Channel {
@@ -118,7 +117,10 @@ export function channelOf(stored: ChannelDocument, source: string, options: Chan
   const lacking = (key: string, flag: string): never =>
     refuse(`${source}: ${key}`, `found nothing, expected a number. Add it to the file, or give ${flag}`);
   const powerDbm = header.powerDbm ?? lacking('powerDbm', '--power-dbm');
-  const noiseDbm = byParty((party) => noiseOf(header.noiseDbm, party) ?? lacking(`noiseDbm.${party}`, '--noise-dbm'));
+  const noiseDbm = byReceiver(
+    receiversIn(header),
+    (receiver) => noiseOf(receiver, header.noiseDbm) ?? lacking(`noiseDbm.${receiver}`, '--noise-dbm'),
+  );
   const surfaces = mapSurfaces(elementsOf(document), (elements, owner): SurfaceChannel => {
     const given = header.surfaces?.[owner]?.codebook;
     const codebook = given ? toVector(given) : idealCodebook(DEFAULT_LEVELS);
@@ -127,26 +129,41 @@ export function channelOf(stored: ChannelDocument, source: string, options: Chan
       options.onNote?.(`${source} has no codebook for ${OWNER[owner]} surface, so ${assumed}`);
     }
     const cascade = cascadeOf(document, owner, codebook);
-    for (const receiver of PARTIES) {
+    for (const receiver of receiversOf(cascade)) {
       const { rows, columns, re, im } = cascade[receiver];
-      checkAmplitudes({ shape: [rows, columns], re, im }, `${source}: ${SURFACE[owner].cascade[receiver]}`);
+      const name = SURFACE[owner].cascade[receiver === 'bob' ? 'bob' : 'eve'];
+      checkAmplitudes({ shape: [rows, columns], re, im }, `${source}: ${name}`);
     }
     return { codebook, grouping: groupingOf(document, owner, elements, source), cascade };
   });
-  const direct = byParty((receiver) => toVector(gainOf(document, DIRECT[receiver])));
+  const direct = mapReceivers(gainsTo(document, DIRECT), toVector);
   return { powerDbm, noiseDbm, direct, surfaces, ...(header.uncertainty && { uncertainty: header.uncertainty }) };
 }
 
+function stacked(parts: ComplexVector[], shape: number[]): Gain {
+  const gain = { shape, re: new Float64Array(countOf(shape)), im: new Float64Array(countOf(shape)) };
+  parts.forEach(({ re, im }, at) => {
+    gain.re.set(re, at * re.length);
+    gain.im.set(im, at * im.length);
+  });
+  return gain;
+}
+
 export function documentOf({ powerDbm, noiseDbm, direct, surfaces, uncertainty }: Channel): ChannelDocument {
+  const listeners = eavesdroppersOf(direct);
+  const eavesdroppers = listeners.length;
   const gains: Gains = new Map();
-  for (const receiver of PARTIES) gains.set(DIRECT[receiver], { shape: [direct.bob.re.length], ...direct[receiver] });
+  const store = (ends: Ends, values: ByReceiver<ComplexVector>, inner: number[]): void => {
+    gains.set(ends.bob, stacked([values.bob], inner));
+    const parts = listeners.map((name) => values[name]);
+    if (eavesdroppers > 0) gains.set(ends.eve, stacked(parts, [...outerAxes(ends.eve, { eavesdroppers }), ...inner]));
+  };
+  store(DIRECT, direct, [direct.bob.re.length]);
   const described = mapSurfaces(surfaces, ({ codebook, grouping, cascade }, owner) => {
-    for (const receiver of PARTIES) {
-      const { rows, columns, re, im } = cascade[receiver];
-      gains.set(SURFACE[owner].cascade[receiver], { shape: [rows, columns], re, im });
-    }
+    store(SURFACE[owner].cascade, cascade, [cascade.bob.rows, cascade.bob.columns]);
     return { codebook: { re: [...codebook.re], im: [...codebook.im] }, grouping: [...grouping.elementOf] };
   });
-  const header: ChannelHeader = { format: CHANNEL_FORMAT, powerDbm, noiseDbm, surfaces: described };
+  const noise = noiseTable(receiversOf(direct), noiseDbm);
+  const header = versioned({ eavesdroppers, powerDbm, noiseDbm: noise, surfaces: described });
   return { header: uncertainty ? { ...header, uncertainty } : header, form: 'cascades', gains };
 }

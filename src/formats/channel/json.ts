@@ -3,37 +3,51 @@ import { didYouMean } from '../../core/suggest.js';
 import { validate } from '../../core/validate.js';
 import { complexFromJson, complexToJson, isMapping, type Nested } from '../arrays/json-arrays.js';
 import { listed, quoted, refuse } from '../refusal.js';
-import { channelHeaderSchema, type ChannelDocument, type ChannelHeader } from './document.js';
-import { arrangeGains, type StoredGains } from './axes.js';
-import { GAIN_NAMES, type ChannelForm, type GainName } from './names.js';
+import { documentFrom, type ChannelDocument } from './document.js';
+import { channelHeaderSchema, refuseBand, type ChannelHeader } from './header.js';
+import type { StoredChannel } from './layout.js';
+import { CHANNEL_FORMATS, GAIN_NAMES, type ChannelForm, type GainName } from './names.js';
 import type { ChannelOptions } from './options.js';
 import { conjugated, ownNameOf } from './own-names.js';
+import { declaredEavesdroppers, isBobAlone, missingGains } from './presence.js';
 
 export type ChannelJson = ChannelHeader & {
   [Form in ChannelForm]?: Partial<Record<GainName, { re: Nested[]; im: Nested[] }>>;
 };
 
-const arrays = z.record(z.string(), z.unknown()).optional();
-const fileSchema = channelHeaderSchema.extend({ links: arrays, cascades: arrays });
+const named = z.record(z.string(), z.unknown()).optional();
+const fileSchema = channelHeaderSchema.extend({ links: named, cascades: named });
 
 /** Users may add keys of their own, but a slip in one of ours must not pass as such. */
 function refuseMisspeltKeys(json: Record<string, unknown>, source: string): void {
-  const absent = Object.keys(fileSchema.shape).filter((key) => !(key in json));
+  // A slip in `eavesdroppers` shows in the arrays' shapes.
+  const absent = Object.keys(fileSchema.shape).filter((key) => !(key in json) && key !== 'eavesdroppers');
   for (const key of Object.keys(json)) {
     const hint = Object.hasOwn(fileSchema.shape, key) ? '' : didYouMean(key, absent);
     if (hint) refuse(source, `unknown key ${quoted(key)}.${hint}`);
   }
 }
 
+/** Version 1 leaves the keys of version 2 to the user, who may have put anything there. */
+function withCheckedKeys(json: Record<string, unknown>, source: string): Record<string, unknown> {
+  refuseMisspeltKeys(json, source);
+  if (json.format !== CHANNEL_FORMATS[1] && typeof json.eavesdroppers !== 'number')
+    return { ...json, eavesdroppers: undefined };
+  return json.frequenciesHz === undefined || json.format === CHANNEL_FORMATS[0] ? json : refuseBand(source);
+}
+
 export function documentFromJson(json: unknown, source: string, options: ChannelOptions): ChannelDocument {
-  if (isMapping(json)) refuseMisspeltKeys(json, source);
-  const { links, cascades, ...header } = validate(fileSchema, json, source);
+  const { links, cascades, ...header } = validate(
+    fileSchema,
+    isMapping(json) ? withCheckedKeys(json, source) : json,
+    source,
+  );
   const entries = links ?? cascades;
   if (!entries || (links && cascades)) {
     refuse(source, `found the keys ${listed(Object.keys(json as object))}, expected either "links" or "cascades"`);
   }
   const form = links ? 'links' : 'cascades';
-  const stored: StoredGains = new Map();
+  const arrays: StoredChannel['arrays'] = new Map();
   const unused = new Set(Object.keys(entries));
   for (const name of GAIN_NAMES[form]) {
     const own = ownNameOf(name, options);
@@ -41,14 +55,27 @@ export function documentFromJson(json: unknown, source: string, options: Channel
     unused.delete(own.name);
     if (!own.given && !entries[own.name]) continue;
     const array = complexFromJson(entries[own.name], `${source}: ${label}`);
-    stored.set(name, { ...(own.conjugate ? conjugated(array) : array), label });
+    arrays.set(name, { ...(own.conjugate ? conjugated(array) : array), label });
   }
   for (const key of unused) {
     const hint = didYouMean(key, GAIN_NAMES[form]) || ` Known keys: ${GAIN_NAMES[form].join(', ')}`;
     if (!options.variables) refuse(`${source}: ${form}`, `unknown key ${quoted(key)}.${hint}`);
     options.onNote?.(`${source}: ${form}: ${quoted(key)} is not used`);
   }
-  return { header, form, gains: arrangeGains(stored, form, source, options) };
+  const stored: StoredChannel = {
+    form,
+    arrays,
+    eavesdroppers: declaredEavesdroppers(header, arrays, source, options) ?? 1,
+  };
+  const [missing] = missingGains(stored);
+  if (missing) {
+    const hint =
+      missing === 'aliceEve' && isBobAlone(arrays, form)
+        ? '. If nobody listens, set "format": "irsd-csi/2" and "eavesdroppers": 0'
+        : '';
+    refuse(`${source}: ${form}.${missing}`, `found nothing, expected {"re": ..., "im": ...}${hint}`);
+  }
+  return documentFrom(header, stored, source, options);
 }
 
 export function documentToJson({ header, form, gains }: ChannelDocument): ChannelJson {

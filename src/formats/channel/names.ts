@@ -1,6 +1,6 @@
-import type { ByParty, Party } from '../../model/channel.js';
+import type { Owner } from '../../model/channel.js';
 
-export const CHANNEL_FORMAT = 'irsd-csi/1';
+export const CHANNEL_FORMATS = ['irsd-csi/1', 'irsd-csi/2'] as const;
 
 export const LINK_NAMES = [
   'aliceBob',
@@ -24,12 +24,18 @@ export const CASCADE_NAMES = [
 
 export type GainName = (typeof LINK_NAMES)[number] | (typeof CASCADE_NAMES)[number];
 
-export const DIRECT: ByParty<GainName> = { bob: 'aliceBob', eve: 'aliceEve' };
+/** An array that ends at Bob, and its like that ends at the eavesdroppers. */
+export interface Ends {
+  bob: GainName;
+  eve: GainName;
+}
+
+export const DIRECT: Ends = { bob: 'aliceBob', eve: 'aliceEve' };
 
 interface SurfaceNames {
   incoming: GainName;
-  outgoing: ByParty<GainName>;
-  cascade: ByParty<GainName>;
+  outgoing: Ends;
+  cascade: Ends;
   codebook: string;
   grouping: string;
 }
@@ -42,7 +48,7 @@ const surfaceNames = (letter: 'B' | 'E'): SurfaceNames => ({
   grouping: `grouping${letter}`,
 });
 
-export const SURFACE: ByParty<SurfaceNames> = { bob: surfaceNames('B'), eve: surfaceNames('E') };
+export const SURFACE: Record<Owner, SurfaceNames> = { bob: surfaceNames('B'), eve: surfaceNames('E') };
 
 /** The two forms of a channel file, named by their keys in JSON. */
 export type ChannelForm = 'links' | 'cascades';
@@ -50,11 +56,13 @@ export type ChannelForm = 'links' | 'cascades';
 export const GAIN_NAMES: Record<ChannelForm, readonly GainName[]> = { links: LINK_NAMES, cascades: CASCADE_NAMES };
 
 /** A surface's arrays: elements x antennas, and one value for each element. */
-export function surfaceArrays(form: ChannelForm, owner: Party): { matrices: GainName[]; vectors: GainName[] } {
+export function surfaceArrays(form: ChannelForm, owner: Owner): { matrices: GainName[]; vectors: GainName[] } {
   const { incoming, outgoing, cascade } = SURFACE[owner];
   return form === 'links'
     ? { matrices: [incoming], vectors: [outgoing.bob, outgoing.eve] }
     : { matrices: [cascade.bob, cascade.eve], vectors: [] };
 }
 
-export const OWNER: ByParty<string> = { bob: "Bob's", eve: "Eve's" };
+export const endsAtEve = (name: GainName): boolean => name.endsWith('Eve');
+
+export const OWNER: Record<Owner, string> = { bob: "Bob's", eve: "Eve's" };

@@ -1,6 +1,8 @@
 import { z } from 'zod';
-import type { ByParty } from '../../model/channel.js';
+import type { BySurface } from '../../model/channel.js';
 import type { Codebook } from '../../model/codebook.js';
+import { MAX_EAVESDROPPERS } from '../../model/limits.js';
+import type { SomeReceivers } from '../../model/receivers.js';
 import type { NoteListener } from '../refusal.js';
 import { LINK_NAMES } from './names.js';
 
@@ -13,6 +15,12 @@ export const channelFileSettingsSchema = z.strictObject({
     .strictObject(ownNames as Record<(typeof LINK_NAMES)[number], typeof ownName>)
     .optional()
     .describe("The file's own name for each link: G, a struct's field as in csi.G, or conj(G) for its conjugate"),
+  eavesdroppers: z
+    .int()
+    .min(0)
+    .max(MAX_EAVESDROPPERS)
+    .optional()
+    .describe('How many the arrays that end at Eve hold, for a file that does not say. 0 if there are no such arrays'),
   realisation: z.int().min(1).optional().describe('Which of the stacked realisations to take, counted from 1'),
   realisationAxis: z.enum(['first', 'last']).optional().describe('Needed only when the shapes fit both'),
   matrixRows: z.enum(['elements', 'antennas']).optional().describe('What the rows of a square matrix stand for'),
@@ -23,11 +31,11 @@ export type ChannelFileSettings = z.infer<typeof channelFileSettingsSchema>;
 export interface ChannelOptions extends ChannelFileSettings {
   /** Overrides the file's. */
   powerDbm?: number;
-  /** Overrides the file's. */
-  noiseDbm?: number | Partial<ByParty<number>>;
+  /** Overrides the file's. `eve` also serves each further eavesdropper that has no noise of its own. */
+  noiseDbm?: number | SomeReceivers<number>;
   /** Ideal levels for a file that carries no codebook. With neither this nor `codebooks`, 2. */
-  levels?: Partial<ByParty<number>>;
+  levels?: Partial<BySurface<number>>;
   /** The boards' own, for a file that carries none. A file's codebook is kept, if it has as many levels. */
-  codebooks?: Partial<ByParty<Codebook>>;
+  codebooks?: Partial<BySurface<Codebook>>;
   onNote?: NoteListener;
 }

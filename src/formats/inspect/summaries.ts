@@ -1,10 +1,13 @@
 import { squaredNorm, toVector, type ComplexVector } from '../../math/complex.js';
 import { ratioToDb, wattsToDbm } from '../../math/units.js';
-import { byParty, mapSurfaces, type ByParty, type BySurface } from '../../model/channel.js';
+import { mapSurfaces, type BySurface } from '../../model/channel.js';
+import { noiseStreams } from '../../model/design.js';
 import type { Pattern } from '../../model/grouping.js';
 import type { ReadingKind } from '../../model/reading.js';
+import { byReceiver, type SomeReceivers } from '../../model/receivers.js';
 import { countOf, type ArrayFile } from '../arrays/array.js';
-import { elementsOf, groupingOf, noiseOf, type ChannelDocument } from '../channel/document.js';
+import { elementsOf, groupingOf, type ChannelDocument } from '../channel/document.js';
+import { noiseOf, receiversIn, someReceivers } from '../channel/header.js';
 import { DIRECT, type ChannelForm } from '../channel/names.js';
 import type { StoredDesign } from '../design-file.js';
 import { patternToText } from '../pattern-text.js';
@@ -42,8 +45,9 @@ export interface ChannelSummary {
   kind: 'channel';
   form: ChannelForm;
   antennas: number;
+  eavesdroppers: number;
   powerDbm?: number;
-  noiseDbm: Partial<ByParty<number>>;
+  noiseDbm: SomeReceivers<number>;
   surfaces: BySurface<{ cells: number; elements: number; levels?: number }>;
   /** The mean power gain of each array, where a slip in units shows. */
   gains: { name: string; shape: readonly number[]; meanDb: number }[];
@@ -59,8 +63,9 @@ export function summariseChannel(document: ChannelDocument, source: string): Cha
     kind: 'channel',
     form,
     antennas: gains.get(DIRECT.bob)?.re.length ?? 0,
+    eavesdroppers: header.eavesdroppers ?? 1,
     powerDbm: header.powerDbm,
-    noiseDbm: byParty((receiver) => noiseOf(header.noiseDbm, receiver)),
+    noiseDbm: someReceivers(receiversIn(header).map((receiver) => [receiver, noiseOf(receiver, header.noiseDbm)])),
     surfaces: mapSurfaces(elementsOf(document), (elements, owner) => ({
       cells: groupingOf(document, owner, elements, source).elementOf.length,
       elements,
@@ -73,19 +78,38 @@ export function summariseChannel(document: ChannelDocument, source: string): Cha
 
 const textOf = (pattern: Pattern): string => patternToText(pattern, Math.max(1, ...pattern) + 1);
 
-export interface DesignSummary extends Pick<StoredDesign, 'method' | 'rate'> {
+export interface DesignSummary extends Pick<
+  StoredDesign,
+  'method' | 'rate' | 'eavesdroppers' | 'colluding' | 'outage'
+> {
   kind: 'design';
   cells: number;
   pattern: string;
   antennas: number;
   powerDbm: number;
+  /** Artificial noise, which `powerDbm` includes. */
+  noise?: { streams: number; share: number };
   mixEntries?: number;
 }
 
-export function summariseDesign({ states, beamformer, method, rate, mix }: StoredDesign): DesignSummary {
+export function summariseDesign(design: StoredDesign): DesignSummary {
+  const { states, beamformer, method, rate, eavesdroppers, colluding, outage, mix } = design;
   const action = { cells: states.length, pattern: textOf(states), antennas: beamformer.re.length };
-  const powerDbm = wattsToDbm(squaredNorm(toVector(beamformer)));
-  return { kind: 'design', method, ...action, powerDbm, rate, mixEntries: mix?.length };
+  const streams = noiseStreams(design.noise);
+  const noiseWatts = streams.reduce((sum, stream) => sum + squaredNorm(stream), 0);
+  const watts = squaredNorm(toVector(beamformer)) + noiseWatts;
+  const noise = design.noise && { streams: streams.length, share: noiseWatts && noiseWatts / watts };
+  const against = { eavesdroppers, colluding, outage };
+  return {
+    kind: 'design',
+    method,
+    ...action,
+    powerDbm: wattsToDbm(watts),
+    noise,
+    ...against,
+    rate,
+    mixEntries: mix?.length,
+  };
 }
 
 export interface PatternsSummary {
@@ -121,12 +145,12 @@ export interface SoundingsSummary extends Pick<PartialTable, 'cells' | 'levels' 
   soundings: number;
   distinct: number;
   first: string;
-  receivers: Partial<ByParty<ReceiverSummary>>;
+  receivers: SomeReceivers<ReceiverSummary | undefined>;
 }
 
 export function summariseSoundings({ soundings, cells, levels, antennas, kinds }: PartialTable): SoundingsSummary {
-  const receivers = byParty((receiver): ReceiverSummary | undefined => {
-    const kind = kinds[receiver];
+  const receivers = byReceiver(['bob', 'eve'], (receiver): ReceiverSummary | undefined => {
+    const kind = kinds[receiver as 'bob'];
     const readings = soundings.flatMap((sounding) => sounding.readings[receiver] ?? []);
     const db = readings.map((reading) => ('powerDbm' in reading ? reading.powerDbm : meanDb(toVector(reading))));
     const mean = db.reduce((sum, value) => sum + value, 0) / db.length;

@@ -1,0 +1,87 @@
+import { z } from 'zod';
+import { FIXED } from '../../model/grouping.js';
+import { MAX_CELLS, MAX_EAVESDROPPERS, MAX_LEVELS } from '../../model/limits.js';
+import { isReceiverName, receiverNames, receiversOf } from '../../model/receivers.js';
+import type { ReceiverName, SomeReceivers } from '../../model/receivers.js';
+import { uncertaintySchema } from '../../model/uncertainty.js';
+import { MAX_ABS_DBM, MAX_AMPLITUDE } from '../limits.js';
+import { listed, refuse } from '../refusal.js';
+import { CHANNEL_FORMATS } from './names.js';
+
+const dbm = z.number().min(-MAX_ABS_DBM).max(MAX_ABS_DBM);
+const perState = z.array(z.number().min(-MAX_AMPLITUDE).max(MAX_AMPLITUDE)).min(2).max(MAX_LEVELS);
+
+const dbmByReceiver = z.record(z.string(), dbm.optional()).superRefine((values, context) => {
+  const stray = Object.keys(values).find((key) => !isReceiverName(key));
+  const message = 'expected the names bob, eve, eve2, eve3 and so on';
+  if (stray !== undefined) context.addIssue({ code: 'custom', path: [stray], message });
+}) as z.ZodType<SomeReceivers<number>>;
+
+const surfaceSchema = z.strictObject({
+  codebook: z
+    .strictObject({ re: perState, im: perState })
+    .refine(({ re, im }) => re.length === im.length, 'expected re and im of the same length')
+    .optional()
+    .describe('The complex reflection of each state'),
+  grouping: z
+    .array(z.int().min(FIXED))
+    .min(1)
+    .max(MAX_CELLS)
+    .optional()
+    .describe('For each cell, the element that it belongs to, counted from 0; or -1 if it stays in state 0'),
+});
+
+/** Everything in a channel file but the gains. */
+export const channelHeaderSchema = z.object({
+  format: z.enum(CHANNEL_FORMATS).optional(),
+  eavesdroppers: z.int().min(0).max(MAX_EAVESDROPPERS).optional(),
+  powerDbm: dbm.optional(),
+  noiseDbm: z.union([dbm, dbmByReceiver]).optional(),
+  surfaces: z.strictObject({ bob: surfaceSchema.optional(), eve: surfaceSchema.optional() }).optional(),
+  uncertainty: uncertaintySchema.optional(),
+});
+
+export type ChannelHeader = z.output<typeof channelHeaderSchema>;
+type NoiseDbm = ChannelHeader['noiseDbm'];
+
+export const receiversIn = ({ eavesdroppers = 1 }: ChannelHeader): ReceiverName[] => receiverNames(eavesdroppers);
+
+/** The header under the oldest format that can hold it. */
+export function versioned({ eavesdroppers = 1, ...header }: ChannelHeader): ChannelHeader {
+  const version = eavesdroppers === 1 ? { format: CHANNEL_FORMATS[0] } : { format: CHANNEL_FORMATS[1], eavesdroppers };
+  return { ...version, ...header, ...version };
+}
+
+/** From the first of `offers` that has it. An eavesdropper with no noise of its own has Eve's. */
+export function noiseOf(receiver: ReceiverName, ...offers: NoiseDbm[]): number | undefined {
+  const own = offers.map((offer) => (typeof offer === 'object' ? offer[receiver] : offer)).find((n) => n !== undefined);
+  return own ?? (receiver === 'bob' || receiver === 'eve' ? undefined : noiseOf('eve', ...offers));
+}
+
+/** Without the receivers that have no value. */
+export const someReceivers = <T>(entries: (readonly [ReceiverName, T | undefined])[]): SomeReceivers<T> =>
+  Object.fromEntries(entries.filter((entry): entry is [ReceiverName, T] => entry[1] !== undefined));
+
+/** Lists a further eavesdropper only if its noise is not Eve's. */
+export function noiseTable(receivers: ReceiverName[], ...offers: NoiseDbm[]): SomeReceivers<number> {
+  const entries = receivers.map((receiver) => [receiver, noiseOf(receiver, ...offers)] as const);
+  return someReceivers(entries.filter(([, noise], at) => at < 2 || noise !== entries[1][1]));
+}
+
+/** A header that speaks of other receivers than the arrays do shows that something was left out. */
+export function checkReceivers(header: ChannelHeader, source: string): void {
+  const receivers = receiversIn(header);
+  const known = new Set<string>(['eve', ...receivers]);
+  const named = typeof header.noiseDbm === 'object' ? Object.keys(header.noiseDbm) : [];
+  const stray = named.find((name) => !known.has(name));
+  if (stray) refuse(`${source}: noiseDbm`, `found ${stray}, and the arrays are for ${listed(receivers)}`);
+  const stated = header.uncertainty && receiversOf(header.uncertainty);
+  if (stated && stated.length !== receivers.length) {
+    refuse(`${source}: uncertainty`, `found errors for ${listed(stated)}, expected them for ${listed(receivers)}`);
+  }
+}
+
+export function refuseBand(source: string): never {
+  const remedy = 'Save the arrays of one frequency, without frequenciesHz';
+  return refuse(`${source}: frequenciesHz`, `a channel over several frequencies is not supported. ${remedy}`);
+}
