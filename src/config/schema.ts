@@ -3,12 +3,14 @@ import { attackerConfigSchema } from '../attackers/config.js';
 import { shareABoard } from '../boards/config-checks.js';
 import { declaredShape, surfaceConfigSchema } from '../boards/config.js';
 import { channelFileSettingsSchema } from '../formats/channel-file.js';
-import { PARTIES, type Party } from '../model/channel.js';
+import type { Owner } from '../model/channel.js';
 import { patternSchema } from '../model/design.js';
 import type { Pattern } from '../model/grouping.js';
 import { MAX_ANTENNAS, MAX_LEVELS } from '../model/limits.js';
+import { byReceiverSchema, receiversOf } from '../model/receivers.js';
 import { receiverConfigSchema } from '../receivers/config.js';
 import { simulationSchema } from '../room/radio-scene.js';
+import { retentionSchema } from '../runlog/retention-settings.js';
 import { solverSettingsSchema } from '../solvers/options.js';
 import { mqttSettingsSchema } from '../transports/mqtt-settings.js';
 import { httpSettingsSchema } from './http.js';
@@ -62,7 +64,18 @@ const soundingSchema = z.strictObject({
 const trackingSchema = z.strictObject({
   enabled: z.boolean().default(true).describe('If false, sound in every cycle'),
   probes: z.int().min(0).max(1000).default(3).describe('Patterns tried beside the design; 0 never interrupts Alice'),
+  probeEvery: z.int().min(1).optional().describe('Cycles from one round of those probes to the next: 10'),
   maxAgeMs: durationMs.optional().describe('Sound again after this long, even with no sign of drift'),
+});
+
+const permitSchema = z.strictObject({
+  validForMs: durationMs.min(100).optional().describe('How long each permit runs: 1500'),
+  guardMs: durationMs.max(60_000).optional().describe("From a confirmed withdrawal to the surface's move: 100; 0 with no broker"),
+  hopGuardMs: durationMs.max(60_000).optional().describe("From a dwell's end to the next move: 5; 0 with no broker"),
+  follows: z
+    .enum(['promised', 'certified'])
+    .optional()
+    .describe("For experiments only: `certified` ignores an estimate's error, and seldom holds on one"),
 });
 
 const mqttSchema = mqttSettingsSchema.extend({
@@ -96,11 +109,12 @@ export const benchShape = {
   antennas: z.int().min(1).max(MAX_ANTENNAS).optional().describe('By default 1, or as in the channel file'),
   mqtt: mqttSchema.optional(),
   surfaces: z.strictObject({ bob: surfaceConfigSchema, eve: surfaceConfigSchema.optional() }),
-  receivers: z.strictObject({ bob: receiverConfigSchema, eve: receiverConfigSchema }).optional(),
+  receivers: byReceiverSchema(receiverConfigSchema).optional(),
   channel: channelSourceSchema.default({ source: 'sounding', staleAfterMs: 60_000 }),
   simulation: simulationSchema.prefault({}),
   sounding: soundingSchema.prefault({}),
   tracking: trackingSchema.prefault({}),
+  permit: permitSchema.optional(),
 };
 
 const uncheckedSchema = z.strictObject({
@@ -119,11 +133,18 @@ const uncheckedSchema = z.strictObject({
   experiments: experimentsSchema.default([]),
   runs: z.string().min(1).default('./runs'),
   rotateMb: z.number().positive().default(256).describe('Size at which the run log continues in a new file'),
+  retention: retentionSchema,
 });
 
 export type Config = z.output<typeof uncheckedSchema>;
 export type ConfigInput = z.input<typeof uncheckedSchema>;
 export type BenchConfig = Pick<Config, keyof typeof benchShape>;
+
+const kindsOf = ({ receivers }: BenchConfig): string[] =>
+  receivers ? receiversOf(receivers).map((name) => receivers[name].kind) : [];
+
+export const isAllSimulated = (config: BenchConfig): boolean =>
+  config.receivers !== undefined && kindsOf(config).every((kind) => kind === 'simulated');
 
 /** The rules that span sections. */
 export function checkBench(config: BenchConfig, context: z.RefinementCtx): void {
@@ -136,23 +157,23 @@ export function checkBench(config: BenchConfig, context: z.RefinementCtx): void 
     );
   }
   if (channel.source === 'sounding' && !receivers) {
-    expect(['receivers'], 'expected bob and eve, since the channel comes from sounding');
+    expect(['receivers'], 'expected bob and any eavesdroppers, since the channel comes from sounding');
   }
   if (channel.source === 'sounding' && config.powerDbm === undefined) {
     expect(['powerDbm'], "expected Alice's power in dBm, since the channel comes from sounding");
   }
-  if (channel.source === 'simulation' && PARTIES.some((party) => receivers?.[party].kind !== 'simulated')) {
+  if (channel.source === 'simulation' && !isAllSimulated(config)) {
     expect(['channel', 'source'], 'expected another source, since only simulated receivers have a known room');
   }
   if (channel.source === 'simulation' && config.powerDbm === undefined && !config.simulation.channelFile) {
     expect(['powerDbm'], "expected Alice's power in dBm, since the channel is simulated");
   }
-  const onMqtt = channel.source === 'mqtt' || PARTIES.some((party) => receivers?.[party].kind === 'mqtt');
+  const onMqtt = channel.source === 'mqtt' || kindsOf(config).includes('mqtt');
   if (onMqtt && !config.mqtt) expect(['mqtt'], "expected the broker's url, since receivers or channels come over MQTT");
 }
 
 /** The patterns that a config spells out, each with its surface and its key. */
-export function statedPatterns(config: Config): { owner: Party; path: string[]; states: Pattern }[] {
+export function statedPatterns(config: Config): { owner: Owner; path: string[]; states: Pattern }[] {
   const { onStop, attacker, surfaces } = config;
   const eveStates = surfaces.eve && 'states' in attacker ? attacker.states : undefined;
   return [

@@ -1,18 +1,20 @@
 import type { Board } from '../../boards/board.js';
 import type { SurfaceConfig } from '../../boards/config.js';
 import { openBoard } from '../../boards/open.js';
-import type { BenchConfig } from '../../config/schema.js';
+import { isAllSimulated, type BenchConfig } from '../../config/schema.js';
 import { readChannel } from '../../formats/channel-file.js';
-import { antennasOf, byParty, mapSurfaces, PARTIES } from '../../model/channel.js';
-import type { ByParty, BySurface, Channel, Party, SurfaceModel } from '../../model/channel.js';
+import { antennasOf, mapSurfaces } from '../../model/channel.js';
+import type { BySurface, Channel, Owner, SurfaceModel } from '../../model/channel.js';
 import { blockGrouping, joinGroupings } from '../../model/grouping.js';
-import { generateChannel, sceneNoiseDbm } from '../../room/scene.js';
+import { byReceiver, eavesdroppersOf, receiverNames, receiversOf, type ByReceiver } from '../../model/receivers.js';
+import { generateChannel, sceneNoiseDbm, type SceneEquipment } from '../../room/scene.js';
 import { openReceiver } from '../../receivers/open.js';
 import type { Receiver } from '../../receivers/receiver.js';
 import type { Emulator } from '../../emulators/emulator.js';
 import { RadioScene } from '../../room/radio-scene.js';
 import { sceneReceiver } from '../../room/scene-receiver.js';
 import { openSimulatedBoard } from '../../emulators/simulated-board.js';
+import { benchObjection } from './objection.js';
 import { channelOptions, checkChannelFiles, fitToBoards, sizedFor, truthPath } from './channel-fit.js';
 import type { LoopContext } from '../cycle/context.js';
 
@@ -27,16 +29,18 @@ export interface BenchSurface extends SurfaceModel {
 interface Radio {
   antennas: number;
   powerDbm: number;
-  noiseDbm: ByParty<number>;
+  noiseDbm: ByReceiver<number>;
 }
 
 /** The opened equipment, real or simulated. */
 export interface Bench extends Radio {
   surfaces: BySurface<BenchSurface>;
-  receivers?: ByParty<Receiver>;
+  receivers?: ByReceiver<Receiver>;
   /** Present when a receiver is simulated. Only attackers and reports may look at its channel. */
   scene?: RadioScene;
   settleMs: number;
+  /** Why no rate that is found on this bench can be promised. */
+  objection?: string;
   close(): Promise<void>;
 }
 
@@ -52,12 +56,20 @@ async function openSurface(surface: SurfaceConfig, config: BenchConfig, context:
   return { ...opened, codebook, grouping: blockGrouping(identity, surface.group, deadCells) };
 }
 
-async function trueChannel(config: BenchConfig, radio: Radio, surfaces: BySurface<BenchSurface>): Promise<Channel> {
-  const path = truthPath(config);
-  if (path === undefined) {
-    const shapes = mapSurfaces(surfaces, ({ grouping, codebook }) => ({ cells: grouping.elementOf.length, codebook }));
-    return { ...generateChannel(config.simulation, { ...radio, surfaces: shapes }), noiseDbm: radio.noiseDbm };
-  }
+function equipmentOf(radio: Radio, surfaces: BySurface<BenchSurface>): SceneEquipment {
+  return {
+    antennas: radio.antennas,
+    powerDbm: radio.powerDbm,
+    eavesdroppers: eavesdroppersOf(radio.noiseDbm).length,
+    surfaces: mapSurfaces(surfaces, ({ grouping, codebook, board }) => ({
+      cells: grouping.elementOf.length,
+      columns: board.identity.columns,
+      codebook,
+    })),
+  };
+}
+
+async function storedTruth(path: string, config: BenchConfig, radio: Radio, surfaces: BySurface<BenchSurface>): Promise<Channel> {
   const stored = await readChannel(path, channelOptions(config, surfaces));
   const channel = fitToBoards(stored, path, radio.antennas, surfaces);
   // A stored estimate cannot answer for patterns that split its groups.
@@ -68,17 +80,22 @@ async function trueChannel(config: BenchConfig, radio: Radio, surfaces: BySurfac
 }
 
 async function openScene(config: BenchConfig, radio: Radio, surfaces: BySurface<BenchSurface>): Promise<RadioScene> {
-  const scene = new RadioScene(await trueChannel(config, radio, surfaces), config.simulation);
+  const [path, equipment] = [truthPath(config), equipmentOf(radio, surfaces)];
+  const channel =
+    path === undefined
+      ? { ...generateChannel(config.simulation, equipment), noiseDbm: radio.noiseDbm }
+      : await storedTruth(path, config, radio, surfaces);
+  const scene = new RadioScene(channel, config.simulation, path === undefined ? equipment : undefined);
   mapSurfaces(surfaces, ({ emulator }, owner) => emulator?.latches.subscribe((cells) => scene.latch(owner, cells)));
   return scene;
 }
 
 function radioOf(config: BenchConfig, stored: Channel | undefined): Radio {
-  const noiseOf = (party: Party): number | undefined => config.receivers?.[party].noiseDbm ?? stored?.noiseDbm[party];
+  const listed = config.receivers ?? stored?.direct;
   return {
     antennas: stored ? antennasOf(stored) : (config.antennas ?? 1),
     powerDbm: config.powerDbm ?? stored?.powerDbm ?? 0,
-    noiseDbm: byParty((party) => noiseOf(party) ?? sceneNoiseDbm(config.simulation)),
+    noiseDbm: byReceiver(listed ? receiversOf(listed) : receiverNames(1), (name) => config.receivers?.[name].noiseDbm ?? stored?.noiseDbm[name] ?? sceneNoiseDbm(config.simulation)),
   };
 }
 
@@ -89,7 +106,7 @@ export async function openBench(config: BenchConfig, context: BenchContext): Pro
   const opened: { close(): Promise<void> }[] = [];
   const close = async (): Promise<void> =>
     void (await Promise.allSettled(opened.splice(0).map((part) => part.close())));
-  const addSurface = async (owner: Party, surfaceConfig: SurfaceConfig): Promise<BenchSurface> => {
+  const addSurface = async (owner: Owner, surfaceConfig: SurfaceConfig): Promise<BenchSurface> => {
     const surface = await openSurface(sizedFor(surfaceConfig, stored?.surfaces[owner]), config, context);
     opened.push(surface.board);
     return surface;
@@ -99,28 +116,22 @@ export async function openBench(config: BenchConfig, context: BenchContext): Pro
     if (config.surfaces.eve) surfaces.eve = await addSurface('eve', config.surfaces.eve);
 
     let scene: RadioScene | undefined;
-    const addReceiver = async (party: Party, configs: NonNullable<BenchConfig['receivers']>): Promise<Receiver> => {
-      const settings = configs[party];
-      const receiver =
+    const addReceivers = async (configs: NonNullable<BenchConfig['receivers']>): Promise<ByReceiver<Receiver>> => {
+    const receivers = {} as ByReceiver<Receiver>;
+    for (const name of receiversOf(configs)) {
+      const settings = configs[name];
+      receivers[name] =
         settings.kind === 'simulated'
-          ? sceneReceiver((scene ??= await openScene(config, radio, surfaces)), party, settings.reading)
-          : await openReceiver(settings, {
-              party,
-              antennas: radio.antennas,
-              clock: context.clock,
-              mqtt: context.broker,
-            });
-      opened.push(receiver);
-      return receiver;
-    };
-    const receivers = config.receivers && {
-      bob: await addReceiver('bob', config.receivers),
-      eve: await addReceiver('eve', config.receivers),
-    };
+          ? sceneReceiver((scene ??= await openScene(config, radio, surfaces)), name, settings.reading)
+          : await openReceiver(settings, { name, antennas: radio.antennas, clock: context.clock, mqtt: context.broker });
+      opened.push(receivers[name]);
+    }
+ return receivers;
+};
+const receivers = config.receivers && (await addReceivers(config.receivers));
 
-    const allSimulated = PARTIES.every((party) => config.receivers?.[party].kind === 'simulated');
-    const settleMs = config.sounding.settleMs ?? (allSimulated ? 0 : DEFAULT_SETTLE_MS);
-    return { ...radio, surfaces, receivers, scene, settleMs, close };
+    const settleMs = config.sounding.settleMs ?? (isAllSimulated(config) ? 0 : DEFAULT_SETTLE_MS);
+    return { ...radio, surfaces, receivers, scene, settleMs, objection: benchObjection(config), close };
   } catch (error) {
     await close();
     throw error;

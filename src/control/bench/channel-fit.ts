@@ -2,9 +2,10 @@ import { declaredShape, type SurfaceConfig } from '../../boards/config.js';
 import type { BenchConfig } from '../../config/schema.js';
 import { IrsdError } from '../../core/errors.js';
 import { readChannel, type ChannelOptions } from '../../formats/channel-file.js';
-import { antennasOf, byParty, mapSurfaces, PARTIES, regrouped } from '../../model/channel.js';
+import { antennasOf, mapSurfaces, OWNERS, regrouped } from '../../model/channel.js';
 import type { BySurface, Channel, SurfaceModel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
+import { eavesdroppersOf, mapReceivers, type ByReceiver } from '../../model/receivers.js';
 
 interface Shape {
   cells?: number;
@@ -28,11 +29,11 @@ export function sizedFor(surface: SurfaceConfig, stored: SurfaceModel | undefine
 /** The config's power, noise and boards take precedence over what a channel file says or leaves out. */
 export function channelOptions(config: BenchConfig, boards?: BySurface<SurfaceModel>): ChannelOptions {
   const { channel, surfaces } = config;
-  const levels = byParty((owner) => surfaces[owner] && requiredShape(surfaces[owner]).levels);
+  const levels = mapSurfaces(surfaces, (surface) => requiredShape(surface).levels);
   return {
     ...(channel.source === 'file' ? channel : {}),
     powerDbm: config.powerDbm,
-    noiseDbm: byParty((receiver) => config.receivers?.[receiver].noiseDbm),
+    noiseDbm: config.receivers && mapReceivers(config.receivers, ({ noiseDbm }) => noiseDbm),
     levels: { ...levels, eve: levels.eve ?? ('levelsEve' in channel ? channel.levelsEve : undefined) },
     codebooks: boards && mapSurfaces(boards, ({ codebook }) => codebook),
   };
@@ -62,10 +63,27 @@ export function fitToBoards(
     levels: levelsOf(codebook),
   }));
   checkShape(channel, source, antennas, shapes);
-  return PARTIES.reduce(
+  return OWNERS.reduce(
     (bound, owner) => (boards[owner] ? regrouped(bound, owner, boards[owner].grouping) : bound),
     channel,
   );
+}
+
+/** A design must allow for every eavesdropper that the bench knows of. */
+function checkEavesdroppers(channel: Channel, source: string, receivers: ByReceiver<unknown> | undefined): void {
+  const [found, expected] = [channel.direct, receivers].map((values) => (values ? eavesdroppersOf(values).length : 0));
+  if (found >= expected) return;
+  throw new IrsdError('bad-input', `${source}: found ${found} eavesdroppers, expected ${expected} to match "receivers"`);
+}
+
+export function fitToBench(
+  channel: Channel,
+  source: string,
+  antennas: number | undefined,
+  bench: { surfaces: BySurface<SurfaceModel>; receivers?: ByReceiver<unknown> },
+): Channel {
+  checkEavesdroppers(channel, source, bench.receivers);
+  return fitToBoards(channel, source, antennas, bench.surfaces);
 }
 
 /** The file that the simulated scene takes as its truth, if any. */
@@ -85,6 +103,7 @@ export async function checkChannelFiles(config: BenchConfig): Promise<Channel | 
     const antennas = channel ? antennasOf(channel) : config.antennas;
     channel = await readChannel(path, channelOptions(config));
     checkShape(channel, path, antennas, shapes);
+    checkEavesdroppers(channel, path, config.receivers);
   }
   return channel;
 }

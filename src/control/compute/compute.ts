@@ -11,7 +11,7 @@ export interface Jobs {
     input: { channel: Channel; settings: SolverSettings } & Omit<SolveContext, 'onProgress'>;
     output: Design;
   };
-  evaluate: { input: { channel: Channel; action: Action | Design }; output: Design };
+  evaluate: { input: { channel: Channel; action: Action | Design; threat?: Pick<SolverSettings, 'colluding' | 'outage'> }; output: Design };
   estimate: { input: { setup: SoundingSetup; soundings: Sounding[]; seed: number }; output: Estimate };
 }
 

@@ -5,6 +5,7 @@ import type { Channel } from '../../model/channel.js';
 import type { Design } from '../../model/design.js';
 import type { Recorder } from '../../runlog/recorder.js';
 import type { Broker } from '../permit/announcer.js';
+import type { ChannelHistory } from '../sources/history.js';
 import type { Compute } from '../compute/compute.js';
 import type { Transmitter } from '../permit/transmitter.js';
 
@@ -21,7 +22,10 @@ export interface LoopContext {
   logger: Logger;
   log: Recorder;
   compute: Compute;
+  /** Scores the standing design while `compute` is solving. */
+  spareCompute?: Compute;
   transmitter: Transmitter;
+  history?: ChannelHistory;
   /** For hopping: `secureRandom` on a live bench. */
   draws: Random;
   broker?: Broker;

@@ -2,20 +2,24 @@ import type { Attacker } from '../../attackers/attacker.js';
 import { statedPatterns, type BenchConfig, type Config } from '../../config/schema.js';
 import { sleep } from '../../core/clock.js';
 import { hasCode } from '../../core/errors.js';
-import type { Rates } from '../../model/rates.js';
 import type { Action, Design } from '../../model/design.js';
+import { samePattern } from '../../model/grouping.js';
+import type { Rates } from '../../model/rates.js';
+import { eavesdroppersOf } from '../../model/receivers.js';
 import type { EventOf } from '../../runlog/records.js';
 import { openBench } from '../bench/bench.js';
+import { Gate } from '../permit/gate.js';
+import type { Situation } from '../permit/permission.js';
+import { permitSettings } from '../permit/settings.js';
+import { Standing } from '../permit/standing.js';
+import { openSource } from '../sources/open.js';
+import type { ChannelSource, SourceRequest } from '../sources/source.js';
 import type { LoopContext } from './context.js';
 import { meanRates, measuredRates } from './measured-rates.js';
 import { Opponent } from './opponent.js';
-import { Planner, probeOf, type Plan } from './planner.js';
+import type { Plan, Threat } from './plan.js';
+import { Planner, replyTo } from './planner.js';
 import { Rig } from './rig.js';
-import { openSource } from '../sources/open.js';
-import type { ChannelSource } from '../sources/source.js';
-
-/** In bit/s/Hz: 3 dB between Bob and Eve, well beyond a receiver's noise. */
-const SHORTFALL = 1;
 
 export type CycleResult = EventOf<'result'>;
 
@@ -30,32 +34,38 @@ interface Round {
   truth?: Rates;
 }
 
-/** One bench, and the cycle on it: channel, design, board, transmitter, Eve's move, measurement. */
+/** One bench, and the cycle on it: channel, design, board, Eve's move, measurement, transmitter. */
 export class ControlLoop {
   private readonly planner: Planner;
   private readonly opponent: Opponent;
-  private current: Plan | undefined;
+  private readonly standing: Standing;
   private preloaded: Plan | undefined;
-  private hops = 0;
-  private warnedAbout: Plan | undefined;
-  private exposed = false;
-  private cancelExpiry = (): void => undefined;
 
   private constructor(
     readonly rig: Rig,
     readonly source: ChannelSource,
-    private readonly config: BenchConfig,
+    config: BenchConfig,
     private readonly context: LoopContext,
   ) {
+    const { follows, validForMs } = permitSettings(config);
+    const { staleAfterMs = Infinity } = config.channel;
     this.planner = new Planner(rig, source, config.sounding.refits, context);
     this.opponent = new Opponent(rig, context);
+    this.standing = new Standing(rig.bench, source, { follows, staleAfterMs }, context);
+    source.arrivals?.subscribe(() => {
+      void this.standing.rescore();
+      context.onChannelArrived?.();
+    });
+    context.transmitter.watch({ situation: () => this.situation(), validForMs });
   }
 
   static async open(config: BenchConfig, context: LoopContext, signal?: AbortSignal): Promise<ControlLoop> {
+    const gate = new Gate(context.transmitter, context.clock, permitSettings(config));
+    // Opening a port resets some boards.
+    await gate.take('the bench is being opened', signal);
     const bench = await openBench(config, { ...context, signal });
     try {
-      const rig = new Rig(bench, config.sounding.retries, context);
-      context.transmitter.clear('board');
+      const rig = new Rig(bench, gate, config.sounding.retries, context);
       return new ControlLoop(rig, await openSource(config, rig, context), config, context);
     } catch (error) {
       await bench.close();
@@ -64,7 +74,7 @@ export class ControlLoop {
   }
 
   get plan(): Plan | undefined {
-    return this.current;
+    return this.standing.plan;
   }
 
   /** For boards that tell their size only once they are open. */
@@ -72,25 +82,35 @@ export class ControlLoop {
     for (const { owner, path, states } of statedPatterns(config)) this.rig.check(owner, states, path.join('.'));
   }
 
+  /** A rate that was promised against another threat is off at once. */
+  setThreat(threat: Threat): void {
+    this.standing.setThreat(threat);
+    this.context.transmitter.review();
+  }
+
   /** Undefined when a live source has had no channel yet. */
   async cycle(settings: CycleSettings, signal?: AbortSignal): Promise<CycleResult | undefined> {
-    const { clock, log, onActivity } = this.context;
+    const { clock, log, onActivity, transmitter } = this.context;
     const startMs = clock.monotonicMs();
     log.append({ type: 'cycle', cycle: settings.cycle });
+    this.setThreat(settings.solver);
     const plan = await this.updatePlan(settings, signal);
     if (!plan) return undefined;
 
     onActivity?.({ phase: 'playing' });
-    const { method, rate, mix } = plan.design;
+    const { method, mix } = plan.design;
     const rounds = mix ? await this.hop(plan, mix, settings, signal) : [await this.hold(plan, settings, signal)];
-    if (!mix) this.judge(plan, rounds[0]);
+    transmitter.review();
+    const { rate, eavesdroppers, limitedBy, gainDb } = transmitter.published ?? plan.design;
+    const { holds, reason } = transmitter.certificate;
     const result: CycleResult = {
       type: 'result',
       cycle: settings.cycle,
       method,
       design: plan.seq,
       rate,
-      transmit: this.context.transmitter.certificate.holds,
+      transmit: holds,
+      ...{ reason, eavesdroppers, limitedBy, gainDb },
       measured: meanRates(rounds.map(({ measured }) => measured)),
       truth: meanRates(rounds.map(({ truth }) => truth)),
       durationMs: clock.monotonicMs() - startMs,
@@ -100,41 +120,73 @@ export class ControlLoop {
     return result;
   }
 
-  /** After a cycle was cut short, puts the design back. It stays withdrawn unless its channel is still believed. */
+  /** After a cycle was cut short, puts the design back, with its rates on the newest channel. */
   async restore(signal?: AbortSignal): Promise<void> {
-    const plan = this.current;
-    if (!plan || plan.design.mix) return;
+    const { plan, rig } = this;
+    if (!plan) return;
+    if (plan.design.mix) return rig.gate.withhold('irsd is not hopping at present');
     try {
-      await this.rig.apply('bob', plan.design.states, 'design', signal);
-      if (plan.known === this.source.known) this.announce(plan);
+      await rig.apply('bob', plan.design.states, 'design', signal);
+      await this.standing.rescore();
+      rig.gate.release();
     } catch (error) {
-      // The design stays withdrawn, and the board has logged its own fault.
+      // The design stays withdrawn, and the board or the broker has logged its own fault.
       if (!hasCode(error, 'timeout', 'link', 'board', 'stopped')) throw error;
     }
   }
 
-  async close(): Promise<void> {
-    this.cancelExpiry();
+  /** Withdraws the design for this reason, unless it is to be left standing. */
+  async close(reason: string | { leaveStanding: true } = 'the bench is closed'): Promise<void> {
+    this.context.transmitter.unwatch(typeof reason === 'string' ? reason : undefined);
     this.source.close();
+    await this.standing.close();
     await this.rig.bench.close();
   }
 
-  private async updatePlan({ solver, attacker }: CycleSettings, signal?: AbortSignal): Promise<Plan | undefined> {
-    const last = this.current;
-    const standing = last && last.known === this.source.known ? probeOf(last, this.rig) : undefined;
-    const soundsEve = this.rig.bench.surfaces.eve !== undefined && !attacker.hidesInTraining;
-    await this.source.update({ standing, soundsEve, eveAbsent: attacker.absent, signal });
-    const { known } = this.source;
-    if (known && (known !== last?.known || solver !== last.settings || last.refuted)) {
-      this.current = await this.planner.plan(known, solver, last, signal);
-    }
-    return this.current;
+  private situation(): Situation | undefined {
+    const { gate, held, bench } = this.rig;
+    const { board } = bench.surfaces.bob;
+    const { situation } = this.standing;
+    const known = { ready: board.status().state === 'ready', held: held.bob, knownUntilMs: board.knownUntilMs() };
+    return situation && { ...situation, busy: gate.busy, board: known };
   }
 
+  private async updatePlan({ solver, attacker }: CycleSettings, signal?: AbortSignal): Promise<Plan | undefined> {
+    const { plan: last, rig, source } = this;
+    await source.update({
+      standing: last && last.known === source.known ? this.trackerOf(last, signal) : undefined,
+      soundsEve: rig.bench.surfaces.eve !== undefined && !attacker.hidesInTraining,
+      eveAbsent: attacker.absent,
+      outage: solver.outage,
+      signal,
+    });
+    this.context.transmitter.review();
+    const { known } = source;
+    if (!known || (known === last?.known && solver === last.settings && !this.standing.isRefuted)) return last;
+    const plan = await this.planner.plan(known, solver, last, signal);
+    rig.gate.withhold('the design is changing');
+    this.standing.adopt(plan);
+    return plan;
+  }
+
+  /** Measures the design where it stands: of a mix, the draw that the board still holds. */
+  private trackerOf(plan: Plan, signal?: AbortSignal): SourceRequest['standing'] {
+    const { rig, standing } = this;
+    const action = plan.design.mix?.find(({ states }) => samePattern(states, rig.held.bob ?? [])) ?? plan.design;
+    return async () => {
+      const measurement = await rig.measureAction(action, replyTo(plan, rig), 'tracking', signal);
+      return { measurement, contradicts: standing.weigh(measurement, action, false) !== undefined };
+    };
+  }
+
+  /** A new design is offered only once it has been measured under Eve's answer. */
   private async hold(plan: Plan, { attacker }: CycleSettings, signal?: AbortSignal): Promise<Round> {
     await this.rig.apply('bob', plan.design.states, 'design', signal);
-    this.announce(plan);
-    return this.playRound(plan, plan.design, attacker, signal);
+    await this.standing.rescore();
+    if (this.standing.hasPlayed) this.rig.gate.release();
+    const round = await this.playRound(plan, plan.design, attacker, signal);
+    this.rig.gate.release();
+    return round;
   }
 
   private async hop(
@@ -143,17 +195,19 @@ export class ControlLoop {
     { attacker, hop: { dwellMs, perCycle } }: CycleSettings,
     signal?: AbortSignal,
   ): Promise<Round[]> {
-    const { clock, draws, log, transmitter } = this.context;
+    const { clock, draws, log } = this.context;
     if (this.preloaded !== plan) await this.prepareHopping(plan, mix, signal);
+    await this.standing.rescore();
     const rounds = [];
     while (rounds.length < perCycle) {
       const index = draws.weighted(mix.map(({ probability }) => probability));
-      const action = { states: mix[index].states, beamformer: mix[index].beamformer };
+      const { states, beamformer, noise } = mix[index];
+      const action = { states, beamformer, ...(noise && { noise }) };
       log.append({ type: 'hop', design: plan.seq, index });
-      await this.rig.apply('bob', action.states, 'hop', signal);
-      this.announce(plan);
+      await this.rig.apply('bob', states, 'hop', signal);
+      this.rig.gate.release();
       const endMs = clock.monotonicMs() + dwellMs;
-      transmitter.hop({ hop: this.hops++, ...action, startMs: clock.wallMs(), dwellMs });
+      this.rig.gate.grantHop(action, dwellMs);
       rounds.push(await this.playRound(plan, action, attacker, signal));
       if (clock.monotonicMs() < endMs) await sleep(clock, endMs - clock.monotonicMs(), signal);
       this.context.onActivity?.({ phase: 'playing', fraction: rounds.length / perCycle });
@@ -162,7 +216,7 @@ export class ControlLoop {
   }
 
   private async prepareHopping(plan: Plan, mix: readonly Action[], signal?: AbortSignal): Promise<void> {
-    const { broker, log, transmitter } = this.context;
+    const { broker, log } = this.context;
     const { board } = this.rig.bench.surfaces.bob;
     const links = [{ isPrivate: board.isPrivate, label: board.identity.label }, broker?.session];
     for (const link of this.preloaded ? [] : links) {
@@ -170,7 +224,6 @@ export class ControlLoop {
       const message = `hopping over ${link.label}, which is not private: an Eve who reads the draws voids the rate. Use a cable or TLS`;
       log.append({ type: 'warning', message });
     }
-    transmitter.object('moved', 'the design is changing');
     await board.preload(
       mix.map(({ states }) => states),
       signal,
@@ -179,51 +232,23 @@ export class ControlLoop {
   }
 
   private async playRound(plan: Plan, action: Action, attacker: Attacker, signal?: AbortSignal): Promise<Round> {
+    const [{ design }, { channel }] = [plan, plan.known];
     const eve = await this.opponent.play(attacker, plan, action, signal);
     const { receivers, scene } = this.rig.bench;
     if (!receivers) return {};
-    const { beamformer } = action;
-    const { readings } = await this.rig.measure(
-      { patterns: { bob: action.states, eve }, beamformer },
-      'design',
-      signal,
-    );
-    return {
-      measured: measuredRates(readings, beamformer, plan.known.channel.noiseDbm),
-      truth: scene?.trueRates(beamformer),
-    };
-  }
-
-  /** Tracking cannot see a surface that hides from it, but the rate measured in play does. */
-  private judge(plan: Plan, { measured }: Round): void {
-    const { certified, withinError: promised = certified } = plan.design.rate;
-    const fellShort = measured !== undefined && measured.secrecy < promised - SHORTFALL;
-    if (fellShort && this.warnedAbout !== plan) {
-      const message =
-        `measured ${measured.secrecy.toFixed(2)} bit/s/Hz in play, where ${promised.toFixed(2)} was certified: ` +
-        'the channel is wrong, or something outside the model is at work';
+    const measurement = await this.rig.measureAction(action, eve, 'design', signal);
+    const doubt = this.standing.weigh(measurement, action, true);
+    if (doubt !== undefined) {
+      const message = `${doubt}: the channel is wrong, or something outside the model is at work`;
       this.context.log.append({ type: 'warning', message });
-      this.warnedAbout = plan;
     }
-    const exposed = fellShort && measured.secrecy <= 0;
-    if (exposed === this.exposed) return;
-    this.exposed = exposed;
-    this.announce(plan);
-  }
-
-  private announce({ design, known, refuted }: Plan): void {
-    const { clock, transmitter } = this.context;
-    const { staleAfterMs = Infinity } = this.config.channel;
-    const leftMs = known.confirmedMs + staleAfterMs - clock.monotonicMs();
-    const expire = (): void => transmitter.object('stale', `nothing has confirmed the channel for ${staleAfterMs} ms`);
-    this.cancelExpiry();
-    // Objections are raised before the design goes out and lifted after, so that no doubtful design is ever on offer.
-    const doubted = refuted === true || (this.exposed && !design.mix);
-    if (doubted) transmitter.object('refuted', 'the receivers measure no secrecy under this design');
-    if (leftMs <= 0) expire();
-    transmitter.announce(design);
-    if (!doubted) transmitter.clear('refuted');
-    if (leftMs > 0) transmitter.clear('stale');
-    if (leftMs > 0 && leftMs < Infinity) this.cancelExpiry = clock.after(leftMs, expire);
+    const signalSent = { ...action, colluding: design.colluding };
+    // With an eavesdropper left out, the readings would pass for more secrecy than there is.
+    const needed = design.outage === undefined ? eavesdroppersOf(channel.direct).length : 1;
+    const isWhole = eavesdroppersOf(receivers).length >= needed;
+    return {
+      measured: isWhole ? measuredRates(measurement, signalSent, channel.noiseDbm) : undefined,
+      truth: scene?.trueRates(action.beamformer, signalSent),
+    };
   }
 }

@@ -1,36 +1,24 @@
 import { hasCode } from '../../core/errors.js';
 import { compareWithPrediction } from '../../estimation/errors/agreement.js';
-import type { Probe } from '../../estimation/training/training.js';
-import type { Design } from '../../model/design.js';
+import { promisedRate } from '../../model/design.js';
+import type { Pattern } from '../../model/grouping.js';
 import type { SolveProgress, SolverSettings } from '../../solvers/options.js';
+import type { ChannelSource, KnownChannel } from '../sources/source.js';
 import type { LoopContext } from './context.js';
 import { measuredRates } from './measured-rates.js';
+import { rescored, type Plan } from './plan.js';
 import type { Measurement, Rig } from './rig.js';
-import type { ChannelSource, KnownChannel } from '../sources/source.js';
 
-/** A design, and what it was made from. */
-export interface Plan {
-  design: Design;
-  /** Of the design's event in the run log. */
-  seq: number;
-  known: KnownChannel;
-  settings: SolverSettings;
-  /** The receivers contradicted the prediction, and showed no secrecy at all. */
-  refuted?: boolean;
-}
+export type { Plan };
 
-interface Trial {
-  plan: Plan;
-  measurement: Measurement;
-  agrees: boolean;
+interface Checked extends Plan {
+  check: NonNullable<Plan['check']>;
   measuredSecrecy: number;
 }
 
-/** The design under Eve's predicted reply. */
-export function probeOf({ design, known }: Plan, rig: Rig): Probe {
-  const bob = design.states;
-  const withEve = known.channel.surfaces.eve && rig.bench.surfaces.eve;
-  return { patterns: withEve ? { bob, eve: design.eveStates } : { bob }, beamformer: design.beamformer };
+/** Eve's predicted reply, where irsd can play it. */
+export function replyTo({ design, known }: Plan, rig: Rig): Pattern | undefined {
+  return known.channel.surfaces.eve && rig.bench.surfaces.eve && design.eveStates;
 }
 
 /** Solves, measures the result, and refits while prediction and measurement disagree. */
@@ -48,18 +36,20 @@ export class Planner {
     // A surface that is modelled but not driven is in an unknown state, so nothing can be predicted.
     if (!receivers || (known.channel.surfaces.eve && !surfaces.eve)) return first;
 
-    let latest = await this.measure(first, signal);
+    let latest = await this.check(first, signal);
     let best = latest;
-    for (let refit = 0; refit < this.refits && !latest.agrees; refit++) {
-      const better = await this.refit(latest.measurement, signal);
+    for (let refit = 0; refit < this.refits && !latest.check.agrees; refit++) {
+      const better = await this.refit(latest.check.measurement, signal);
       if (!better) break;
-      latest = await this.measure(await this.solve(better, settings, latest.plan, signal), signal);
+      latest = await this.check(await this.solve(better, settings, latest, signal), signal);
       if (latest.measuredSecrecy >= best.measuredSecrecy) best = latest;
     }
+    // An earlier design may have measured best. Its rates are then stated for the channel as it is now known.
+    const plan = best === latest ? best : await rescored(best, latest.known, this.source, this.context, signal);
     // Otherwise a slow estimate and solve would leave the design stale before it was ever offered.
-    if (latest.agrees) latest.plan.known.confirmedMs = this.context.clock.monotonicMs();
-    const plan = best === latest ? best.plan : await this.rescore(best.plan, latest.plan.known, signal);
-    return latest.agrees ? plan : this.doubt(plan, best.measuredSecrecy);
+    if (latest.check.agrees) latest.known.confirmedMs = this.context.clock.monotonicMs();
+    else this.warn(plan, best.measuredSecrecy);
+    return plan;
   }
 
   private async solve(known: KnownChannel, settings: SolverSettings, from?: Plan, signal?: AbortSignal): Promise<Plan> {
@@ -70,18 +60,21 @@ export class Planner {
     const design = await (designer?.(known.channel, from?.design, signal) ??
       compute('solve', input, { signal, onProgress }));
     const solver = designer ? undefined : settings;
-    const seq = log.append({ type: 'design', channel: known.seq, design, solver, warmStart: from?.seq });
+    const channel = this.source.seqOf?.(known) ?? known.seq;
+    const seq = log.append({ type: 'design', channel, design, solver, warmStart: from?.seq });
     return { design, seq, known, settings };
   }
 
-  private async measure(plan: Plan, signal?: AbortSignal): Promise<Trial> {
-    const { channel } = plan.known;
-    const measurement = await this.rig.measure(probeOf(plan, this.rig), 'verification', signal);
-    const receivers = compareWithPrediction(channel, measurement, this.rig.kinds);
+  private async check(plan: Plan, signal?: AbortSignal): Promise<Checked> {
+    const [{ design }, { channel }] = [plan, plan.known];
+    const measurement = await this.rig.measureAction(design, replyTo(plan, this.rig), 'verification', signal);
+    // No eavesdropper on the bench stands where one of a zone's samples was taken.
+    const predictable = design.outage === undefined ? measurement.readings : { bob: measurement.readings.bob };
+    const receivers = compareWithPrediction(channel, { ...measurement, readings: predictable }, this.rig.kinds);
     this.context.log.append({ type: 'check', design: plan.seq, reading: measurement.seq, receivers });
-    const { secrecy } = measuredRates(measurement.readings, plan.design.beamformer, channel.noiseDbm);
-    const agrees = Object.values(receivers).every((comparison) => comparison.agrees);
-    return { plan, measurement, agrees, measuredSecrecy: secrecy };
+    const agrees = Object.values(receivers).every((comparison) => comparison?.agrees);
+    const measuredSecrecy = measuredRates(measurement, design, channel.noiseDbm).secrecy;
+    return { ...plan, check: { measurement, agrees }, measuredSecrecy };
   }
 
   private async refit(measurement: Measurement, signal?: AbortSignal): Promise<KnownChannel | undefined> {
@@ -95,19 +88,10 @@ export class Planner {
     }
   }
 
-  /** An earlier design measured best, so its rates are stated for the channel as it is now known. */
-  private async rescore(plan: Plan, known: KnownChannel, signal?: AbortSignal): Promise<Plan> {
-    const scored = await this.context.compute('evaluate', { channel: known.channel, action: plan.design }, { signal });
-    const design = { ...scored, method: plan.design.method };
-    const seq = this.context.log.append({ type: 'design', channel: known.seq, design, rescored: plan.seq });
-    return { ...plan, design, seq, known };
-  }
-
-  private doubt(plan: Plan, measuredSecrecy: number): Plan {
+  private warn({ design }: Plan, measuredSecrecy: number): void {
     const message =
       `the design does not measure as predicted: ${measuredSecrecy.toFixed(2)} bit/s/Hz measured, ` +
-      `${plan.design.rate.certified.toFixed(2)} certified. Trust the measurement; the channel may be wrong or changing`;
+      `${promisedRate(design.rate).toFixed(2)} promised. The channel may be wrong or changing`;
     this.context.log.append({ type: 'warning', message });
-    return { ...plan, refuted: measuredSecrecy <= 0 };
   }
 }

@@ -4,19 +4,25 @@ import { sleep, throwIfAborted } from '../../core/clock.js';
 import { hasCode, IrsdError } from '../../core/errors.js';
 import type { Probe } from '../../estimation/training/training.js';
 import { toList, type ComplexList } from '../../math/complex.js';
-import { byParty, mapSurfaces, PARTIES, uniformBeamformer, type ByParty, type Party } from '../../model/channel.js';
+import { mapSurfaces, OWNERS, uniformBeamformer, type BySurface, type Owner } from '../../model/channel.js';
+import { noiseStreams, type Action } from '../../model/design.js';
 import { samePattern, toElementStates, ungrouped, type Pattern } from '../../model/grouping.js';
 import type { Reading, ReadingKind, Sounding } from '../../model/reading.js';
+import { byReceiver, mapReceivers, receiversOf, type ByReceiver } from '../../model/receivers.js';
 import { appendQuietly } from '../../runlog/recorder.js';
 import type { Purpose } from '../../runlog/records.js';
 import type { Bench } from '../bench/bench.js';
+import type { Gate } from '../permit/gate.js';
 import type { LoopContext } from './context.js';
+import type { SignalReadings } from './measured-rates.js';
 
 export interface Measurement extends Sounding {
-  readings: ByParty<Reading>;
+  readings: ByReceiver<Reading>;
   /** Of its event in the run log. */
   seq: number;
 }
+
+export type ActionMeasurement = Measurement & SignalReadings;
 
 /** A lost link fails at once, so with no pause a moment's outage would use up the retries and cost a whole sounding. */
 const RECONNECT_MS = 1000;
@@ -25,25 +31,26 @@ const MOVE_REASONS: Partial<Record<Purpose, string>> = {
   training: 'the channel is being sounded',
   tracking: 'the channel is being probed',
   manual: 'a pattern was set by hand',
+  stop: 'irsd has stopped',
 };
 
-/** Waits for both, even if one fails, so that nothing is left in flight. */
-async function forBoth<T>(work: (party: Party) => Promise<T>): Promise<ByParty<T>> {
-  const started = byParty(work);
-  await Promise.allSettled([started.bob, started.eve]);
-  return { bob: await started.bob, eve: await started.eve };
+/** Waits for all, even if one fails, so that nothing is left in flight. */
+async function allOf<T>(work: Promise<T>[]): Promise<T[]> {
+  await Promise.allSettled(work);
+  return Promise.all(work);
 }
 
-/** Moves the bench's surfaces and reads its receivers, logging each step and telling the transmitter first. */
+/** Moves the bench's surfaces and reads its receivers, logging each step. Bob's moves only through the gate. */
 export class Rig {
   /** The last acknowledged patterns. One is absent while a command is in flight, and after a failure. */
-  readonly held: Partial<ByParty<Pattern>> = {};
+  readonly held: Partial<BySurface<Pattern>> = {};
   private readonly requestPrefix = randomBytes(4).toString('hex');
   private requests = 0;
   private disturbances = 0;
 
   constructor(
     readonly bench: Bench,
+    readonly gate: Gate,
     private readonly retries: number,
     private readonly context: LoopContext,
   ) {
@@ -53,32 +60,34 @@ export class Rig {
       return { ...board.identity, codebook: toList(codebook), elementOf: [...grouping.elementOf] };
     });
     const labels =
-      receivers && byParty((party) => ({ label: receivers[party].label, reading: receivers[party].reading }));
+      receivers && mapReceivers(receivers, ({ label, reading }) => ({ label, reading }));
     context.log.append({ type: 'bench', antennas, powerDbm, noiseDbm, surfaces, receivers: labels });
+    if (bench.objection) context.log.append({ type: 'warning', message: `${bench.objection}. Alice may not send` });
   }
 
-  get kinds(): ByParty<ReadingKind> {
-    return byParty((party) => this.bench.receivers?.[party].reading ?? 'power');
+  get kinds(): ByReceiver<ReadingKind> {
+    return mapReceivers(this.bench.noiseDbm, (_, name) => this.bench.receivers?.[name].reading ?? 'power');
   }
 
   /** Refuses a pattern of the wrong size, or with a state that the board lacks. `source` names it. */
-  check(owner: Party, pattern: Pattern, source: string): void {
+  check(owner: Owner, pattern: Pattern, source: string): void {
     const identity = this.bench.surfaces[owner]?.board.identity;
     if (!identity) throw new IrsdError('bad-input', `${source}: the config has no surfaces.${owner}`);
     toElementStates(ungrouped(identity.rows * identity.columns), identity.levels, pattern, source);
   }
 
   /** Resolves once the board has acknowledged. Does nothing for a surface that the bench lacks. */
-  async apply(owner: Party, pattern: Pattern, purpose: Purpose, signal?: AbortSignal): Promise<void> {
+  async apply(owner: Owner, pattern: Pattern, purpose: Purpose, signal?: AbortSignal): Promise<void> {
     throwIfAborted(signal);
+    // Also before a draw that repeats, so that the timing tells nothing.
+    if (purpose === 'hop') await this.gate.takeBetweenHops(signal);
     const surface = this.bench.surfaces[owner];
     const held = this.held[owner];
     const unchanged = held !== undefined && samePattern(held, pattern);
     if (!surface || (unchanged && surface.board.status().state === 'ready')) return;
-    const { log, transmitter } = this.context;
-    // Between hops the transmitter is silent anyway.
+    const { log } = this.context;
     if (owner === 'bob' && !unchanged && purpose !== 'hop') {
-      transmitter.object('moved', MOVE_REASONS[purpose] ?? 'the design is changing');
+      await this.gate.take(MOVE_REASONS[purpose] ?? 'the design is changing', signal);
     }
     const command = log.append({ type: 'command', surface: owner, purpose, states: [...pattern] });
     delete this.held[owner];
@@ -89,11 +98,11 @@ export class Rig {
     log.append({ type: 'ack', surface: owner, command, ...acknowledgement });
   }
 
-  /** Sets the surfaces and reads both receivers. Eve's surface rests in state 0 if the probe leaves it out. */
+  /** Sets the surfaces and reads every receiver. Eve's surface rests in state 0 if the probe leaves it out. */
   async measure(probe: Probe, purpose: Purpose, signal?: AbortSignal): Promise<Measurement> {
     const resting = this.bench.surfaces.eve?.grouping.elementOf.map(() => 0) ?? [];
     for (let attempt = 0; ; attempt++) {
-      await forBoth((owner) => this.apply(owner, probe.patterns[owner] ?? resting, purpose, signal));
+      await allOf(OWNERS.map((owner) => this.apply(owner, probe.patterns[owner] ?? resting, purpose, signal)));
       try {
         const readings = await this.read(probe.beamformer, signal);
         const seq = this.context.log.append({ type: 'reading', purpose, beamformer: probe.beamformer, readings });
@@ -106,27 +115,50 @@ export class Rig {
     }
   }
 
-  private async read(given: ComplexList | undefined, signal?: AbortSignal): Promise<ByParty<Reading>> {
+  /** Measures what Alice would send. Power meters get one more pilot for each stream of artificial noise. */
+  async measureAction(
+    { states, beamformer, noise }: Action,
+    eve: Pattern | undefined,
+    purpose: Purpose,
+    signal?: AbortSignal,
+  ): Promise<ActionMeasurement> {
+    const patterns = eve ? { bob: states, eve } : { bob: states };
+    if (!noise || !this.needsPilot) return this.measure({ patterns, beamformer }, purpose, signal);
+    try {
+      const measurement = await this.measure({ patterns, beamformer }, purpose, signal);
+      const streams = [];
+      for (const stream of noiseStreams(noise)) {
+        streams.push((await this.measure({ patterns, beamformer: toList(stream) }, purpose, signal)).readings);
+      }
+      return { ...measurement, streams };
+    } finally {
+      this.context.transmitter.endPilots();
+    }
+  }
+
+  private get needsPilot(): boolean {
+    return Object.values(this.kinds).includes('power');
+  }
+
+  private async read(given: ComplexList | undefined, signal?: AbortSignal): Promise<ByReceiver<Reading>> {
     const { receivers, settleMs, antennas, powerDbm } = this.bench;
     if (!receivers) throw new IrsdError('bad-input', 'a measurement needs a "receivers" section in the config');
-    const needsPilot = PARTIES.some((party) => receivers[party].reading === 'power');
-    const beamformer = needsPilot ? (given ?? toList(uniformBeamformer(antennas, powerDbm))) : undefined;
+    const beamformer = this.needsPilot ? (given ?? toList(uniformBeamformer(antennas, powerDbm))) : undefined;
     const disturbances = this.disturbances;
     if (beamformer) this.context.transmitter.pilot(beamformer);
     if (settleMs > 0) await sleep(this.context.clock, settleMs, signal);
     const request = { id: `${this.requestPrefix}-${this.requests++}`, beamformer };
-    const readings = await forBoth((party) => receivers[party].read(request, signal));
+    const names = receiversOf(receivers);
+    const readings = await allOf(names.map((name) => receivers[name].read(request, signal)));
     if (disturbances !== this.disturbances) throw new IrsdError('board', 'a board lost its state during the reading');
-    return readings;
+    return byReceiver(names, (name) => readings[names.indexOf(name)]);
   }
 
-  private onBoardEvent(surface: Party, event: BoardEvent): void {
+  private onBoardEvent(surface: Owner, event: BoardEvent): void {
     const { log, transmitter } = this.context;
     if (event.type === 'fault') return appendQuietly(log, { ...event, source: `${surface} board` });
     if (event.state === 'unknown') this.disturbances++;
     appendQuietly(log, { type: 'board', surface, state: event.state, cause: event.cause });
-    if (surface === 'eve') return;
-    if (event.state === 'unknown') transmitter.object('board', "the state of Bob's board is unknown");
-    else transmitter.clear('board');
+    transmitter.review();
   }
 }

@@ -9,7 +9,7 @@ import { silentLogger, type Logger } from '../../core/logger.js';
 import { withoutSecrets } from '../../core/secrets.js';
 import { validate } from '../../core/validate.js';
 import { secureRandom } from '../../math/random.js';
-import { mapSurfaces, type Party } from '../../model/channel.js';
+import { mapSurfaces, type Owner } from '../../model/channel.js';
 import type { Pattern } from '../../model/grouping.js';
 import { appendQuietly } from '../../runlog/recorder.js';
 import type { RunLog } from '../../runlog/writer.js';
@@ -29,6 +29,7 @@ const LAST_RETRY_MS = 2000;
 const REOPEN_TO_PARK_MS = 1000;
 /** A run of a set length gives up after this many failures in a row; an open-ended one never does. */
 const MAX_FAILURES = 3;
+const STOPPED = 'irsd has stopped';
 
 export interface DaemonOptions {
   /** Stop after this many cycles. */
@@ -55,6 +56,8 @@ export class Daemon {
   private failure: string | undefined;
   /** After a request, bad input may be the request's and not the config's, and must not end the run. */
   private wasSteered = false;
+  /** Whether the board is to keep a pattern that an operator set. */
+  private isSetByHand = false;
   private lastResult: CycleResult | undefined;
 
   private constructor(
@@ -131,7 +134,7 @@ export class Daemon {
   }
 
   status(): DaemonStatus {
-    const { transmitter, broker } = this.session;
+    const { transmitter, broker, brokerProblem } = this.session;
     return {
       runId: this.log.runId,
       activity: this.activity,
@@ -142,7 +145,7 @@ export class Daemon {
       certificate: transmitter.certificate,
       design: transmitter.published,
       ...benchStatus(this.loop, this.clock),
-      broker: broker && { label: broker.session.label, connected: broker.session.connected },
+      broker: broker && { label: broker.session.label, connected: broker.session.connected, problem: brokerProblem },
       lastResult: this.lastResult,
       failure: this.failure,
     };
@@ -150,33 +153,30 @@ export class Daemon {
 
   /** Leaves the last design on the board. */
   pause(): Promise<void> {
+    this.setPaused(true);
     return this.exclusive('pause', undefined, async (signal) => {
-      if (this.scheduler.paused) return;
-      this.setPaused(true);
-      await this.loop?.restore(signal);
+      if (!this.isSetByHand) await this.loop?.restore(signal);
     });
   }
 
   resume(): void {
     this.note('resume');
     this.setPaused(false);
-    this.scheduler.wake();
   }
 
   /** Sounds, or reads the channel file again, in a cycle that starts now, even while paused. */
   soundNow(): void {
     this.note('sound');
     this.loop?.source.refresh();
-    this.scheduler.wake();
+    this.scheduler.force();
   }
 
   /** Changes some of the solver's settings, such as `{ method: 'hop' }`. */
   setSolver(changes: object): void {
     const solver = validate(solverSettingsSchema, { ...this.settings.solver, ...changes }, 'solver');
     this.note('solver', solver);
-    this.settings = { ...this.settings, solver };
-    if (this.activity.phase === 'solving') this.scheduler.interruptCycle();
-    this.scheduler.wakeUnlessPaused();
+    this.adopt({ ...this.settings, solver });
+    if (this.activity.phase === 'solving' && !this.scheduler.paused) this.scheduler.interruptCycle();
   }
 
   /** Built-in kinds only: a request may come from the network, and a module is code. */
@@ -186,14 +186,16 @@ export class Daemon {
     this.attacker = await createAttacker(attacker);
     this.note('attacker', attacker);
     this.settings = { ...this.settings, attacker };
-    this.scheduler.wakeUnlessPaused();
+    this.scheduler.wake();
   }
 
   /** Pauses, so that the pattern stays until `resume`. */
-  async setPattern(owner: Party, pattern: Pattern): Promise<void> {
+  async setPattern(owner: Owner, pattern: Pattern): Promise<void> {
     this.openedLoop().rig.check(owner, pattern, 'pattern');
+    this.setPaused(true);
     await this.exclusive('pattern', { surface: owner }, async (signal) => {
-      this.setPaused(true);
+      this.isSetByHand ||= owner === 'bob';
+      this.lastResult = undefined;
       await this.openedLoop().rig.apply(owner, pattern, 'manual', signal);
     });
   }
@@ -202,34 +204,37 @@ export class Daemon {
   async reload(next: Config): Promise<void> {
     const { reopens } = await checkReload(this.settings, next);
     const attacker = await createAttacker(next.attacker);
-    const adopt = (): void => {
-      [this.settings, this.attacker] = [next, attacker];
-      this.scheduler.wakeUnlessPaused();
-    };
     if (!reopens) {
       this.loop?.checkPatterns(next);
       this.note('reload', next);
-      return adopt();
+      return this.adopt(next, attacker);
     }
     await this.exclusive('reload', next, async (signal) => {
-      await this.closeLoop('the config is being reloaded');
+      await this.closeLoop('the config is being reloaded', signal);
       await this.openLoop(signal, next);
-      adopt();
+      this.adopt(next, attacker);
     });
   }
 
   /** Closes the bench while `task` runs, so that an experiment can open the same ports. `pulse` shows progress. */
   lend<T>(reason: string, task: (signal: AbortSignal, pulse: () => void) => Promise<T>): Promise<T> {
     return this.exclusive('lend', { reason }, async (signal) => {
-      await this.closeLoop(reason);
+      await this.closeLoop(reason, signal);
       return this.session.lendTopics(() => task(signal, () => this.report({ phase: 'waiting' })));
     });
   }
 
+  private adopt(settings: Config, attacker = this.attacker): void {
+    [this.settings, this.attacker] = [settings, attacker];
+    this.loop?.setThreat(settings.solver);
+    this.scheduler.wake();
+  }
+
   private async attemptCycle(signal: AbortSignal): Promise<number | undefined> {
-    const { solver, hop, intervalMs } = this.settings;
+    this.isSetByHand = false;
     try {
       const loop = this.loop ?? (await this.openLoop(signal));
+      const { solver, hop, intervalMs } = this.settings;
       const result = await loop.cycle({ cycle: this.cycles, solver, hop, attacker: this.attacker }, signal);
       if (!result) return Infinity;
       [this.failures, this.failure, this.lastResult] = [0, undefined, result];
@@ -237,7 +242,7 @@ export class Daemon {
       this.session.publishStatus();
       await this.options.onCycle?.(result, loop);
       if (this.cycles >= (this.options.cycles ?? Infinity)) return undefined;
-      if (loop.plan?.design.mix) return 0;
+      if (loop.plan?.design.mix) return this.scheduler.paused ? await loop.restore(signal).then(() => 0) : 0;
       return loop.source.live ? Infinity : (intervalMs ?? (this.options.cycles ? 0 : DEFAULT_INTERVAL_MS));
     } catch (error) {
       return hasCode(error, 'stopped') ? 0 : this.recover(error, signal);
@@ -263,17 +268,19 @@ export class Daemon {
   }
 
   private async openLoop(signal?: AbortSignal, config = this.settings): Promise<ControlLoop> {
-    const { log, broker, transmitter, worker } = this.session;
+    const { log, broker, transmitter, history, worker, spareWorker } = this.session;
     const context = {
       clock: this.clock,
       logger: this.options.logger ?? silentLogger,
       log,
       broker,
       transmitter,
+      history,
       compute: worker.run,
+      spareCompute: spareWorker.run,
       draws: secureRandom(),
       onActivity: (activity: Activity) => this.report(activity),
-      onChannelArrived: () => this.scheduler.wakeUnlessPaused(),
+      onChannelArrived: () => this.scheduler.wake(),
     };
     this.report({ phase: 'starting' });
     const loop = await ControlLoop.open(config, context, signal);
@@ -291,23 +298,25 @@ export class Daemon {
     return this.loop;
   }
 
-  private async closeLoop(reason: string): Promise<void> {
+  /** Closing a port resets some boards, and whoever has the bench next will move it. */
+  private async closeLoop(reason: string, signal: AbortSignal): Promise<void> {
     const { loop } = this;
+    await loop?.rig.gate.take(reason, signal);
     this.loop = undefined;
-    this.session.transmitter.object('moved', reason);
-    await loop?.close();
+    await loop?.close(reason);
   }
 
   private async shutDown(reason: 'finished' | 'stopped' | 'failed', cause?: string): Promise<void> {
     this.stop();
     const { onStop } = this.settings;
     // `--cycles 1` is how a lab sets a board and walks away, so that design is left standing.
-    if (reason !== 'finished' || onStop !== 'hold') this.session.transmitter.object('stopped', 'irsd has stopped');
+    const leaveStanding = reason === 'finished' && onStop === 'hold';
+    if (!leaveStanding) this.session.transmitter.unwatch(STOPPED);
     // An experiment may have had the bench, and the safe pattern is owed all the same.
     if (!this.loop && onStop !== 'hold') await this.reopenToPark();
     this.report({ phase: 'stopped' });
-    if (this.loop) await park(this.loop, onStop, this.log, this.clock);
-    await this.loop?.close();
+    if (this.loop && !leaveStanding) await park(this.loop, onStop, this.log, this.clock);
+    await this.loop?.close(leaveStanding ? { leaveStanding } : STOPPED);
     await this.session.close({ reason, cause });
   }
 
@@ -326,7 +335,7 @@ export class Daemon {
   }
 
   private setPaused(paused: boolean): void {
-    this.scheduler.paused = paused;
+    this.scheduler.setPaused(paused);
     this.session.publishStatus();
   }
 

@@ -13,7 +13,8 @@ export async function park(loop: ControlLoop, onStop: Config['onStop'], log: Rec
   const giveUp = new AbortController();
   try {
     const parking = safe === 'hold' ? loop.restore(giveUp.signal) : loop.rig.apply('bob', safe, 'stop', giveUp.signal);
-    await withDeadline(parking, { clock, timeoutMs: PARK_TIMEOUT_MS, failure: "Bob's board took no last pattern" });
+    // Closing a port resets some boards.
+    await withDeadline(parking.then(() => loop.rig.gate.take('irsd has stopped', giveUp.signal)), { clock, timeoutMs: PARK_TIMEOUT_MS, failure: "Bob's board took no last pattern" });
   } catch (error) {
     giveUp.abort();
     appendQuietly(log, { type: 'fault', source: 'stop', cause: messageOf(error), recovery: 'none' });

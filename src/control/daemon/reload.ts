@@ -3,7 +3,7 @@ import { benchShape, type Config } from '../../config/schema.js';
 import { IrsdError } from '../../core/errors.js';
 import { checkChannelFiles } from '../bench/channel-fit.js';
 
-const NEEDS_RESTART: readonly string[] = ['mqtt', 'runs', 'rotateMb', 'http'];
+const NEEDS_RESTART: readonly string[] = ['mqtt', 'runs', 'rotateMb', 'retention', 'http'];
 
 /** Refuses a config that cannot replace the running one, and says whether the bench must be opened again. */
 export async function checkReload(running: Config, next: Config): Promise<{ reopens: boolean }> {

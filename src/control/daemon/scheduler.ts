@@ -20,14 +20,20 @@ interface Request {
 
 /** Gives the bench to one user at a time: the cycles, and between them an operator's requests, in order. */
 export class Scheduler {
-  paused = false;
+  private isPaused = false;
   private readonly requests: Request[] = [];
   private turn = { abort: new AbortController(), isCycle: false };
   private woken = false;
+  /** A cycle was asked for by name, and runs even while paused. */
+  private forced = false;
   private ended = false;
   private endRest: (() => void) | undefined;
 
   constructor(private readonly clock: Clock) {}
+
+  get paused(): boolean {
+    return this.isPaused;
+  }
 
   get stopped(): boolean {
     return this.ended;
@@ -40,8 +46,8 @@ export class Scheduler {
       if (request) {
         await request.run(this.nextTurn(false));
         dueMs = 0;
-      } else if (this.woken || leftMs <= 0) {
-        this.woken = false;
+      } else if (this.forced || (this.woken && !this.paused) || leftMs <= 0) {
+        [this.woken, this.forced] = [false, false];
         const restMs = await routine.cycle(this.nextTurn(true));
         if (restMs === undefined) return;
         dueMs = this.clock.monotonicMs() + restMs;
@@ -69,14 +75,23 @@ export class Scheduler {
     if (this.turn.isCycle) this.turn.abort.abort();
   }
 
+  /** Takes effect at once, so that requests count in the order in which they came. */
+  setPaused(paused: boolean): void {
+    this.isPaused = paused;
+    if (paused) this.forced = false;
+    else this.wake();
+  }
+
   /** Asks for one cycle now, or straight after the present one, even while paused. */
-  wake(): void {
-    this.woken = true;
+  force(): void {
+    this.forced = true;
     this.endRest?.();
   }
 
-  wakeUnlessPaused(): void {
-    if (!this.paused) this.wake();
+  /** The same, unless paused by then. */
+  wake(): void {
+    this.woken = true;
+    this.endRest?.();
   }
 
   stop(): void {

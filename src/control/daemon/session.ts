@@ -5,11 +5,14 @@ import type { Logger } from '../../core/logger.js';
 import { appendQuietly } from '../../runlog/recorder.js';
 import type { EventOf, RunRecord } from '../../runlog/records.js';
 import { RunLog } from '../../runlog/writer.js';
-import { Announcer, connectBroker, type Broker } from '../permit/announcer.js';
+import { MqttSession } from '../../transports/mqtt-session.js';
+import type { MqttSettings } from '../../transports/mqtt-settings.js';
+import { ChannelHistory } from '../sources/history.js';
+import { Announcer, type Broker } from '../permit/announcer.js';
 import { ComputeWorker } from '../compute/compute-worker.js';
 import { Transmitter } from '../permit/transmitter.js';
 
-interface RunOptions {
+interface SessionOptions {
   clock: Clock;
   logger: Logger;
   signal?: AbortSignal;
@@ -23,18 +26,31 @@ function tellOperator(logger: Logger, record: RunRecord): void {
   if (record.type === 'fault') logger.warn(record, `${record.source}: ${record.cause} (next: ${record.recovery})`);
 }
 
+/** Connects with the will that tells the transmitter of a crash. */
+async function connectBroker({ prefix, ...access }: MqttSettings, signal?: AbortSignal): Promise<Broker> {
+  const will = { topic: `${prefix}/status`, payload: JSON.stringify({ state: 'offline' }) };
+  return { session: await MqttSession.connect({ ...access, will }, signal), prefix };
+}
+
 /** What lasts for a whole run, across reloads: the log, the worker, the broker and what the transmitter knows. */
 export class Session {
-  readonly transmitter = new Transmitter();
+  readonly transmitter: Transmitter;
+  readonly history: ChannelHistory;
   readonly worker = new ComputeWorker();
+  /** Started only if a design must be scored again. */
+  readonly spareWorker = new ComputeWorker();
   private announcer: Announcer | undefined;
 
   private constructor(
     readonly log: RunLog,
     readonly broker: Broker | undefined,
-  ) {}
+    private readonly clock: Clock,
+  ) {
+    this.transmitter = new Transmitter(clock);
+    this.history = new ChannelHistory(clock);
+  }
 
-  static async open(config: Config, { clock, logger, signal, statusDetails }: RunOptions): Promise<Session> {
+  static async open(config: Config, { clock, logger, signal, statusDetails }: SessionOptions): Promise<Session> {
     const broker = config.mqtt && (await connectBroker(config.mqtt, signal));
     let session: Session | undefined;
     try {
@@ -50,6 +66,11 @@ export class Session {
     }
   }
 
+  /** What the broker fails to deliver. */
+  get brokerProblem(): string | undefined {
+    return this.announcer?.problem;
+  }
+
   publishStatus(): void {
     this.announcer?.update();
   }
@@ -60,6 +81,7 @@ export class Session {
   }
 
   async close(outcome: Omit<EventOf<'stop'>, 'type'>): Promise<void> {
+    this.transmitter.unwatch();
     this.announcer?.close();
     this.announcer = undefined;
     try {
@@ -68,7 +90,7 @@ export class Session {
       // The failure that ended the run is the one to report.
       if (outcome.reason !== 'failed') throw error;
     } finally {
-      await Promise.all([this.worker.close(), this.broker?.session.close()]);
+      await Promise.all([this.worker.close(), this.spareWorker.close(), this.broker?.session.close()]);
     }
   }
 
@@ -87,7 +109,7 @@ export class Session {
       }
       connected = event.connected;
     });
-    this.announcer = new Announcer(broker, transmitter, log, statusDetails);
+    this.announcer = new Announcer(broker, transmitter, log, this.clock, statusDetails);
     await this.announcer.start();
   }
 }

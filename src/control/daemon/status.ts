@@ -26,7 +26,7 @@ export interface DaemonStatus {
   channelAgeMs?: number;
   /** Absent while the bench is closed. */
   surfaces?: BySurface<SurfaceStatus>;
-  broker?: { label: string; connected: boolean };
+  broker?: { label: string; connected: boolean; problem?: string };
   lastResult?: CycleResult;
   /** Why the last cycle failed, until one succeeds. */
   failure?: string;

@@ -3,10 +3,10 @@ import { IrsdError } from '../../core/errors.js';
 import { hasDrifted } from '../../estimation/errors/agreement.js';
 import { runCampaign } from '../../estimation/training/campaign.js';
 import type { Estimate } from '../../estimation/estimate.js';
-import type { Probe, SoundingSetup } from '../../estimation/training/training.js';
+import type { SoundingSetup } from '../../estimation/training/training.js';
 import { channelToJson } from '../../formats/channel-file.js';
 import { seededRandom, type Random } from '../../math/random.js';
-import { mapSurfaces, PARTIES, type Channel } from '../../model/channel.js';
+import { mapSurfaces, OWNERS, type Channel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { toPattern } from '../../model/grouping.js';
 import type { Sounding } from '../../model/reading.js';
@@ -14,6 +14,8 @@ import type { LoopContext } from '../cycle/context.js';
 import type { Measurement, Rig } from '../cycle/rig.js';
 import type { ChannelSource, KnownChannel, SourceRequest } from './source.js';
 
+/** Random probes silence Alice, so they run in one cycle of this many. */
+const PROBE_EVERY = 10;
 const PULSE_MS = 500;
 /** After this, an estimate counts as wedged. */
 const LONGEST_ESTIMATE_MS = 30 * 60_000;
@@ -30,6 +32,7 @@ export class SoundingSource implements ChannelSource {
   known: KnownChannel | undefined;
   private campaign: Campaign | undefined;
   private refreshWanted = false;
+  private tracked = 0;
   private readonly random: Random;
 
   constructor(
@@ -47,6 +50,7 @@ export class SoundingSource implements ChannelSource {
       return;
     }
     [this.known, this.refreshWanted] = [undefined, false];
+    this.context.transmitter.review();
     this.campaign = await this.sound(request);
     await this.fit(this.campaign, request.signal);
   }
@@ -74,15 +78,17 @@ export class SoundingSource implements ChannelSource {
 
   private async drifted(channel: Channel, { standing, signal }: SourceRequest): Promise<boolean> {
     this.context.onActivity?.({ phase: 'tracking' });
-    const randomProbe = (): Probe => ({
-      patterns: mapSurfaces(channel.surfaces, ({ grouping, codebook }) =>
+    const { probes, probeEvery = PROBE_EVERY } = this.config.tracking;
+    const own = await standing?.();
+    if (own?.contradicts) return true;
+    const measurements = own ? [own.measurement] : [];
+    const count = !own ? probes + 1 : ++this.tracked % probeEvery === 0 ? probes : 0;
+    for (let probe = 0; probe < count; probe++) {
+      const patterns = mapSurfaces(channel.surfaces, ({ grouping, codebook }) =>
         toPattern(grouping, this.random.pattern(grouping.elements, levelsOf(codebook))),
-      ),
-      beamformer: standing?.beamformer,
-    });
-    const probes = [standing ?? randomProbe(), ...Array.from({ length: this.config.tracking.probes }, randomProbe)];
-    const measurements = [];
-    for (const probe of probes) measurements.push(await this.rig.measure(probe, 'tracking', signal));
+      );
+      measurements.push(await this.rig.measure({ patterns, beamformer: own?.measurement.beamformer }, 'tracking', signal));
+    }
     return hasDrifted(channel, measurements, this.rig.kinds);
   }
 
@@ -111,7 +117,7 @@ export class SoundingSource implements ChannelSource {
     const confirmedMs = clock.monotonicMs();
     const { channel, warnings } = await this.estimate(setup, measurements, signal);
     for (const message of warnings) log.append({ type: 'warning', message });
-    const surfaces = PARTIES.filter((owner) => setup.surfaces[owner]);
+    const surfaces = OWNERS.filter((owner) => setup.surfaces[owner]);
     const fit = { readings: measurements.map(({ seq }) => seq), surfaces, seed };
     const seq = log.append({ type: 'channel', source: 'sounding', channel: channelToJson(channel), fit });
     return (this.known = { channel, seq, confirmedMs });

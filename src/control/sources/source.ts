@@ -1,4 +1,4 @@
-import type { Probe } from '../../estimation/training/training.js';
+import type { Emitter } from '../../core/emitter.js';
 import type { Channel } from '../../model/channel.js';
 import type { Measurement } from '../cycle/rig.js';
 
@@ -11,12 +11,14 @@ export interface KnownChannel {
 }
 
 export interface SourceRequest {
-  /** How the design on the board can be measured without moving Bob's surface. */
-  standing?: Probe;
+  /** Measures the design without moving Bob's surface, and says whether that contradicts its promise. */
+  standing?: () => Promise<{ measurement: Measurement; contradicts: boolean }>;
   /** Whether Eve's surface follows the training patterns. */
   soundsEve: boolean;
   /** Whether Eve's surface will never move. Only a simulation can know. */
   eveAbsent?: boolean;
+  /** Set when the eavesdroppers are to be samples of a zone. */
+  outage?: number;
   signal?: AbortSignal;
 }
 
@@ -25,6 +27,14 @@ export interface ChannelSource {
   readonly live: boolean;
   /** What the source believes now. */
   readonly known: KnownChannel | undefined;
+  /** Each time that a live source has a new channel. */
+  readonly arrivals?: Emitter<void>;
+  /** Whether a channel has arrived that `known` does not show yet. */
+  readonly hasNewer?: boolean;
+  /** Makes that one `known`. */
+  takeNewer?(): void;
+  /** The event in the log that a design on this channel is to name, where that is not always `known.seq`. */
+  seqOf?(known: KnownChannel): number;
   /** Brings `known` up to date. It stays the same object while the channel is unchanged. */
   update(request: SourceRequest): Promise<void>;
   /** Makes the next update sound, or read its file, afresh. */

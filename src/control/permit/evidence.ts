@@ -1,0 +1,106 @@
+import type { Observation } from './observation.js';
+import type { Verdict } from './permission.js';
+import { assuredRate, LEAST_DRAWS, shortfall } from './rate-bounds.js';
+
+const KEPT = { held: 32, drawn: 256 };
+/** Rounds in a row that must agree with the promise after it was contradicted. Each further contradiction doubles it. */
+const PROBATION = { first: LEAST_DRAWS, longest: 1024 };
+/** In bit/s/Hz. A promise from readings keeps this below what they assure, so that it seldom has to change. */
+const HEADROOM = 0.1;
+const LEAST_RISE = 0.25;
+
+/** What the channel says of a design, and how far readings can stand in for it. */
+export interface Claim {
+  promised: number;
+  /** Readings never raise the promise above this. */
+  ceiling: number;
+  /** Readings below this contradict the claim. */
+  floor: number;
+  /** Whether a reading is the worst case itself: every eavesdropper has a meter, and none can answer the design. */
+  measurable: boolean;
+  /** Whether the rate is a mean over draws. */
+  drawn: boolean;
+}
+
+/** Weighs a design's promise against its own readings, which can raise it, lower it or put it in doubt. */
+export class Evidence {
+  private claim: Claim = { promised: 0, ceiling: 0, floor: 0, measurable: false, drawn: false };
+  private observations: Observation[] = [];
+  private promised = 0;
+  private contradiction: string | undefined;
+  /** Outlasts the design: what spoilt one in play may spoil the next. */
+  private probation: { reason: string; roundsLeft: number } | undefined;
+  private nextProbation = PROBATION.first;
+
+  get verdict(): Verdict {
+    const isLowered = this.claim.measurable && this.observations.length >= PROBATION.first && this.promised > 0;
+    return { promised: this.promised, doubt: (isLowered ? undefined : this.contradiction) ?? this.probation?.reason };
+  }
+
+  /** Whether the channel has been shown to be wrong about this design. */
+  get isContradicted(): boolean {
+    return this.contradiction !== undefined;
+  }
+
+  /** For a new design. */
+  begin(claim: Claim): void {
+    this.contradiction = undefined;
+    this.restate(claim);
+  }
+
+  /** For the same design on another channel, which the earlier readings do not describe. */
+  restate(claim: Claim): void {
+    [this.claim, this.observations, this.promised] = [claim, [], claim.promised];
+  }
+
+  /** Makes a mix earn its promise in play. */
+  suspect(reason: string): void {
+    this.probation ??= { reason, roundsLeft: PROBATION.first };
+  }
+
+  /**
+   * Gives the reason if the observation raises a new doubt. One that is not `inPlay` was taken under the reply that
+   * the promise is for.
+   */
+  add(observation: Observation, inPlay: boolean): string | undefined {
+    const { claim } = this;
+    const before = this.verdict;
+    this.observations = [...this.observations, observation].slice(-KEPT[claim.drawn ? 'drawn' : 'held']);
+    const measured = claim.promised > 0 ? shortfall(this.observations, claim.floor, claim.drawn) : undefined;
+    const isNew = measured !== undefined && (!this.isContradicted || !claim.measurable);
+    const roomChanged = this.promised > 0 && claim.measurable && this.fallsShortOfPromise(before);
+    if (isNew || roomChanged) this.observations = claim.drawn ? [] : [observation];
+    if (isNew) this.contradict(measured, inPlay);
+    else if (inPlay && this.probation && --this.probation.roundsLeft <= 0) this.probation = undefined;
+    if (claim.measurable) this.followReadings();
+    return before.doubt === undefined ? this.verdict.doubt : undefined;
+  }
+
+  private fallsShortOfPromise({ doubt }: Verdict): boolean {
+    return doubt === undefined && shortfall(this.observations, this.promised, false) !== undefined;
+  }
+
+  private contradict(measured: number, inPlay: boolean): void {
+    const reason =
+      `the receivers measured ${measured.toFixed(2)} bit/s/Hz${inPlay ? ' in play' : ''}, ` +
+      `where ${this.claim.promised.toFixed(2)} was promised`;
+    if (this.claim.measurable || !inPlay) {
+      this.contradiction ??= reason;
+    } else if (this.probation) {
+      this.probation.roundsLeft = Math.max(this.probation.roundsLeft, this.nextProbation / 2, PROBATION.first);
+    } else {
+      this.probation = { reason, roundsLeft: this.nextProbation };
+      this.nextProbation = Math.min(PROBATION.longest, 2 * this.nextProbation);
+    }
+  }
+
+  private followReadings(): void {
+    const { promised, ceiling } = this.claim;
+    const assured = assuredRate(this.observations);
+    const bounded = (rate: number): number =>
+      this.isContradicted ? Math.min(rate, promised) : Math.max(promised, Math.min(rate, ceiling));
+    const next = bounded(assured - HEADROOM);
+    if (this.promised <= bounded(assured) && next < this.promised + LEAST_RISE) return;
+    this.promised = next > 0 ? next : Math.min(promised, next);
+  }
+}
