@@ -70,7 +70,10 @@ const trackingSchema = z.strictObject({
 
 const permitSchema = z.strictObject({
   validForMs: durationMs.min(100).optional().describe('How long each permit runs: 1500'),
-  guardMs: durationMs.max(60_000).optional().describe("From a confirmed withdrawal to the surface's move: 100; 0 with no broker"),
+  guardMs: durationMs
+    .max(60_000)
+    .optional()
+    .describe("From a confirmed withdrawal to the surface's move: 100; 0 with no broker"),
   hopGuardMs: durationMs.max(60_000).optional().describe("From a dwell's end to the next move: 5; 0 with no broker"),
   follows: z
     .enum(['promised', 'certified'])

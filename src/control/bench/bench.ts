@@ -69,7 +69,12 @@ function equipmentOf(radio: Radio, surfaces: BySurface<BenchSurface>): SceneEqui
   };
 }
 
-async function storedTruth(path: string, config: BenchConfig, radio: Radio, surfaces: BySurface<BenchSurface>): Promise<Channel> {
+async function storedTruth(
+  path: string,
+  config: BenchConfig,
+  radio: Radio,
+  surfaces: BySurface<BenchSurface>,
+): Promise<Channel> {
   const stored = await readChannel(path, channelOptions(config, surfaces));
   const channel = fitToBoards(stored, path, radio.antennas, surfaces);
   // A stored estimate cannot answer for patterns that split its groups.
@@ -95,7 +100,10 @@ function radioOf(config: BenchConfig, stored: Channel | undefined): Radio {
   return {
     antennas: stored ? antennasOf(stored) : (config.antennas ?? 1),
     powerDbm: config.powerDbm ?? stored?.powerDbm ?? 0,
-    noiseDbm: byReceiver(listed ? receiversOf(listed) : receiverNames(1), (name) => config.receivers?.[name].noiseDbm ?? stored?.noiseDbm[name] ?? sceneNoiseDbm(config.simulation)),
+    noiseDbm: byReceiver(
+      listed ? receiversOf(listed) : receiverNames(1),
+      (name) => config.receivers?.[name].noiseDbm ?? stored?.noiseDbm[name] ?? sceneNoiseDbm(config.simulation),
+    ),
   };
 }
 
@@ -117,18 +125,23 @@ export async function openBench(config: BenchConfig, context: BenchContext): Pro
 
     let scene: RadioScene | undefined;
     const addReceivers = async (configs: NonNullable<BenchConfig['receivers']>): Promise<ByReceiver<Receiver>> => {
-    const receivers = {} as ByReceiver<Receiver>;
-    for (const name of receiversOf(configs)) {
-      const settings = configs[name];
-      receivers[name] =
-        settings.kind === 'simulated'
-          ? sceneReceiver((scene ??= await openScene(config, radio, surfaces)), name, settings.reading)
-          : await openReceiver(settings, { name, antennas: radio.antennas, clock: context.clock, mqtt: context.broker });
-      opened.push(receivers[name]);
-    }
- return receivers;
-};
-const receivers = config.receivers && (await addReceivers(config.receivers));
+      const receivers = {} as ByReceiver<Receiver>;
+      for (const name of receiversOf(configs)) {
+        const settings = configs[name];
+        receivers[name] =
+          settings.kind === 'simulated'
+            ? sceneReceiver((scene ??= await openScene(config, radio, surfaces)), name, settings.reading)
+            : await openReceiver(settings, {
+                name,
+                antennas: radio.antennas,
+                clock: context.clock,
+                mqtt: context.broker,
+              });
+        opened.push(receivers[name]);
+      }
+      return receivers;
+    };
+    const receivers = config.receivers && (await addReceivers(config.receivers));
 
     const settleMs = config.sounding.settleMs ?? (isAllSimulated(config) ? 0 : DEFAULT_SETTLE_MS);
     return { ...radio, surfaces, receivers, scene, settleMs, objection: benchObjection(config), close };

@@ -5,7 +5,7 @@ import { readChannel, type ChannelOptions } from '../../formats/channel-file.js'
 import { antennasOf, mapSurfaces, OWNERS, regrouped } from '../../model/channel.js';
 import type { BySurface, Channel, SurfaceModel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
-import { eavesdroppersOf, mapReceivers, type ByReceiver } from '../../model/receivers.js';
+import { eavesdroppersOf, type ByReceiver } from '../../model/receivers.js';
 
 interface Shape {
   cells?: number;
@@ -30,10 +30,13 @@ export function sizedFor(surface: SurfaceConfig, stored: SurfaceModel | undefine
 export function channelOptions(config: BenchConfig, boards?: BySurface<SurfaceModel>): ChannelOptions {
   const { channel, surfaces } = config;
   const levels = mapSurfaces(surfaces, (surface) => requiredShape(surface).levels);
+  const stated = Object.entries({ ...config.receivers }).flatMap(([name, { noiseDbm }]) =>
+    noiseDbm === undefined ? [] : [[name, noiseDbm] as const],
+  );
   return {
     ...(channel.source === 'file' ? channel : {}),
     powerDbm: config.powerDbm,
-    noiseDbm: config.receivers && mapReceivers(config.receivers, ({ noiseDbm }) => noiseDbm),
+    noiseDbm: Object.fromEntries(stated),
     levels: { ...levels, eve: levels.eve ?? ('levelsEve' in channel ? channel.levelsEve : undefined) },
     codebooks: boards && mapSurfaces(boards, ({ codebook }) => codebook),
   };
@@ -73,7 +76,10 @@ export function fitToBoards(
 function checkEavesdroppers(channel: Channel, source: string, receivers: ByReceiver<unknown> | undefined): void {
   const [found, expected] = [channel.direct, receivers].map((values) => (values ? eavesdroppersOf(values).length : 0));
   if (found >= expected) return;
-  throw new IrsdError('bad-input', `${source}: found ${found} eavesdroppers, expected ${expected} to match "receivers"`);
+  throw new IrsdError(
+    'bad-input',
+    `${source}: found ${found} eavesdroppers, expected ${expected} to match "receivers"`,
+  );
 }
 
 export function fitToBench(

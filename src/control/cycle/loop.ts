@@ -15,7 +15,7 @@ import { Standing } from '../permit/standing.js';
 import { openSource } from '../sources/open.js';
 import type { ChannelSource, SourceRequest } from '../sources/source.js';
 import type { LoopContext } from './context.js';
-import { meanRates, measuredRates } from './measured-rates.js';
+import { meanRates, signalRates } from './measured-rates.js';
 import { Opponent } from './opponent.js';
 import type { Plan, Threat } from './plan.js';
 import { Planner, replyTo } from './planner.js';
@@ -147,7 +147,7 @@ export class ControlLoop {
     const { gate, held, bench } = this.rig;
     const { board } = bench.surfaces.bob;
     const { situation } = this.standing;
-    const known = { ready: board.status().state === 'ready', held: held.bob, knownUntilMs: board.knownUntilMs() };
+    const known = { ready: board.status().state === 'ready', held: held.bob, knownUntilMs: Infinity };
     return situation && { ...situation, busy: gate.busy, board: known };
   }
 
@@ -247,7 +247,7 @@ export class ControlLoop {
     const needed = design.outage === undefined ? eavesdroppersOf(channel.direct).length : 1;
     const isWhole = eavesdroppersOf(receivers).length >= needed;
     return {
-      measured: isWhole ? measuredRates(measurement, signalSent, channel.noiseDbm) : undefined,
+      measured: isWhole ? signalRates(measurement, signalSent, channel.noiseDbm) : undefined,
       truth: scene?.trueRates(action.beamformer, signalSent),
     };
   }

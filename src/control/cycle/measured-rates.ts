@@ -48,7 +48,7 @@ export function powersOf(
 }
 
 /** From powers, eavesdroppers who collude against noise count as the best of them: only phases tell what they cancel. */
-export function measuredRates(
+export function signalRates(
   measured: SignalReadings,
   signal: Signal & { colluding?: boolean },
   noiseDbm: ByReceiver<number>,
@@ -63,6 +63,14 @@ export function measuredRates(
     ({ signalWatts, noiseWatts }, name) => signalWatts / (noiseWatts + dbmToWatts(noiseDbm[name])),
   );
   return ratesFromSnrs(snrs, signal.colluding && !signal.noise);
+}
+
+export function measuredRates(
+  readings: ByReceiver<Reading>,
+  beamformer: ComplexList,
+  noiseDbm: ByReceiver<number>,
+): Rates {
+  return signalRates({ readings }, { beamformer }, noiseDbm);
 }
 
 /** Undefined unless every round has rates. */

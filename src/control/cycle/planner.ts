@@ -5,7 +5,7 @@ import type { Pattern } from '../../model/grouping.js';
 import type { SolveProgress, SolverSettings } from '../../solvers/options.js';
 import type { ChannelSource, KnownChannel } from '../sources/source.js';
 import type { LoopContext } from './context.js';
-import { measuredRates } from './measured-rates.js';
+import { signalRates } from './measured-rates.js';
 import { rescored, type Plan } from './plan.js';
 import type { Measurement, Rig } from './rig.js';
 
@@ -73,7 +73,7 @@ export class Planner {
     const receivers = compareWithPrediction(channel, { ...measurement, readings: predictable }, this.rig.kinds);
     this.context.log.append({ type: 'check', design: plan.seq, reading: measurement.seq, receivers });
     const agrees = Object.values(receivers).every((comparison) => comparison?.agrees);
-    const measuredSecrecy = measuredRates(measurement, design, channel.noiseDbm).secrecy;
+    const measuredSecrecy = signalRates(measurement, design, channel.noiseDbm).secrecy;
     return { ...plan, check: { measurement, agrees }, measuredSecrecy };
   }
 

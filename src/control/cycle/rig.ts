@@ -59,8 +59,7 @@ export class Rig {
       board.onEvent((event) => this.onBoardEvent(owner, event));
       return { ...board.identity, codebook: toList(codebook), elementOf: [...grouping.elementOf] };
     });
-    const labels =
-      receivers && mapReceivers(receivers, ({ label, reading }) => ({ label, reading }));
+    const labels = receivers && mapReceivers(receivers, ({ label, reading }) => ({ label, reading }));
     context.log.append({ type: 'bench', antennas, powerDbm, noiseDbm, surfaces, receivers: labels });
     if (bench.objection) context.log.append({ type: 'warning', message: `${bench.objection}. Alice may not send` });
   }

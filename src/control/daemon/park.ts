@@ -14,7 +14,10 @@ export async function park(loop: ControlLoop, onStop: Config['onStop'], log: Rec
   try {
     const parking = safe === 'hold' ? loop.restore(giveUp.signal) : loop.rig.apply('bob', safe, 'stop', giveUp.signal);
     // Closing a port resets some boards.
-    await withDeadline(parking.then(() => loop.rig.gate.take('irsd has stopped', giveUp.signal)), { clock, timeoutMs: PARK_TIMEOUT_MS, failure: "Bob's board took no last pattern" });
+    await withDeadline(
+      parking.then(() => loop.rig.gate.take('irsd has stopped', giveUp.signal)),
+      { clock, timeoutMs: PARK_TIMEOUT_MS, failure: "Bob's board took no last pattern" },
+    );
   } catch (error) {
     giveUp.abort();
     appendQuietly(log, { type: 'fault', source: 'stop', cause: messageOf(error), recovery: 'none' });

@@ -57,6 +57,7 @@ export class Session {
       session = new Session(
         new RunLog({ runs: config.runs, config, clock, rotateBytes: config.rotateMb * 2 ** 20 }),
         broker,
+        clock,
       );
       await session.connect(logger, statusDetails);
       return session;

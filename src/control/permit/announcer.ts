@@ -43,7 +43,11 @@ export class Announcer implements Delivery {
     private readonly details: () => object,
   ) {
     const topic = (name: TopicName): DesignTopic =>
-      new DesignTopic((text) => this.ownsTopics && this.publish(name, text, true), clock, () => this.reportProblem());
+      new DesignTopic(
+        (text) => this.ownsTopics && this.publish(name, text, true),
+        clock,
+        () => this.reportProblem(),
+      );
     this.topics = { design: topic('design'), 'v2/design': topic('v2/design') };
   }
 

@@ -1,12 +1,12 @@
 import { statedError } from '../../estimation/errors/prediction.js';
-import { dot, magnitude, squaredNorm, toVector, type ComplexVector } from '../../math/complex.js';
+import { dot, squaredMagnitude, squaredNorm, toVector, type ComplexVector } from '../../math/complex.js';
 import { dbmToWatts } from '../../math/units.js';
 import type { Channel } from '../../model/channel.js';
 import { noiseStreams } from '../../model/design.js';
 import { ratesFromSnrs } from '../../model/rates.js';
 import type { Reading } from '../../model/reading.js';
 import { eavesdroppersOf, mapReceivers, type ReceiverName } from '../../model/receivers.js';
-import { measuredRates, type Signal, type SignalReadings } from '../cycle/measured-rates.js';
+import { signalRates, type Signal, type SignalReadings } from '../cycle/measured-rates.js';
 
 /** In standard deviations of each part of a reading's scatter. Positive favours Bob. */
 export interface Shift {
@@ -28,7 +28,7 @@ function snrOf(channel: Channel, name: ReceiverName, reading: Reading, sent: Com
   const { additive, relative, floor } = statedError(channel, name).reading;
   const [watts, noiseWatts] = [dbmToWatts(channel.powerDbm), dbmToWatts(channel.noiseDbm[name])];
   const isPower = 'powerDbm' in reading;
-  const amplitude = isPower ? Math.sqrt(dbmToWatts(reading.powerDbm)) : magnitude(dot(toVector(reading), sent));
+  const amplitude = Math.sqrt(isPower ? dbmToWatts(reading.powerDbm) : squaredMagnitude(dot(toVector(reading), sent)));
   const step = shift.additive * additive * Math.sqrt(isPower ? watts : squaredNorm(sent));
   const moved = Math.max(0, amplitude * Math.exp(shift.relative * relative) + step);
   // A meter may or may not include its noise floor, so that doubt goes the same way.
@@ -43,7 +43,7 @@ export function observe(
 ): Observation {
   const { readings, streams = [] } = measured;
   const { noise, colluding } = signal;
-  const exact = measuredRates(measured, signal, channel.noiseDbm);
+  const exact = signalRates(measured, signal, channel.noiseDbm);
   const sinrOf = (name: ReceiverName, shift: Shift): number => {
     const reading = readings[name];
     const jamming = noiseStreams(noise).reduce((sum, sent, stream) => {

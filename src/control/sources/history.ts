@@ -48,7 +48,8 @@ export class ChannelHistory {
 
   private async subscribe(broker: Broker): Promise<void> {
     const { session, prefix } = broker;
-    const remember = ({ payload }: MqttMessage): void => void (this.earlier = parseJsonObject(payload.toString()) ?? {});
+    const remember = ({ payload }: MqttMessage): void =>
+      void (this.earlier = parseJsonObject(payload.toString()) ?? {});
     await session.subscribe(`${prefix}/channel-seen`, remember).catch(() => undefined);
     await session.subscribe(`${prefix}/channel`, (message) => this.hear(message, broker));
     let wasConnected = true;

@@ -98,9 +98,7 @@ export async function openFileSource(
     // One read at a time, so that an older version cannot finish after a newer one.
     let reading = Promise.resolve();
     const onChange = (): void => {
-      reading = reading
-        .then(async () => source.accept(await load()))
-        .catch((error: unknown) => source.refuse(error));
+      reading = reading.then(async () => source.accept(await load())).catch((error: unknown) => source.refuse(error));
     };
     watchFile(path, { interval: WATCH_INTERVAL_MS }, onChange);
     source.close = () => unwatchFile(path, onChange);

@@ -87,7 +87,9 @@ export class SoundingSource implements ChannelSource {
       const patterns = mapSurfaces(channel.surfaces, ({ grouping, codebook }) =>
         toPattern(grouping, this.random.pattern(grouping.elements, levelsOf(codebook))),
       );
-      measurements.push(await this.rig.measure({ patterns, beamformer: own?.measurement.beamformer }, 'tracking', signal));
+      measurements.push(
+        await this.rig.measure({ patterns, beamformer: own?.measurement.beamformer }, 'tracking', signal),
+      );
     }
     return hasDrifted(channel, measurements, this.rig.kinds);
   }
