@@ -6,7 +6,7 @@ import { systemClock } from '../src/core/clock.js';
 import { silentLogger } from '../src/core/logger.js';
 import { validate } from '../src/core/validate.js';
 import { seededRandom } from '../src/math/random.js';
-import { createEmulator, type EmulatorOptions } from '../src/emulators/emulator.js';
+import { createEmulator, type Emulator, type EmulatorOptions } from '../src/emulators/emulator.js';
 import type { Connector } from '../src/transports/link.js';
 import { VirtualClock } from './virtual-clock.js';
 
@@ -46,6 +46,18 @@ export async function virtualRig(options: EmulatorOptions, { config, context, th
   const { board, events } = await clock.run(openForTest(input, { ...context, clock, connect }));
   const apply = (pattern: readonly number[]) => clock.run(board.apply(pattern));
   return { clock, emulator, board, events, apply, next: patternsFor(board) };
+}
+
+/** A port for each emulator. `swap` cuts the power of all for a moment, and they come back in reverse order. */
+export function swappablePorts(emulators: Emulator[]) {
+  const plugged = [...emulators];
+  const connectors = emulators.map((_, at): Connector => ({
+    label: `port ${at}`,
+    isPrivate: true,
+    open: (handlers) => plugged[at].connector.open(handlers),
+  }));
+  const swap = (awayMs = 50) => plugged.reverse().forEach((emulator) => emulator.unplug(awayMs));
+  return { connectors, swap };
 }
 
 /** Lets a test change, swallow or add bytes in either direction. */

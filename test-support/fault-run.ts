@@ -38,12 +38,15 @@ export async function faultRun({ emulator: options, updates, chance, table = 0 }
     await board.preload(stored);
     emulator.setFaults(evenFaults(chance));
     let pattern: Pattern = [];
+    let hasFailed = false;
     for (let update = 0; update < updates; update++) {
       pattern = table ? stored[random.integer(table)] : draw();
       newestUse.set(pattern.join(), update);
       const startMs = clock.monotonicMs();
       try {
+        hasFailed = true;
         await board.apply(pattern);
+        hasFailed = false;
         tally[samePattern(emulator.cells(), pattern) ? 'applied' : 'falselyApplied']++;
       } catch (error) {
         if (!hasCode(error, 'timeout')) throw error;
@@ -53,6 +56,7 @@ export async function faultRun({ emulator: options, updates, chance, table = 0 }
       if (update % 20 === 0) await new Promise<void>((resolve) => clock.after(600, resolve));
     }
     emulator.setFaults({});
+    if (hasFailed) await board.apply(pattern);
     await new Promise<void>((resolve) => clock.after(5000, resolve));
     tally.endsOnNewest = board.status().state === 'ready' && samePattern(emulator.cells(), pattern);
   });

@@ -38,7 +38,14 @@ export interface Board {
   /** Whether an eavesdropper is kept from the control bits. */
   readonly isPrivate: boolean;
   status(): BoardStatus;
-  /** Resolves only once the board has acknowledged this very pattern. Always settles: recovery has a deadline. */
+  /** By the monotonic clock, when the board last showed that it holds its pattern; -Infinity if it never has. */
+  confirmedMs(): number;
+  /** Until when that vouches for the cells: the next heartbeat, and room for its answer. `status` lags after a freeze. */
+  knownUntilMs(): number;
+  /**
+   * Resolves only once the board has acknowledged this very pattern. Always settles: recovery has a deadline.
+   * If it rejects with the pattern sent and unanswered, the state stays `unknown` until one is acknowledged.
+   */
   apply(pattern: Pattern, signal?: AbortSignal): Promise<Acknowledgement>;
   /** What the board says it holds; undefined if its protocol has no read-back. */
   read(signal?: AbortSignal): Promise<Pattern | undefined>;

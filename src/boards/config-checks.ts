@@ -1,6 +1,6 @@
 import { MAX_CELLS } from '../model/limits.js';
 import { labelOf, parseAddress } from '../transports/address.js';
-import type { SurfaceConfig } from './config.js';
+import type { SurfaceConfig } from './config-fields.js';
 import { declaredShape, fixedShape, tilesOf } from './declared.js';
 import type { Shape } from './driver.js';
 import { DRIVERS } from './registry.js';
@@ -88,9 +88,14 @@ export function* shapeConflicts(config: SurfaceConfig, shape: Partial<Shape>): G
 /** Everything that can be found wrong between the keys without hardware. */
 export function* conflictsOf(config: SurfaceConfig): Generator<Conflict> {
   if (config.driver === 'simulated') {
-    yield* unusedKeys(config, ['url', 'tiles', 'rotate', 'mirror', 'panel', 'mqtt'], 'for a simulated surface');
+    yield* unusedKeys(
+      config,
+      ['url', 'tiles', 'rotate', 'mirror', 'panel', 'serialNumber', 'mqtt'],
+      'for a simulated surface',
+    );
   } else {
-    if (config.tiles) yield* unusedKeys(config, ['rotate', 'mirror', 'panel'], 'beside tiles: give each tile its own');
+    if (config.tiles)
+      yield* unusedKeys(config, ['rotate', 'mirror', 'panel', 'serialNumber'], 'beside tiles: give each tile its own');
     yield* tileConflicts(config);
   }
   yield* driverConflicts(config);

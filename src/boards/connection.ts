@@ -13,6 +13,11 @@ export interface ConnectionOptions<P> extends Omit<WireOptions, 'label'> {
   start(wire: Wire): P;
 }
 
+interface Introduction {
+  greeting: Greeting;
+  details?: Partial<Greeting>;
+}
+
 /** A link with a protocol running on it. It is never reused once the link is lost. */
 export class Connection<P extends Protocol = Protocol> {
   readonly wire: Wire;
@@ -41,14 +46,18 @@ export class Connection<P extends Protocol = Protocol> {
     return connection;
   }
 
-  /** One try. */
-  resynchronise(): Promise<Greeting> {
-    if (!this.loss) this.wire.calm();
-    return this.protocol.greet();
+  get usb(): Link['usb'] {
+    return this.link?.usb;
   }
 
-  /** Greets until a board that may be booting answers. `inDetail` also asks what is slow to find out. */
-  async awaitGreeting(inDetail: boolean, signal?: AbortSignal): Promise<Greeting> {
+  /** One try. */
+  async resynchronise(): Promise<Introduction> {
+    if (!this.loss) this.wire.calm();
+    return { greeting: await this.protocol.greet(), details: await this.protocol.describe?.() };
+  }
+
+  /** Greets until a board that may be booting answers. */
+  async awaitGreeting(signal?: AbortSignal): Promise<Introduction> {
     const onAbort = (): void => signal && this.lose(abortReason(signal));
     signal?.addEventListener('abort', onAbort);
     const { clock } = this.options;
@@ -57,8 +66,7 @@ export class Connection<P extends Protocol = Protocol> {
       for (let reboots = 0; ;) {
         try {
           throwIfAborted(signal);
-          const greeting = await this.resynchronise();
-          return inDetail ? { ...greeting, ...(await this.protocol.describe?.()) } : greeting;
+          return await this.resynchronise();
         } catch (error) {
           if (error instanceof PatternLost && ++reboots < MAX_REBOOTS_WHILE_GREETING) continue;
           if (!hasCode(error, 'timeout')) throw error;

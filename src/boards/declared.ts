@@ -1,5 +1,5 @@
 import { idealCodebook, measuredCodebook, type Codebook } from '../model/codebook.js';
-import type { SurfaceConfig } from './config.js';
+import type { SurfaceConfig } from './config-fields.js';
 import type { Shape } from './driver.js';
 import { outline, type Mounting } from './tiling.js';
 import { DRIVERS } from './registry.js';
@@ -9,11 +9,12 @@ const SIMULATED_SHAPE: Shape = { rows: 8, columns: 8, levels: 4 };
 export interface Tile extends Mounting {
   url?: string;
   panel?: number;
+  serialNumber?: string;
 }
 
 /** A surface of one board is a single tile. */
-export function tilesOf({ tiles, url, rotate, mirror, panel }: SurfaceConfig): Tile[][] {
-  return (tiles ?? [[{ rotate, mirror, panel }]]).map((strip) => strip.map((tile) => ({ url, ...tile })));
+export function tilesOf({ tiles, url, rotate, mirror, panel, serialNumber }: SurfaceConfig): Tile[][] {
+  return (tiles ?? [[{ rotate, mirror, panel, serialNumber }]]).map((strip) => strip.map((tile) => ({ url, ...tile })));
 }
 
 /** The shape that follows from the driver and the tiles, for a board that comes in one size. */

@@ -7,6 +7,9 @@ export interface Shape extends Grid {
   levels: number;
 }
 
+export const describeShape = ({ rows, columns, levels }: Shape): string =>
+  `${rows} x ${columns} cells of ${levels} levels`;
+
 export interface Greeting extends Shape {
   firmware?: string;
   serialNumber?: string;
@@ -24,7 +27,7 @@ export interface Protocol {
   receive(bytes: Uint8Array): void;
   /** Gets in step with the board and leaves its cells alone. Answers to earlier commands are void afterwards. */
   greet(): Promise<Greeting>;
-  /** Details that take too long to ask for at every greeting. */
+  /** Details that take further questions, asked afresh after every greeting. */
   describe?(): Promise<Partial<Greeting>>;
   /** Resolves once the board is known to hold the pattern. */
   set(pattern: Pattern): Promise<void>;

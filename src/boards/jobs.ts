@@ -20,8 +20,6 @@ export interface Job {
 
 /** Callers waiting for one board, in order. */
 export class JobQueue {
-  /** The newest pattern whose turn has come. It never moves back, even if its caller has given up. */
-  wanted: Pattern | undefined;
   private readonly jobs: Job[] = [];
 
   constructor(private readonly label: string) {}
@@ -42,7 +40,6 @@ export class JobQueue {
         signal?.removeEventListener('abort', onAbort);
         const at = this.jobs.indexOf(job);
         if (at >= 0) this.jobs.splice(at, 1);
-        if (at === 0) this.advance();
       };
       const job: Job = {
         work,
@@ -56,7 +53,7 @@ export class JobQueue {
         },
       };
       signal?.addEventListener('abort', onAbort);
-      if (this.jobs.push(job) === 1) this.advance();
+      this.jobs.push(job);
     });
   }
 
@@ -74,9 +71,5 @@ export class JobQueue {
 
   rejectAll(error: Error): void {
     for (const job of [...this.jobs]) job.reject(error);
-  }
-
-  private advance(): void {
-    this.wanted = this.first?.work.pattern ?? this.wanted;
   }
 }

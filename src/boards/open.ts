@@ -10,10 +10,11 @@ import type { Board } from './board.js';
 import { shapeConflicts } from './config-checks.js';
 import type { SurfaceConfig } from './config.js';
 import { codebookOf, deadCellsOf, tilesOf, type Tile } from './declared.js';
-import type { Greeting, Shape } from './driver.js';
+import { describeShape, type Greeting, type Shape } from './driver.js';
 import { layOut, type Layout } from './tiling.js';
 import { DRIVERS } from './registry.js';
-import { describeShape, Supervisor } from './supervisor.js';
+import { BoardRoll, type Place } from './roll.js';
+import { Supervisor } from './supervisor.js';
 import { allFinished, Surface } from './surface.js';
 
 export interface BoardContext {
@@ -21,6 +22,8 @@ export interface BoardContext {
   logger: Logger;
   /** Its credentials are used for a board on the same broker. */
   mqtt?: MqttSettings;
+  /** Shared by the boards of one bench, across its openings. Without it, this board is checked only while it is open. */
+  roll?: BoardRoll;
   /** Stops the opening. An open board is ended with `close()`. */
   signal?: AbortSignal;
   /** Replaces the transport that a URL names, for example by an emulator's. */
@@ -48,7 +51,16 @@ export function baudOf(url: string | undefined): number {
   return address?.scheme === 'serial' ? address.baud : DEFAULT_BAUD;
 }
 
+function placeOf({ driver }: SurfaceConfig, tiles: Tile[], label: string): Place {
+  const [{ url, serialNumber }] = tiles;
+  const address = url === undefined ? undefined : parseAddress(url);
+  const key = address && JSON.stringify([driver, labelOf(address), tiles.length, serialNumber]);
+  const isDealt = address?.scheme === 'serial' && !address.path.startsWith('/dev/serial/by-path/');
+  return { key, label, serialNumber, isDealt };
+}
+
 function stationsOf(config: SurfaceConfig, allTiles: Tile[], context: BoardContext): Station[] {
+  const { roll = new BoardRoll() } = context;
   const byPlace = new Map<string | undefined, Tile[]>();
   for (const tile of allTiles) {
     const place = tile.url && labelOf(parseAddress(tile.url));
@@ -59,7 +71,8 @@ function stationsOf(config: SurfaceConfig, allTiles: Tile[], context: BoardConte
     const connector = connectorOf(config, url, context);
     const settings = { panels: tiles.map(({ panel = 1 }) => panel), polarisation: config.polarisation };
     const driver = DRIVERS[config.driver];
-    const supervisor = new Supervisor({ ...config, ...context, driver, settings, connector, baud: baudOf(url) });
+    const whereabouts = { connector, roll, place: placeOf(config, tiles, connector.label), baud: baudOf(url) };
+    const supervisor = new Supervisor({ ...config, ...context, driver, settings, ...whereabouts });
     return { tiles, connector, supervisor };
   });
 }

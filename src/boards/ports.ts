@@ -1,4 +1,7 @@
+import { readdirSync, realpathSync } from 'node:fs';
+import { join } from 'node:path';
 import { IrsdError, messageOf } from '../core/errors.js';
+import { usbAmong } from '../transports/usb.js';
 import { DRIVER_NAMES, DRIVERS, type DriverName } from './registry.js';
 
 /** What serialport says of a port. */
@@ -22,11 +25,34 @@ export interface Port {
   driver?: DriverName;
 }
 
-export function describePort(info: PortInfo, platform = process.platform): Port {
+/** Linux numbers these in the order in which the devices come up. */
+export const isPassingName = (path: string): boolean => /^\/dev\/tty(USB|ACM)\d+$/.test(path);
+
+export const serialUrl = (path: string): string => `serial://${path.replace(/[%?]/g, encodeURIComponent)}`;
+
+function linksTo(path: string, folder: string): string[] {
+  try {
+    const links = readdirSync(folder).map((name) => join(folder, name));
+    return links.filter((link) => realpathSync(link) === realpathSync(path));
+  } catch {
+    return [];
+  }
+}
+
+/**
+ * The name that Linux gives this port's device whenever it comes up; undefined if there is none.
+ * Devices with no serial number of their own would share one name by id, so they go by their socket.
+ */
+export function lastingPath(path: string, hasOwnSerial: boolean, folder = '/dev/serial'): string | undefined {
+  const kinds = hasOwnSerial ? ['by-id', 'by-path'] : ['by-path', 'by-id'];
+  return kinds.flatMap((kind) => linksTo(path, join(folder, kind))).at(0);
+}
+
+export function describePort(info: PortInfo, platform = process.platform, lasting?: string): Port {
   const { path, pnpId = '', manufacturer, vendorId, productId, serialNumber } = info;
-  const stablePath = platform === 'linux' && pnpId ? `/dev/serial/by-id/${pnpId}` : path;
+  const stablePath = lasting ?? (platform === 'linux' && pnpId ? `/dev/serial/by-id/${pnpId}` : path);
   return {
-    url: `serial://${stablePath.replace(/[%?]/g, encodeURIComponent)}`,
+    url: serialUrl(stablePath),
     path,
     usbId: vendorId && `${vendorId}:${productId}`.toLowerCase(),
     manufacturer,
@@ -42,5 +68,8 @@ export async function listPorts(): Promise<Port[]> {
     const advice = 'On Linux this needs udevadm; without it, look in /dev/serial/by-id';
     throw new IrsdError('link', `cannot list the serial ports: ${messageOf(error)}. ${advice}`);
   });
-  return infos.map((info) => describePort(info)).sort((a, b) => Number(!a.usbId) - Number(!b.usbId));
+  const lasting = ({ path }: PortInfo): string | undefined => lastingPath(path, !!usbAmong(infos, path)?.serialNumber);
+  return infos
+    .map((info) => describePort(info, process.platform, lasting(info)))
+    .sort((a, b) => Number(!a.usbId) - Number(!b.usbId));
 }

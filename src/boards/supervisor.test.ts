@@ -43,8 +43,8 @@ describe.for(['native', 'opensourceris', 'openris'] as const)('%s', (driver) => 
     },
   );
 
-  test('after an update fails, the board gets that pattern and never the one before', async () => {
-    const { clock, emulator, apply, next } = await virtualRig({ driver });
+  test('after an update fails, the board gets neither that pattern nor the one before', async () => {
+    const { clock, emulator, board, apply, next } = await virtualRig({ driver });
     const [older, newer] = [next(), next()];
     await apply(older);
     emulator.hang(8000);
@@ -52,7 +52,46 @@ describe.for(['native', 'opensourceris', 'openris'] as const)('%s', (driver) => 
     emulator.latches.subscribe((cells) => latched.push(cells));
     await expect(apply(newer)).rejects.toMatchObject({ code: 'timeout' });
     await clock.pass(5000);
-    expect(new Set(latched.map(String))).toEqual(new Set([String(newer)]));
+    expect(latched).toEqual([]);
+    expect(board.status()).toMatchObject({ state: 'unknown', cause: expect.stringContaining('given up') });
+    await apply(older);
+    expect(board.status().state).toBe('ready');
+  });
+
+  test('an update that is stopped in flight leaves the state unknown until the board has answered it', async () => {
+    const { clock, emulator, board, next } = await virtualRig({ driver, baud: 115_200 });
+    const [pattern, stop] = [next(), new AbortController()];
+    clock.after(1, () => stop.abort());
+    await expect(clock.run(board.apply(pattern, stop.signal))).rejects.toMatchObject({ code: 'stopped' });
+    expect(board.status().state).toBe('unknown');
+    await clock.pass(200);
+    expect([board.status().state, emulator.cells()]).toEqual(['ready', pattern]);
+  });
+
+  test('an update that is given up during an outage is not latched after it', async () => {
+    const { clock, emulator, board, apply, next } = await virtualRig({ driver });
+    const older = next();
+    await apply(older);
+    emulator.unplug(7000);
+    await clock.pass(100);
+    await expect(apply(next())).rejects.toMatchObject({ code: 'timeout' });
+    await clock.pass(5000);
+    expect([board.status().state, emulator.cells()]).toEqual(['ready', older]);
+  });
+
+  test('a silent loss of power is noticed within a heartbeat and an answer, whenever it comes', async () => {
+    const { clock, emulator, board, apply, next } = await virtualRig({ driver });
+    for (let idleMs = 0; idleMs <= 1000; idleMs += 125) {
+      emulator.hang(0);
+      await apply(next());
+      await clock.pass(idleMs);
+      emulator.hang();
+      const lostMs = clock.monotonicMs();
+      expect(lostMs - board.confirmedMs()).toBeLessThanOrEqual(500);
+      await clock.pass(driver === 'openris' ? 840 : 760);
+      expect(board.status().state).toBe('unknown');
+      expect(board.confirmedMs()).toBeLessThanOrEqual(lostMs);
+    }
   });
 });
 

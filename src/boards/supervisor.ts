@@ -4,9 +4,11 @@ import type { Logger } from '../core/logger.js';
 import type { Pattern } from '../model/grouping.js';
 import type { Connector } from '../transports/link.js';
 import { Connection } from './connection.js';
-import type { Driver, Greeting, Protocol, ProtocolSettings, Shape } from './driver.js';
+import type { Driver, Greeting, Protocol, ProtocolSettings } from './driver.js';
 import { Health } from './health.js';
+import { Heartbeat } from './heartbeat.js';
 import { JobQueue, type Job, type Work } from './jobs.js';
+import { RollEntry, type BoardRoll, type Place } from './roll.js';
 import { PatternLost, Refused } from './wire.js';
 
 /** Before each reopening in a row. The last repeats, and is short so that a board that is back is soon in use. */
@@ -16,6 +18,8 @@ export interface SupervisorOptions {
   driver: Driver;
   settings: ProtocolSettings;
   connector: Connector;
+  roll: BoardRoll;
+  place: Place;
   baud: number;
   answerTimeoutMs: number;
   recoveryTimeoutMs: number;
@@ -24,46 +28,61 @@ export interface SupervisorOptions {
   logger: Logger;
 }
 
-export const describeShape = ({ rows, columns, levels }: Shape): string =>
-  `${rows} x ${columns} cells of ${levels} levels`;
-
 /**
- * Keeps one board holding the newest pattern asked of it, whatever its protocol.
+ * Keeps one board holding the last pattern that it acknowledged, whatever its protocol.
  * A single loop does all the talking, so nothing older can be sent after something newer.
  */
 export class Supervisor {
   readonly health: Health;
+  readonly heartbeat: Heartbeat;
+  /** The very array last acknowledged, which is all that is ever restored. None once a newer one has been sent. */
+  acknowledged: Pattern | undefined;
   private readonly jobs: JobQueue;
+  private readonly entry: RollEntry;
   private readonly closing = new AbortController();
   private connection: Connection | undefined;
-  private shape: Shape | undefined;
-  /** The very array that the board last acknowledged, until there is reason to doubt it. */
+  private isOpen = false;
+  private lastSent: Pattern | undefined;
+  /** As `acknowledged`, until there is reason to doubt it. */
   private held: Pattern | undefined;
   private recurring: readonly Pattern[] = [];
-  private due = { greeting: false, heartbeat: false, refill: false };
+  private due = { greeting: false, twins: false, heartbeat: false, refill: false };
   private inARow = { resynchronisations: 0, reopenings: 0 };
   private working: Promise<void> | undefined;
-  private lastWorkMs = 0;
-  private cancelHeartbeat: (() => void) | undefined;
   private cancelRefill: (() => void) | undefined;
 
   constructor(private readonly options: SupervisorOptions) {
     this.health = new Health(options.connector.label, options.logger);
     this.jobs = new JobQueue(options.connector.label);
+    this.entry = new RollEntry(options.roll, options.place, () => this.answers());
+    this.heartbeat = new Heartbeat(options.clock, options.heartbeatMs, () => {
+      this.due.heartbeat = true;
+      this.wake();
+    });
+  }
+
+  get knownUntilMs(): number {
+    return this.heartbeat.confirmedMs + this.options.heartbeatMs + 2 * this.options.answerTimeoutMs;
   }
 
   /** Fails rather than retries: at the start, a missing board is the user's to fix. */
   async open(signal?: AbortSignal): Promise<Greeting> {
     this.connection = await this.connect(signal);
-    const greeting = await this.connection.awaitGreeting(true, signal);
-    this.shape = greeting;
-    this.watch(this.options.heartbeatMs);
+    const greeting = await this.identify(this.connection, true, signal);
+    this.isOpen = true;
+    this.heartbeat.start();
     return greeting;
   }
 
   /** The array must be new, and stay unchanged. */
-  set(pattern: Pattern, signal?: AbortSignal): Promise<void> {
-    return this.submit({ pattern }, signal);
+  async set(pattern: Pattern, signal?: AbortSignal): Promise<void> {
+    try {
+      await this.submit({ pattern }, signal);
+    } catch (error) {
+      const isLoose = this.lastSent === pattern && this.acknowledged !== pattern && !this.closing.signal.aborted;
+      if (isLoose) this.health.doubt(`an update of ${this.options.connector.label} was given up before its answer`);
+      throw error;
+    }
   }
 
   /** Resolves once the board is ready. */
@@ -83,7 +102,8 @@ export class Supervisor {
   async close(): Promise<void> {
     const closed = new IrsdError('stopped', `${this.options.connector.label} was closed`);
     this.closing.abort(closed);
-    this.cancelHeartbeat?.();
+    this.heartbeat.stop();
+    this.entry.leave();
     this.cancelRefill?.();
     this.jobs.rejectAll(closed);
     await this.connection?.close();
@@ -114,27 +134,29 @@ export class Supervisor {
     );
   }
 
-  private watch(delayMs: number): void {
-    const { clock, heartbeatMs } = this.options;
-    this.cancelHeartbeat = clock.after(delayMs, () => {
-      const leftMs = this.lastWorkMs + heartbeatMs - clock.monotonicMs();
-      const isIdle = leftMs < heartbeatMs / 10;
-      this.watch(isIdle ? heartbeatMs : Math.min(leftMs, heartbeatMs));
-      if (!isIdle) return;
-      this.due.heartbeat = true;
-      this.wake();
-    });
+  /** Greets, and throws unless this is the board that belongs here. */
+  private async identify(connection: Connection, isNew: boolean, signal?: AbortSignal): Promise<Greeting> {
+    const { usb } = connection;
+    this.entry.checkUsb(usb);
+    const { greeting, details } = await (isNew ? connection.awaitGreeting(signal) : connection.resynchronise());
+    this.entry.checkBoard({ ...greeting, serialNumber: details?.serialNumber, usb });
+    return { ...greeting, ...details };
+  }
+
+  private async answers(): Promise<boolean> {
+    if (this.health.cause !== undefined) return false;
+    return (await this.submit({ run: (protocol) => protocol.holds(undefined) }).catch(() => false)) === true;
   }
 
   private wake(): void {
-    if (this.shape) this.working ??= this.work();
+    if (this.isOpen) this.working ??= this.work();
   }
 
   private hasWork(): boolean {
     const { due, jobs } = this;
     if (this.closing.signal.aborted) return false;
     const isTroubled = this.health.cause !== undefined || this.connection?.wire.isDisturbed === true;
-    return isTroubled || jobs.first !== undefined || this.held !== jobs.wanted || due.heartbeat || due.refill;
+    return isTroubled || jobs.first !== undefined || this.held !== this.acknowledged || due.heartbeat || due.refill;
   }
 
   private async work(): Promise<void> {
@@ -151,16 +173,19 @@ export class Supervisor {
   }
 
   private async step({ wire, protocol }: Connection): Promise<void> {
-    const { first: job, wanted } = this.jobs;
+    const job = this.jobs.first;
+    const wanted = job?.work.pattern ?? this.acknowledged;
+    const startMs = this.options.clock.monotonicMs();
     wire.throwIfDisturbed();
     const isWriting = wanted !== undefined && wanted !== this.held;
     if (isWriting) {
-      await protocol.set(wanted);
-      this.held = wanted;
+      if (wanted !== this.acknowledged) this.held = this.acknowledged = undefined;
+      await protocol.set((this.lastSent = wanted));
+      this.held = this.acknowledged = wanted;
     } else if (this.due.heartbeat && !(await protocol.holds(wanted))) {
       throw new PatternLost(`${wire.label} no longer holds its pattern`);
     }
-    if (isWriting || this.due.heartbeat) this.lastWorkMs = this.options.clock.monotonicMs();
+    if (isWriting || this.due.heartbeat) this.heartbeat.confirmedMs = startMs;
     this.due.heartbeat = false;
     const result = job?.work.run && (await job.work.run(protocol));
     if (this.due.refill) await this.refill(protocol, !job && !isWriting);
@@ -168,8 +193,8 @@ export class Supervisor {
     if (this.health.cause !== undefined) {
       this.inARow = { resynchronisations: 0, reopenings: 0 };
       this.jobs.cancelDeadlines();
-      this.health.recovered();
     }
+    this.health.recovered(this.held !== undefined);
     job?.resolve(result);
   }
 
@@ -189,17 +214,18 @@ export class Supervisor {
   }
 
   private async regain(): Promise<Connection> {
-    const { clock, connector } = this.options;
+    const { clock } = this.options;
     const { signal } = this.closing;
     const isNew = !this.connection;
     if (!this.connection) {
       await sleep(clock, BACK_OFF_MS[Math.min(this.inARow.reopenings++, BACK_OFF_MS.length - 1)], signal);
       this.connection = await this.connect(signal);
+      this.due.twins = true;
     }
     const { connection } = this;
-    const greeting = await (isNew ? connection.awaitGreeting(false, signal) : connection.resynchronise());
-    const [found, expected] = [greeting, this.shape ?? greeting].map(describeShape);
-    if (found !== expected) throw new Refused(`${connector.label} now has ${found}, and had ${expected} at the start`);
+    await this.identify(connection, isNew, signal);
+    if (this.due.twins) await this.entry.checkTwins();
+    this.due.twins = false;
     if (isNew) this.health.reconnections++;
     this.due.greeting = false;
     this.planRefill(this.options.heartbeatMs);

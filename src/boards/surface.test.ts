@@ -65,6 +65,18 @@ test('an update waits for a tile that lost the pattern while another was slow', 
   expect(events.filter(({ type }) => type === 'state')).toMatchObject([{ state: 'unknown' }, { state: 'ready' }]);
 });
 
+test('a surface is not ready while a failed update has reached only some of its tiles', async () => {
+  const { clock, board, emulators, events } = await tiled([[{}, {}]]);
+  await board.apply(new Array(12).fill(1));
+  emulators[1].unplug(7000);
+  await clock.pass(100);
+  await expect(clock.run(board.apply(counting(12)))).rejects.toMatchObject({ code: 'timeout' });
+  await clock.pass(5000);
+  expect(board.status()).toMatchObject({ state: 'unknown', cause: expect.stringContaining('only some of the tiles') });
+  await board.apply(counting(12));
+  expect(events.filter(({ type }) => type === 'state')).toMatchObject([{ state: 'unknown' }, { state: 'ready' }]);
+});
+
 test.for<TestTile>([{ rotate: 90 }, { levels: 2 }])('a tile with %o does not fit', async (odd) => {
   await expect(tiled([[{}, odd]])).rejects.toThrow(/must fill a rectangle and have the same levels/);
 });

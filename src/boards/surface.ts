@@ -9,6 +9,8 @@ import type { Supervisor } from './supervisor.js';
 /** Rounds of waiting for tiles that lost the pattern while others were still taking it. */
 const MAX_SETTLING_ROUNDS = 3;
 
+const TORN = { state: 'unknown', cause: 'an update reached only some of the tiles' } as const;
+
 /** All that is behind one connection. */
 export interface Part {
   supervisor: Supervisor;
@@ -36,6 +38,9 @@ export class Surface implements Board {
   readonly deadCells: readonly number[];
   readonly isPrivate: boolean;
   private readonly events = new Emitter<BoardEvent>();
+  /** Which update each part's pattern belongs to. */
+  private readonly updateOf = new WeakMap<Pattern, Pattern[]>();
+  private hasFailed = false;
   private announcedState: BoardStatus['state'] = 'ready';
 
   constructor(
@@ -55,20 +60,23 @@ export class Surface implements Board {
   status(): BoardStatus {
     const statuses = this.parts.map(({ supervisor }) => supervisor.health.status());
     const total = (key: 'retries' | 'reconnections'): number => statuses.reduce((sum, each) => sum + each[key], 0);
-    const worst = statuses.find(({ state }) => state === 'unknown') ?? statuses[0];
+    const worst = statuses.find(({ state }) => state === 'unknown') ?? (this.isTorn() ? TORN : statuses[0]);
     return { ...worst, retries: total('retries'), reconnections: total('reconnections') };
+  }
+
+  confirmedMs(): number {
+    return Math.min(...this.parts.map(({ supervisor }) => supervisor.heartbeat.confirmedMs));
+  }
+
+  knownUntilMs(): number {
+    return Math.min(...this.parts.map(({ supervisor }) => supervisor.knownUntilMs));
   }
 
   async apply(pattern: Pattern, signal?: AbortSignal): Promise<Acknowledgement> {
     const shares = this.divide(pattern);
     const startMs = this.clock.monotonicMs();
     const retriesBefore = this.retries();
-    if (this.parts.length === 1) {
-      await this.parts[0].supervisor.set(shares[0], signal);
-    } else {
-      await allFinished(this.parts.map(({ supervisor }, at) => supervisor.set(shares[at], signal)));
-      await this.settleTiles(signal);
-    }
+    await (this.parts.length === 1 ? this.parts[0].supervisor.set(shares[0], signal) : this.setTiles(shares, signal));
     return { latencyMs: this.clock.monotonicMs() - startMs, attempts: 1 + this.retries() - retriesBefore };
   }
 
@@ -100,8 +108,30 @@ export class Surface implements Board {
     return this.parts.reduce((sum, { supervisor }) => sum + supervisor.health.retries, 0);
   }
 
+  /** After an update that failed, some tiles may hold it and others the one before. */
+  private isTorn(): boolean {
+    if (!this.hasFailed) return false;
+    const held = this.parts.map(({ supervisor: { acknowledged } }) => acknowledged && this.updateOf.get(acknowledged));
+    return held.some((update) => update !== held[0]);
+  }
+
+  private async setTiles(shares: Pattern[], signal?: AbortSignal): Promise<void> {
+    for (const share of shares) this.updateOf.set(share, shares);
+    try {
+      await allFinished(this.parts.map(({ supervisor }, at) => supervisor.set(shares[at], signal)));
+      await this.settleTiles(signal);
+      this.hasFailed = this.isTorn();
+    } catch (error) {
+      this.hasFailed = true;
+      throw error;
+    } finally {
+      this.announceState();
+    }
+  }
+
   private async settleTiles(signal?: AbortSignal): Promise<void> {
-    for (let round = 0; this.status().state === 'unknown'; round++) {
+    const isTroubled = ({ supervisor }: Part): boolean => supervisor.health.cause !== undefined;
+    for (let round = 0; this.parts.some(isTroubled); round++) {
       if (round === MAX_SETTLING_ROUNDS) {
         throw new IrsdError('board', `the tiles did not all hold the pattern at once: ${this.status().cause}`);
       }
@@ -126,13 +156,16 @@ export class Surface implements Board {
     return this.parts.map(({ cells }) => cells.map((cell) => masked[cell]));
   }
 
-  /** The surface is ready only while every part is. */
   private forward(event: BoardEvent): void {
-    if (event.type === 'state') {
-      const { state } = this.status();
-      if (state === this.announcedState) return;
-      this.announcedState = state;
-    }
-    this.events.emit(event);
+    if (event.type === 'state') this.announceState();
+    else this.events.emit(event);
+  }
+
+  /** The surface is ready only while every part is. */
+  private announceState(): void {
+    const { state, cause } = this.status();
+    if (state === this.announcedState) return;
+    this.announcedState = state;
+    this.events.emit(cause === undefined ? { type: 'state', state } : { type: 'state', state, cause });
   }
 }

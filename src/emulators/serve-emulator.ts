@@ -4,9 +4,9 @@ import { IrsdError } from '../core/errors.js';
 import { silentLogger, type Logger } from '../core/logger.js';
 import { parseAddress } from '../transports/address.js';
 import { connectorFor } from '../transports/connector.js';
+import type { Connector } from '../transports/link.js';
 import type { MqttAccess } from '../transports/mqtt-settings.js';
 import { startRelay } from '../transports/relay.js';
-import type { Emulator } from './emulator.js';
 import { ptyConnector } from './pty.js';
 import { serveInTurn, type Served } from './tcp-server.js';
 
@@ -19,7 +19,14 @@ export interface ServeOptions {
 
 export type ServedEmulator = Served;
 
-async function serveClient(emulator: Emulator, socket: Socket, gone: Promise<unknown>): Promise<void> {
+/** What serving needs of an emulator. */
+export interface Servable {
+  readonly driver: string;
+  readonly connector: Connector;
+  noteReset(): void;
+}
+
+async function serveClient(emulator: Servable, socket: Socket, gone: Promise<unknown>): Promise<void> {
   const handlers = { onData: (bytes: Uint8Array) => void socket.write(bytes), onClose: () => socket.destroySoon() };
   const link = await emulator.connector.open(handlers).catch(() => void socket.destroy());
   socket.on('data', (bytes) => link?.write(bytes)).resume();
@@ -32,7 +39,7 @@ async function serveClient(emulator: Emulator, socket: Socket, gone: Promise<unk
  * `serial:///path` takes the board's end of a cable, and `pty` makes a cable of its own with socat.
  */
 export async function serveEmulator(
-  emulator: Emulator,
+  emulator: Servable,
   url: string,
   options: ServeOptions = {},
 ): Promise<ServedEmulator> {

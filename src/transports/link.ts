@@ -1,3 +1,5 @@
+import type { UsbDevice } from './usb.js';
+
 export interface LinkHandlers {
   onData(bytes: Uint8Array): void;
   /** At most once, and not after `close()`. */
@@ -6,6 +8,8 @@ export interface LinkHandlers {
 
 /** One connection's bytes. Nothing written to it is ever delivered on a later connection. */
 export interface Link {
+  /** The device that this link leads to, if it is a USB serial port. */
+  readonly usb?: UsbDevice;
   write(bytes: Uint8Array): void;
   close(): Promise<void>;
 }

@@ -5,6 +5,7 @@ import { withDeadline, type Clock } from '../core/clock.js';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { labelOf, type SerialAddress } from './address.js';
 import type { Connector, Link, LinkHandlers } from './link.js';
+import { usbAmong, usbBehind, type UsbDevice } from './usb.js';
 
 const OPEN_TIMEOUT_MS = 5000;
 const CLOSE_TIMEOUT_MS = 1000;
@@ -117,6 +118,12 @@ async function openPort(port: SerialPort): Promise<Error | null> {
   return error;
 }
 
+async function usbOf(port: SerialPort, list: typeof SerialPort.list): Promise<UsbDevice | undefined> {
+  const descriptor = port.port?.fd;
+  if (process.platform === 'linux' && typeof descriptor === 'number') return usbBehind(descriptor);
+  return usbAmong(await list().catch(() => []), port.path);
+}
+
 export function serialConnector(address: SerialAddress, clock: Clock): Connector {
   const label = labelOf(address);
   return {
@@ -129,13 +136,17 @@ export function serialConnector(address: SerialAddress, clock: Clock): Connector
       // A new object each time, or writes to the closed port would be delivered now.
       // Without hupcl, closing leaves DTR up, so the next opening does not reset an Arduino and clear its cells.
       const port = new SerialPort({ path: address.path, baudRate: address.baud, hupcl: false, autoOpen: false });
-      const opened = openPort(port);
+      let usb: UsbDevice | undefined;
+      const opened = openPort(port).then(async (failure) => {
+        if (!failure) usb = await usbOf(port, () => SerialPort.list());
+        return failure;
+      });
       const deadline = { clock, timeoutMs: OPEN_TIMEOUT_MS, failure: `${label} did not open`, signal };
       const error = await withDeadline(opened, deadline).catch((late: unknown) => {
         void opened.then(() => port.close(ignore));
         throw late;
       });
-      if (!error) return linkOver(port, label, handlers, clock);
+      if (!error) return { ...linkOver(port, label, handlers, clock), usb };
       const cause = ADVICE.find(([symptom]) => symptom.test(error.message))?.[1] ?? error.message;
       throw new IrsdError('link', `cannot open ${label}: ${cause}`);
     },

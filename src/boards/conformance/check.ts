@@ -110,10 +110,10 @@ async function checkNativeRules(
   let connection: Connection<NativeProtocol> | undefined;
   try {
     const opened = (connection = await Connection.open(options, context.signal));
-    await opened.awaitGreeting(false, context.signal);
+    await opened.awaitGreeting(context.signal);
     for (const [name, check] of Object.entries(NATIVE_CHECKS)) {
       await run(config.tiles ? `${connector.label}: ${name}` : name, async () => {
-        const { rows, columns } = await opened.resynchronise();
+        const { rows, columns } = (await opened.resynchronise()).greeting;
         await opened.protocol.set(new Array<number>(rows * columns).fill(0));
         return check(new Probe(opened.protocol, await opened.protocol.greet()));
       });

@@ -25,7 +25,6 @@ class OpenSourceRis implements Protocol {
   private partialLine = '';
   private onLine: ((line: string) => void) | undefined;
   private firmware: string | undefined;
-  private serialNumber: string | undefined;
   private hasChattered = false;
 
   constructor(private readonly wire: Wire) {}
@@ -47,16 +46,16 @@ class OpenSourceRis implements Protocol {
     return { ...SHAPE };
   }
 
+  /** Firmware 1.0 is known by its silence. An answer can be lost or damaged, so only two in a row that agree count. */
   async describe(): Promise<Partial<Greeting>> {
-    // Firmware 1.0 is known by its silence, so one lost answer must not be taken for that.
-    for (let attempt = 0; attempt < 2 && this.serialNumber === undefined && this.firmware !== '1.0'; attempt++) {
-      try {
-        [, this.serialNumber] = await this.ask(' \n?SerialNo', /#SerNo: +(\w{1,8})$/);
-      } catch (error) {
-        if (!hasCode(error, 'timeout')) throw error;
-      }
+    let serialNumber = await this.askSerialNumber();
+    if (serialNumber === undefined && this.firmware === '1.0') return { firmware: this.firmware };
+    for (let attempt = 0; attempt < 2; attempt++) {
+      const before = serialNumber;
+      serialNumber = await this.askSerialNumber();
+      if (serialNumber === before) return { firmware: this.firmware ?? (serialNumber ? '1.1' : '1.0'), serialNumber };
     }
-    return { firmware: this.firmware ?? (this.serialNumber ? '1.1' : '1.0'), serialNumber: this.serialNumber };
+    throw new IrsdError('timeout', `${this.wire.label} did not give the same serial number twice`);
   }
 
   async set(pattern: Pattern): Promise<void> {
@@ -80,6 +79,15 @@ class OpenSourceRis implements Protocol {
     const held = await this.readOnce();
     if (await this.holds(held)) return held;
     throw new IrsdError('board', `${this.wire.label} gave two different read-backs in a row`);
+  }
+
+  private async askSerialNumber(): Promise<string | undefined> {
+    try {
+      return (await this.ask(' \n?SerialNo', /#SerNo: +(\w{1,8})$/))[1];
+    } catch (error) {
+      if (!hasCode(error, 'timeout')) throw error;
+      return undefined;
+    }
   }
 
   private async readOnce(): Promise<Pattern> {

@@ -1,8 +1,7 @@
-import { crc32 as zlibCrc32 } from 'node:zlib';
+import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { fromHex, goldenVectors, toHex } from '../../../test-support/native-transcript.js';
-import { crc32 } from './crc32.js';
 import { encodeFrame, FrameReader, type Frame } from './framing.js';
 import { decodeReply, decodeRequest, encodeReply, encodeRequest, transferRequests } from './messages.js';
 import { packedSize, packPattern, unpackPattern } from './packing.js';
@@ -27,10 +26,6 @@ function framesIn(...chunks: Uint8Array[]): Frame[] {
 }
 
 describe('framing', () => {
-  it("has zlib's CRC", () => {
-    fc.assert(fc.property(fc.uint8Array(), (bytes) => crc32(bytes) === zlibCrc32(bytes)));
-  });
-
   it('finds every frame among noise, however the stream is split', () => {
     const piece = fc.tuple(fc.uint8Array({ maxLength: 1500, size: 'max' }), anyFrame, fc.nat());
     fc.assert(

@@ -1,5 +1,5 @@
+import { crc32 } from 'node:zlib';
 import { IrsdError } from '../../core/errors.js';
-import { crc32 } from './crc32.js';
 import { readU16, readU32, u16, u32 } from './little-endian.js';
 
 /** Every board takes at least this much in one frame, and none may take more than the cap. */
@@ -29,7 +29,7 @@ export function encodeFrame({ code, session, sequence, payload }: Frame): Uint8A
   }
   const body = [code, ...u32(session), ...u16(sequence)];
   for (let i = 0; i < payload.length; i++) body.push(payload[i]);
-  body.push(...u32(crc32(body)));
+  body.push(...u32(crc32(Uint8Array.from(body))));
   return stuff(body);
 }
 
@@ -94,7 +94,7 @@ export class FrameReader {
     const crcAt = this.length - CRC_BYTES;
     const isWhole = this.leftInBlock === 0 && crcAt >= HEADER_BYTES && this.length <= body.length;
     this.reset();
-    if (!isWhole || crc32(body, crcAt) !== readU32(body, crcAt)) return;
+    if (!isWhole || crc32(body.subarray(0, crcAt)) !== readU32(body, crcAt)) return;
     const payload = body.slice(HEADER_BYTES, crcAt);
     this.onFrame({ code: body[0], session: readU32(body, 1), sequence: readU16(body, 5), payload });
   }

@@ -2,7 +2,7 @@ import { IrsdError } from '../../core/errors.js';
 import type { Pattern } from '../../model/grouping.js';
 
 /** Names a packed pattern in acknowledgements. */
-export { crc32 as digestOf } from './crc32.js';
+export { crc32 as digestOf } from 'node:zlib';
 
 const bitsPerCell = (levels: number): number => 32 - Math.clz32(levels - 1);
 

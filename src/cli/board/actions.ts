@@ -6,7 +6,7 @@ import { deadCellsOf } from '../../boards/declared.js';
 import { drawPattern } from '../../boards/drawing.js';
 import type { Shape } from '../../boards/driver.js';
 import { withBoard } from '../../boards/open.js';
-import { describeShape } from '../../boards/supervisor.js';
+import { describeShape } from '../../boards/driver.js';
 import { IrsdError } from '../../core/errors.js';
 import { patternToHex } from '../../formats/pattern-text.js';
 import { ratioToDb } from '../../math/units.js';

@@ -1,5 +1,5 @@
 import { IrsdError } from '../../core/errors.js';
-import { describeShape } from '../../boards/supervisor.js';
+import { describeShape } from '../../boards/driver.js';
 import { patternToText } from '../../formats/pattern-text.js';
 import { createEmulator, evenFaults, serveEmulator, type EmulatorOptions } from '../../emulators/emulator.js';
 import type { FaultsInput } from '../../emulators/emulator-options.js';

@@ -47,8 +47,10 @@ async function list({ json }: { json?: boolean }): Promise<void> {
   const ports = await (await import('../../boards/ports.js')).listPorts();
   if (json) return printJson(ports);
   if (ports.length === 0) return remark('No serial ports found.');
-  const rows = ports.map((port) => [port.url, port.usbId ?? '', port.manufacturer ?? '', port.driver ?? '']);
-  print(formatTable(['URL', 'USB id', 'Maker', 'Driver'], rows));
+  const rows = ports.map((port) =>
+    [port.url, port.usbId, port.serialNumber, port.manufacturer, port.driver].map((cell) => cell ?? ''),
+  );
+  print(formatTable(['URL', 'USB id', 'Serial', 'Maker', 'Driver'], rows));
 }
 
 export function defineBoard(program: Command): void {

@@ -15,3 +15,10 @@ export interface Device extends Grid {
   powerOn(): void;
   receive(bytes: Uint8Array): void;
 }
+
+/** What a device can also do to itself, inside an emulator. */
+export interface EmulatorWiring extends DeviceWiring {
+  reboot(): void;
+  /** The program dies, and stays dead until the next reboot. */
+  crash(cause: string): void;
+}

@@ -1,16 +1,9 @@
-import type { Device, DeviceWiring } from './device.js';
+import type { Device, EmulatorWiring } from './device.js';
 import { createNativeDevice, type NativeDeviceOptions } from './native.js';
 import { createOpenRisDevice, type OpenRisOptions } from './openris.js';
 import { createOpenSourceRisDevice, type OpenSourceRisOptions } from './opensourceris.js';
 
 type DeviceOptions = Partial<Omit<NativeDeviceOptions, 'bootId'>> & OpenSourceRisOptions & OpenRisOptions;
-
-/** What a device can also do to itself, inside an emulator. */
-export interface EmulatorWiring extends DeviceWiring {
-  reboot(): void;
-  /** The program dies, and stays dead until the next reboot. */
-  crash(cause: string): void;
-}
 
 /** A device, and the habits that depend on time or on its link. */
 export interface Model {

@@ -1,4 +1,4 @@
-import { crc32 } from '../../boards/native/crc32.js';
+import { crc32 } from 'node:zlib';
 import { FrameReader, type Frame } from '../../boards/native/framing.js';
 import { u32 } from '../../boards/native/little-endian.js';
 import {
@@ -168,7 +168,7 @@ class NativeDevice implements Device {
   private greet(nonce: number): Reply {
     const { bootId } = this;
     if (this.session?.nonce !== nonce) {
-      const id = crc32([bootId, ++this.sessionCount, nonce].flatMap(u32)) || 1;
+      const id = crc32(Uint8Array.from([bootId, ++this.sessionCount, nonce].flatMap(u32))) || 1;
       this.session = { id, nonce, lastSequence: 0 };
     }
     const state = { version: PROTOCOL_VERSION, session: this.session.id, bootId, digest: this.memory.digest };

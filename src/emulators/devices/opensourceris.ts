@@ -1,5 +1,4 @@
-import type { Device } from './device.js';
-import type { EmulatorWiring } from './models.js';
+import type { Device, EmulatorWiring } from './device.js';
 
 const SIDE = 16;
 const BUFFER_BYTES = 128;
