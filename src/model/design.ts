@@ -90,6 +90,8 @@ export const designSchema = actionSchema.extend({
 export type Action = z.infer<typeof actionSchema>;
 export type MixedAction = z.infer<typeof mixedActionSchema>;
 export type Design = z.infer<typeof designSchema>;
+/** A design as it is made. One read from a file may lack the promise. */
+export type ScoredDesign = Design & { rate: { promised: number } };
 export type Noise = z.infer<typeof noiseSchema>;
 
 /** The rate to quote, also for a design that was stored with none. */
@@ -100,7 +102,7 @@ export const promisedRate = ({ promised, atOutage, withinError, certified }: Des
 export const isSecret = ({ eavesdroppers }: Pick<Design, 'eavesdroppers'>): boolean => eavesdroppers !== 0;
 
 /** Sets all that follows from a design's rates and noise: the promise, `transmit` and the oldest format that fits. */
-export function completed<T extends Omit<Design, 'format' | 'transmit'>>(design: T): T & Design {
+export function completed<T extends Omit<Design, 'format' | 'transmit'>>(design: T): T & ScoredDesign {
   const { worstCase, certified, withinError, atOutage, upperBound } = design.rate;
   const promised = promisedRate({ worstCase, certified, withinError, atOutage });
   const isWide = design.noise !== undefined || atOutage !== undefined || upperBound !== undefined;
@@ -114,4 +116,11 @@ export function noiseStreams(noise: Noise | undefined): ComplexVector[] {
     re: Float64Array.from(noise?.re ?? [], (row) => row[stream]),
     im: Float64Array.from(noise?.im ?? [], (row) => row[stream]),
   }));
+}
+
+/** The inverse of `noiseStreams`, for one stream or more. */
+export function noiseOf(streams: readonly ComplexVector[]): Noise {
+  const part = (key: 're' | 'im'): number[][] =>
+    Array.from(streams[0][key], (_, antenna) => streams.map((stream) => stream[key][antenna]));
+  return { re: part('re'), im: part('im') };
 }

@@ -2,10 +2,10 @@ import { describe, expect, it } from 'vitest';
 import { dot, innerProduct, scaled, squaredMagnitude, squaredNorm, zeroVector } from '../math/complex.js';
 import type { ComplexVector } from '../math/complex.js';
 import { seededRandom, type Random } from '../math/random.js';
-import type { ByParty } from '../model/channel.js';
+import type { Pair } from './problem.js';
 import { bestBeamformer, bestRatio } from './beamformer.js';
 
-type Rows = ByParty<ComplexVector>;
+type Rows = Pair<ComplexVector>;
 
 const ratioOf = ({ bob, eve }: Rows, w: ComplexVector) =>
   (1 + squaredMagnitude(dot(bob, w))) / (1 + squaredMagnitude(dot(eve, w)));

@@ -1,6 +1,6 @@
 import { innerProduct, scaled, squaredMagnitude, squaredNorm, zeroVector } from '../math/complex.js';
 import type { ComplexVector } from '../math/complex.js';
-import type { ByParty } from '../model/channel.js';
+import type { Pair } from './problem.js';
 
 /**
  * The largest (1 + |hB w|^2) / (1 + |hE w|^2) over ||w|| <= 1, from the rows' squared norms and |hB hE^H|^2.
@@ -34,7 +34,7 @@ function firstAntenna(antennas: number): ComplexVector {
  * The paper's closed form, for gains in units of noise: the unit w that maximises (1 + |hB w|^2) / (1 + |hE w|^2),
  * the top eigenvector of (I + hE^H hE)^-1 (I + hB^H hB). It lies in the plane of the two rows, so it is a 2 x 2 problem.
  */
-export function bestBeamformer({ bob, eve }: ByParty<ComplexVector>): ComplexVector {
+export function bestBeamformer({ bob, eve }: Pair<ComplexVector>): ComplexVector {
   const antennas = bob.re.length;
   if (antennas === 1) return firstAntenna(1);
   const towardsEve = unit(eve);

@@ -10,7 +10,7 @@ import { ratesOf } from '../model/rates.js';
 import { levelsOf } from '../model/codebook.js';
 import type { Action } from '../model/design.js';
 import { blockGrouping, toPattern } from '../model/grouping.js';
-import { evaluate, toPlay } from './evaluate.js';
+import { evaluate, toTransmission } from './evaluate.js';
 import { normalise } from './problem.js';
 import { worstCase } from './certificate/worst-case.js';
 
@@ -79,7 +79,7 @@ describe('the certificate', () => {
       const channel = variedChannel(seed, { bobCells: [1], eveCells: [3], codebooks: [33, uneven] });
       const action = randomAction(channel, seed);
       const hasty = { tolerance: 3, variations: 1, meetings: 0 };
-      const { rate, certified } = worstCase(normalise(channel), toPlay(channel, action), hasty);
+      const { rate, certified } = worstCase(normalise(channel), toTransmission(channel, action), hasty);
       const least = leastRateOfAll(channel, action);
       expect(certified, `seed ${seed}`).toBeLessThanOrEqual(least);
       missed += +(rate > least + 1e-3);

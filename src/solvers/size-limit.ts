@@ -1,14 +1,14 @@
 import { IrsdError } from '../core/errors.js';
-import { PARTIES, type ByParty, type Channel } from '../model/channel.js';
+import { OWNERS, type Channel, type Owner } from '../model/channel.js';
 import { levelsOf } from '../model/codebook.js';
 
-const OWNERS = { bob: "Bob's", eve: "Eve's" };
+const WHOSE = { bob: "Bob's", eve: "Eve's" };
 /** Elements x levels of one surface: what each draw, and each sweep of a local search, has to try. */
 const MAX_CHOICES = 2 ** 15;
 
 /** Refuses a channel with more elements on either surface than `method` takes. */
-export function requireElementsWithin(channel: Channel, method: string, limits: ByParty<number>): void {
-  for (const owner of PARTIES) {
+export function requireElementsWithin(channel: Channel, method: string, limits: Record<Owner, number>): void {
+  for (const owner of OWNERS) {
     const surface = channel.surfaces[owner];
     if (!surface) continue;
     const [{ elements }, levels] = [surface.grouping, levelsOf(surface.codebook)];
@@ -16,7 +16,7 @@ export function requireElementsWithin(channel: Channel, method: string, limits: 
     if (elements <= limit) continue;
     throw new IrsdError(
       'too-large',
-      `${OWNERS[owner]} surface has ${elements} elements, and ${method} takes at most ${limit} with ${levels} levels. ` +
+      `${WHOSE[owner]} surface has ${elements} elements, and ${method} takes at most ${limit} with ${levels} levels. ` +
         'Group its cells, or use the robust method',
     );
   }

@@ -5,7 +5,8 @@ import { drifted, LOPSIDED, mapGains, variedChannel, withError } from '../../../
 import { systemClock, type Clock } from '../../core/clock.js';
 import { scaled, squaredNorm, toVector } from '../../math/complex.js';
 import { dbmToWatts, dbToRatio } from '../../math/units.js';
-import { byParty, effectiveGains, regrouped, type Channel } from '../../model/channel.js';
+import { effectiveGains, regrouped, type Channel } from '../../model/channel.js';
+import { byPair } from '../problem.js';
 import { ratesOf } from '../../model/rates.js';
 import { designSchema, type Design } from '../../model/design.js';
 import { blockGrouping } from '../../model/grouping.js';
@@ -58,7 +59,7 @@ describe('quality', () => {
       const rates = Array.from({ length: 256 }, (_, bits) => {
         const patterns = { bob: Array.from({ length: 8 }, (_, n) => (bits >> n) & 1) };
         const gains = effectiveGains(channel, patterns);
-        const beam = bestBeamformer(byParty((receiver) => scaled(gains[receiver], amplitude)));
+        const beam = bestBeamformer(byPair((receiver) => scaled(gains[receiver], amplitude)));
         return ratesOf(channel, patterns, scaled(beam, Math.sqrt(dbmToWatts(channel.powerDbm)))).secrecy;
       });
       expect((await solve(channel)).rate.worstCase, `seed ${seed}`).toBeCloseTo(Math.max(0, ...rates), 3);
@@ -85,7 +86,7 @@ describe('quality', () => {
       const design = await solve(channel);
       for (const shiftDb of [-200, 137]) {
         const louder = mapGains(channel, (gains) => scaled(gains, Math.sqrt(dbToRatio(shiftDb))));
-        const rescaled = { ...louder, noiseDbm: byParty((receiver) => channel.noiseDbm[receiver] + shiftDb) };
+        const rescaled = { ...louder, noiseDbm: byPair((receiver) => channel.noiseDbm[receiver] + shiftDb) };
         expect(evaluate(rescaled, design).rate.certified).toBeCloseTo(design.rate.certified, 8);
         expect((await solve(rescaled)).rate.worstCase).toBeCloseTo(design.rate.worstCase, 3);
       }

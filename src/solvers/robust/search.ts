@@ -1,10 +1,10 @@
 import type { Random } from '../../math/random.js';
 import type { Budget } from '../budget.js';
-import type { Thoroughness } from '../certificate/search.js';
-import type { Arena, Candidate } from './arena.js';
-import { polish, type Finish, type Scored } from './polish.js';
-import { ringOfReplies } from './replies.js';
-import { Starter } from './start.js';
+import type { Thoroughness } from '../certificate/pair/search.js';
+import type { PackedPair, Candidate } from './pair/packed-pair.js';
+import { polish, type Finish, type Scored } from './pair/polish.js';
+import { ringOfReplies } from './pair/replies.js';
+import { Starter } from './pair/start.js';
 
 const ROUGH: Finish = {
   rounds: 5,
@@ -52,11 +52,11 @@ export class Search {
   private readonly starter: Starter;
 
   constructor(
-    private readonly arena: Arena,
+    private readonly pair: PackedPair,
     private readonly random: Random,
     private readonly budget: Budget,
   ) {
-    this.starter = new Starter(arena, random);
+    this.starter = new Starter(pair, random);
   }
 
   /** Polishes an earlier design for the present channel. */
@@ -127,11 +127,11 @@ export class Search {
   }
 
   private scored(candidate: Candidate): Scored {
-    const [{ advantage }] = ringOfReplies(this.arena.eveContest(candidate), ROUGH.phases, 0);
+    const [{ advantage }] = ringOfReplies(this.pair.eveRatio(candidate), ROUGH.phases, 0);
     return { ...candidate, score: -Math.log(advantage) };
   }
 
   private polish(candidate: Candidate, finish: Finish): Scored {
-    return polish(this.arena, this.random, this.budget, candidate, finish);
+    return polish(this.pair, this.random, this.budget, candidate, finish);
   }
 }

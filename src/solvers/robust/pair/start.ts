@@ -1,8 +1,8 @@
-import type { Random } from '../../math/random.js';
-import { levelsOf } from '../../model/codebook.js';
-import { climb, type Contest } from '../certificate/contest.js';
-import { searchContest, type Thoroughness } from '../certificate/search.js';
-import { copyOf, normaliseBeam, type Arena, type Candidate } from './arena.js';
+import type { Random } from '../../../math/random.js';
+import { levelsOf } from '../../../model/codebook.js';
+import { climb, type PowerRatio } from '../../certificate/pair/ratio.js';
+import { maximiseRatio, type Thoroughness } from '../../certificate/pair/search.js';
+import { copyOf, normaliseBeam, type PackedPair, type Candidate } from './packed-pair.js';
 import { Follower } from './follower.js';
 import { Surrogate } from './surrogate.js';
 
@@ -24,7 +24,7 @@ const ANNEALED_SHARE = 0.45;
 const MANY_ANTENNAS = 16;
 
 /** The RMS amplitude that a random pattern sends to Eve. */
-function scatterAtEve({ terms }: Contest, radius: number): number {
+function scatterAtEve({ terms }: PowerRatio, radius: number): number {
   let sum = 0;
   for (let at = 0; at < terms.length; at += 4) sum += terms[at + 2] ** 2 + terms[at + 3] ** 2;
   return radius * Math.sqrt(sum);
@@ -36,30 +36,30 @@ export class Starter {
   private readonly follower: Follower;
 
   constructor(
-    private readonly arena: Arena,
+    private readonly pair: PackedPair,
     private readonly random: Random,
   ) {
-    this.surrogate = new Surrogate(arena);
-    this.follower = new Follower(arena, random);
+    this.surrogate = new Surrogate(pair);
+    this.follower = new Follower(pair, random);
   }
 
   fresh(): Candidate {
-    const { arena, random } = this;
-    const { elements, codebook } = arena.surfaces.bob;
+    const { pair, random } = this;
+    const { elements, codebook } = pair.surfaces.bob;
     const states = new Uint8Array(elements).map(() => random.integer(levelsOf(codebook)));
-    const beam = new Float64Array(2 * arena.antennas).map(() => random.gaussian());
-    return this.settle(arena.candidate(states, beam));
+    const beam = new Float64Array(2 * pair.antennas).map(() => random.gaussian());
+    return this.settle(pair.candidate(states, beam));
   }
 
   /** Starts from a good candidate, shaken by a random amount. */
   near(parent: Candidate): Candidate {
-    const { arena, random } = this;
+    const { pair, random } = this;
     const candidate = copyOf(parent);
-    const levels = levelsOf(arena.surfaces.bob.codebook);
+    const levels = levelsOf(pair.surfaces.bob.codebook);
     const share = random.uniform();
     const shaken = parent.states.map((state) => (random.uniform() < share ? random.integer(levels) : state));
-    arena.setPattern(candidate, shaken);
-    const deviation = (0.7 * random.uniform()) / Math.sqrt(2 * arena.antennas);
+    pair.setPattern(candidate, shaken);
+    const deviation = (0.7 * random.uniform()) / Math.sqrt(2 * pair.antennas);
     candidate.beam = parent.beam.map((weight) => weight + deviation * random.gaussian());
     normaliseBeam(candidate.beam);
     return this.settle(candidate);
@@ -67,20 +67,20 @@ export class Starter {
 
   /** For the beam of `guide`, the best pattern for the surrogate that a search of all patterns finds. */
   swept(guide: Candidate, thoroughness: Thoroughness): Candidate {
-    const { arena, surrogate } = this;
+    const { pair, surrogate } = this;
     surrogate.jamWeight = 1;
     surrogate.value(guide.gains, guide.beam);
     // With no jamming to stand in for, the margin is exact.
     const margin =
-      arena.surfaces.eve.elements > 0 ? surrogate.margin : { own: -arena.margin.bob, rival: arena.margin.eve };
-    const { best } = searchContest(arena.bobContest(guide.beam, margin), thoroughness);
-    return arena.candidate(best.states, guide.beam.slice());
+      pair.surfaces.eve.elements > 0 ? surrogate.margin : { own: -pair.margin.bob, rival: pair.margin.eve };
+    const { best } = maximiseRatio(pair.bobRatio(guide.beam, margin), thoroughness);
+    return pair.candidate(best.states, guide.beam.slice());
   }
 
   private settle(candidate: Candidate): Candidate {
-    const { arena, surrogate, random } = this;
+    const { pair, surrogate, random } = this;
     surrogate.jamWeight = random.logUniform(JAM_WEIGHT);
-    const share = arena.antennas > 1 ? ANNEALED_SHARE * Math.min(1, MANY_ANTENNAS / arena.antennas) : 0;
+    const share = pair.antennas > 1 ? ANNEALED_SHARE * Math.min(1, MANY_ANTENNAS / pair.antennas) : 0;
     if (random.uniform() < share) this.follower.settle(candidate, surrogate.jamWeight);
     else this.takeTurns(candidate);
     surrogate.value(candidate.gains, candidate.beam);
@@ -92,12 +92,12 @@ export class Starter {
 
   /** Improves the pattern and the beam by turns, as the blur shrinks. */
   private takeTurns(candidate: Candidate): void {
-    const { arena, surrogate, random } = this;
-    const { elements, radius } = arena.surfaces.bob;
+    const { pair, surrogate, random } = this;
+    const { elements, radius } = pair.surfaces.bob;
     surrogate.value(candidate.gains, candidate.beam);
     // A random pattern leaves Bob so weak that jamming would hide every gain.
     surrogate.margin.own = 0;
-    const scatter = scatterAtEve(arena.bobContest(candidate.beam, surrogate.margin), radius);
+    const scatter = scatterAtEve(pair.bobRatio(candidate.beam, surrogate.margin), radius);
     const oneElement = scatter / Math.sqrt(elements + 1);
     const haze = random.logUniform(HAZE);
     // On a small surface, fitting the pattern to a random beam first would leave few different starts.
@@ -116,21 +116,21 @@ export class Starter {
 
   /** Returns whether any element moved. */
   private movePattern(candidate: Candidate): boolean {
-    const { arena } = this;
+    const { pair } = this;
     const { blur, leakWeight, margin } = this.surrogate;
-    // A contest has no weight for the leak, so the rest of Eve's amplitude is scaled up instead.
-    const contest = arena.bobContest(candidate.beam, { own: margin.own, rival: (1 + margin.rival) / leakWeight - 1 });
-    return arena.setPattern(candidate, climb(contest, candidate.states.slice(), blur).states) > 0;
+    // A ratio has no weight for the leak, so the rest of Eve's amplitude is scaled up instead.
+    const ratio = pair.bobRatio(candidate.beam, { own: margin.own, rival: (1 + margin.rival) / leakWeight - 1 });
+    return pair.setPattern(candidate, climb(ratio, candidate.states.slice(), blur).states) > 0;
   }
 
   private steer(candidate: Candidate): void {
-    const { arena, surrogate } = this;
-    if (arena.antennas === 1) {
+    const { pair, surrogate } = this;
+    if (pair.antennas === 1) {
       surrogate.value(candidate.gains, candidate.beam);
       return;
     }
     const { blur, leakWeight, margin } = surrogate;
     const nullWidth = Math.sqrt(1 + blur * (blur + margin.rival / leakWeight));
-    arena.steer(candidate, (beam, gradient) => surrogate.value(candidate.gains, beam, gradient), nullWidth, STEERING);
+    pair.steer(candidate, (beam, gradient) => surrogate.value(candidate.gains, beam, gradient), nullWidth, STEERING);
   }
 }

@@ -1,9 +1,9 @@
-import { Bfgs, type BfgsLimits } from '../../math/bfgs.js';
-import type { Complex } from '../../math/complex.js';
-import { byParty, type ByParty } from '../../model/channel.js';
-import type { Codebook } from '../../model/codebook.js';
-import type { Contest } from '../certificate/contest.js';
-import type { Problem } from '../problem.js';
+import { Bfgs, type BfgsLimits } from '../../../math/bfgs.js';
+import type { Complex } from '../../../math/complex.js';
+import { byPair, type Pair } from '../../problem.js';
+import type { Codebook } from '../../../model/codebook.js';
+import type { PowerRatio } from '../../certificate/pair/ratio.js';
+import type { Problem } from '../../problem.js';
 import { addPattern, addRow, packRows, project, swapReceivers } from './rows.js';
 import type { Beam, PackedSurface, Rows } from './rows.js';
 
@@ -50,12 +50,12 @@ export function copyOf({ states, beam, gains }: Candidate): Candidate {
  * A Problem packed for the search. Each codebook is moved to centre on zero, and what that takes from the surface
  * joins the direct path, so that a surface's states spread evenly about it whatever the board.
  */
-export class Arena {
+export class PackedPair {
   readonly antennas: number;
-  readonly margin: ByParty<number>;
-  readonly surfaces: ByParty<PackedSurface>;
+  readonly margin: Pair<number>;
+  readonly surfaces: Pair<PackedSurface>;
   private readonly direct: Rows;
-  private readonly terms: ByParty<Float64Array>;
+  private readonly terms: Pair<Float64Array>;
   private readonly bfgs: Bfgs;
   private readonly unit: Beam;
 
@@ -63,7 +63,7 @@ export class Arena {
     this.antennas = antennas;
     this.margin = margin;
     this.direct = packRows(direct);
-    this.surfaces = byParty((owner) => {
+    this.surfaces = byPair((owner) => {
       const { elements, codebook, cascade } = surfaces[owner];
       const { centre, radius } = discOf(codebook);
       const rows = packRows(cascade);
@@ -71,7 +71,7 @@ export class Arena {
       const centred = { re: codebook.re.map((x) => x - centre.re), im: codebook.im.map((x) => x - centre.im) };
       return { elements, codebook: centred, rows, radius };
     });
-    this.terms = byParty((owner) => new Float64Array(4 * surfaces[owner].elements));
+    this.terms = byPair((owner) => new Float64Array(4 * surfaces[owner].elements));
     this.bfgs = new Bfgs(2 * antennas);
     this.unit = new Float64Array(2 * antennas);
   }
@@ -96,14 +96,14 @@ export class Arena {
   }
 
   /** Bob's choice of pattern, with Eve's surface at its centre. Valid until the next call. */
-  bobContest(beam: Beam, margin: Contest['margin']): Contest {
+  bobRatio(beam: Beam, margin: PowerRatio['margin']): PowerRatio {
     const { elements, codebook, rows } = this.surfaces.bob;
     const base = project(this.direct, 1, beam, new Float64Array(4));
     return { elements, codebook, base, terms: project(rows, elements, beam, this.terms.bob), margin };
   }
 
   /** Eve's choice of reply. Valid until the next call. */
-  eveContest({ gains, beam }: Candidate): Contest {
+  eveRatio({ gains, beam }: Candidate): PowerRatio {
     const { elements, codebook, rows } = this.surfaces.eve;
     const base = swapReceivers(project(gains, 1, beam, new Float64Array(4)));
     const terms = swapReceivers(project(rows, elements, beam, this.terms.eve));

@@ -1,7 +1,7 @@
-import type { ComplexVector } from '../../math/complex.js';
-import type { ByParty } from '../../model/channel.js';
-import type { Codebook } from '../../model/codebook.js';
-import type { Contest } from '../certificate/contest.js';
+import type { ComplexVector } from '../../../math/complex.js';
+import type { Pair } from '../../problem.js';
+import type { Codebook } from '../../../model/codebook.js';
+import type { PowerRatio } from '../../certificate/pair/ratio.js';
 
 /**
  * Gains from each antenna to both receivers, packed for the inner loops: for each row and then each antenna,
@@ -21,7 +21,7 @@ export interface PackedSurface {
   rows: Rows;
 }
 
-export function packRows({ bob, eve }: ByParty<ComplexVector>): Rows {
+export function packRows({ bob, eve }: Pair<ComplexVector>): Rows {
   const rows = new Float64Array(4 * bob.re.length);
   for (let i = 0; i < bob.re.length; i++) {
     rows[4 * i] = bob.re[i];
@@ -84,8 +84,8 @@ export function pullBack(rows: Rows, row: number, a: number, b: number, c: numbe
   }
 }
 
-/** The same amplitudes with Eve's first, as her own contest has them. */
-export function swapReceivers(points: Contest['terms']): Contest['terms'] {
+/** The same amplitudes with Eve's first, as her own ratio has them. */
+export function swapReceivers(points: PowerRatio['terms']): PowerRatio['terms'] {
   for (let at = 0; at < points.length; at += 4) {
     const re = points[at];
     const im = points[at + 1];

@@ -1,4 +1,4 @@
-import { advantageAt, extremePattern, type Choice, type Contest, type Direction } from './contest.js';
+import { advantageAt, extremePattern, type Choice, type PowerRatio, type Direction } from './ratio.js';
 import { advantageOf, envelopePeak, type Line } from './envelope.js';
 import { cheapestBlend, type Blend } from './simplex.js';
 
@@ -26,14 +26,14 @@ const MAX_LINES = 30;
 const CONVERGED = 1 + 2e-5;
 
 /** The slope of |rival|^2 against x, along the curve on which the advantage stays at `level`. */
-function priceAt(x: number, level: number, { margin }: Contest): number {
+function priceAt(x: number, level: number, { margin }: PowerRatio): number {
   const own = Math.max(0, x + margin.own);
   const rival = Math.sqrt(Math.max(0, (1 + own * own) / level - 1));
   const stretch = rival > 0 && rival > margin.rival ? 1 - margin.rival / rival : 1;
   return ((2 * own) / level) * stretch;
 }
 
-function undecidedElement({ elements, terms }: Contest, corners: readonly Corner[]): number | undefined {
+function undecidedElement({ elements, terms }: PowerRatio, corners: readonly Corner[]): number | undefined {
   let undecided: number | undefined;
   let greatest = 0;
   for (const { states } of corners.slice(1)) {
@@ -50,15 +50,15 @@ function undecidedElement({ elements, terms }: Contest, corners: readonly Corner
  * Re(conj(mu) rival) - slope x is exact, element by element, and gives a line below |rival|. Each new line is aimed
  * at the peak of the envelope so far. Stops early once the bound is down to `enough`.
  */
-export function boundSector(contest: Contest, { centre, halfWidth }: Sector, enough: number): SectorBound {
+export function boundSector(ratio: PowerRatio, { centre, halfWidth }: Sector, enough: number): SectorBound {
   const alongRe = Math.cos(centre) / Math.cos(halfWidth);
   const alongIm = Math.sin(centre) / Math.cos(halfWidth);
   const point = new Float64Array(4);
   const cornerAt = (direction: Direction): Corner => {
-    const states = new Uint8Array(contest.elements);
-    extremePattern(contest, direction, states, point);
+    const states = new Uint8Array(ratio.elements);
+    extremePattern(ratio, direction, states, point);
     const x = alongRe * point[0] + alongIm * point[1];
-    return { re: point[2], im: point[3], x, states, advantage: advantageAt(contest, point) };
+    return { re: point[2], im: point[3], x, states, advantage: advantageAt(ratio, point) };
   };
   let direction = [alongRe, alongIm, 0, 0];
   let best = cornerAt(direction);
@@ -67,13 +67,13 @@ export function boundSector(contest: Contest, { centre, halfWidth }: Sector, eno
 
   const lines: Line[] = [];
   let corners = [best];
-  let attained = advantageOf(reach, Math.hypot(best.re, best.im), contest.margin);
-  let peak = envelopePeak(lines, reach, contest.margin);
+  let attained = advantageOf(reach, Math.hypot(best.re, best.im), ratio.margin);
+  let peak = envelopePeak(lines, reach, ratio.margin);
   while (lines.length < MAX_LINES && peak.advantage > Math.max(enough, attained * CONVERGED)) {
-    const price = priceAt(peak.x, Math.max(enough, attained), contest);
+    const price = priceAt(peak.x, Math.max(enough, attained), ratio);
     const { blend, corners: kept } = cheapestBlend(corners, price);
     const rival = Math.sqrt(blend.re * blend.re + blend.im * blend.im);
-    attained = Math.max(attained, advantageOf(Math.max(0, blend.x), rival, contest.margin));
+    attained = Math.max(attained, advantageOf(Math.max(0, blend.x), rival, ratio.margin));
     const slope = price / (2 * rival);
     if (!(slope < 1e50)) break;
     direction = [slope * alongRe, slope * alongIm, -blend.re / rival, -blend.im / rival];
@@ -81,12 +81,12 @@ export function boundSector(contest: Contest, { centre, halfWidth }: Sector, eno
     lines.push({ intercept: -direction[2] * corner.re - direction[3] * corner.im - slope * corner.x, slope });
     if (corner.advantage > best.advantage) best = corner;
     corners = [...kept, corner];
-    peak = envelopePeak(lines, reach, contest.margin);
+    peak = envelopePeak(lines, reach, ratio.margin);
   }
   return {
     bound: peak.advantage,
     best,
     direction,
-    undecided: peak.advantage > enough ? undecidedElement(contest, corners) : undefined,
+    undecided: peak.advantage > enough ? undecidedElement(ratio, corners) : undefined,
   };
 }

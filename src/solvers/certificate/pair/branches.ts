@@ -1,5 +1,5 @@
-import { levelsOf } from '../../model/codebook.js';
-import { addElement, climb, type Choice, type Contest } from './contest.js';
+import { levelsOf } from '../../../model/codebook.js';
+import { addElement, climb, type Choice, type PowerRatio } from './ratio.js';
 import { boundSector, type Sector, type SectorBound } from './sector.js';
 
 /** A sector, with some elements held in given states. Between them the branches hold every pattern. */
@@ -12,15 +12,15 @@ export type Branch = Region & Omit<SectorBound, 'best'>;
 const FIRST_SECTORS = 16;
 const MAX_SECTORS = 2000;
 
-/** The contest among the other elements: the held ones join the base. */
-export function holding(contest: Contest, held: Region['held']): Contest {
-  if (held.length === 0) return contest;
-  const [base, terms] = [contest.base.slice(), contest.terms.slice()];
+/** The ratio among the other elements: the held ones join the base. */
+export function holding(ratio: PowerRatio, held: Region['held']): PowerRatio {
+  if (held.length === 0) return ratio;
+  const [base, terms] = [ratio.base.slice(), ratio.terms.slice()];
   for (const [element, state] of held) {
-    addElement(base, terms, element, contest.codebook.re[state], contest.codebook.im[state]);
+    addElement(base, terms, element, ratio.codebook.re[state], ratio.codebook.im[state]);
     terms.fill(0, 4 * element, 4 * element + 4);
   }
-  return { ...contest, base, terms };
+  return { ...ratio, base, terms };
 }
 
 /** Branch and bound, always on the branch with the highest bound. */
@@ -30,7 +30,7 @@ export class Branches {
 
   /** `tolerance` is in bit/s/Hz. */
   constructor(
-    private readonly contest: Contest,
+    private readonly ratio: PowerRatio,
     public best: Choice,
     private readonly tolerance: number,
   ) {
@@ -57,7 +57,7 @@ export class Branches {
 
   /** What is then left of the gap is due to blending patterns. Tries each state of the elements that were blended. */
   splitElements(newBranches: number): void {
-    const levels = levelsOf(this.contest.codebook);
+    const levels = levelsOf(this.ratio.codebook);
     const limit = this.open.length + newBranches;
     while (this.open.length + levels <= limit && this.gapOf(this.top) > this.tolerance) {
       const { centre, halfWidth, held, bound, undecided } = this.top;
@@ -94,10 +94,10 @@ export class Branches {
   private add(region: Region, inherited: number): void {
     const { centre, halfWidth, held } = region;
     const enough = this.best.advantage * 2 ** this.tolerance;
-    const { best, bound, direction, undecided } = boundSector(holding(this.contest, held), region, enough);
+    const { best, bound, direction, undecided } = boundSector(holding(this.ratio, held), region, enough);
     if (best.advantage > this.best.advantage) {
       for (const [element, state] of held) best.states[element] = state;
-      this.best = climb(this.contest, best.states);
+      this.best = climb(this.ratio, best.states);
     }
     const branch = { centre, halfWidth, held, direction, undecided, bound: Math.min(bound, inherited) };
     this.open.splice(this.open.findLastIndex((other) => other.bound < branch.bound) + 1, 0, branch);

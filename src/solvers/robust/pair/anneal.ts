@@ -1,4 +1,4 @@
-import type { Random } from '../../math/random.js';
+import type { Random } from '../../../math/random.js';
 import { addRow, type Beam, type PackedSurface, type Rows } from './rows.js';
 
 /** The settings of one sweep over the elements. */

@@ -1,7 +1,7 @@
-import type { Random } from '../../math/random.js';
-import type { Budget } from '../budget.js';
-import { searchContest } from '../certificate/search.js';
-import { copyOf, type Arena, type BeamObjective, type Candidate } from './arena.js';
+import type { Random } from '../../../math/random.js';
+import type { Budget } from '../../budget.js';
+import { maximiseRatio } from '../../certificate/pair/search.js';
+import { copyOf, type PackedPair, type BeamObjective, type Candidate } from './packed-pair.js';
 import { promisingMoves, varyPattern } from './moves.js';
 import { Pool } from './pool.js';
 import { ringOfReplies } from './replies.js';
@@ -57,11 +57,11 @@ class Polisher {
   private stiffness = 1;
 
   constructor(
-    private readonly arena: Arena,
+    private readonly pair: PackedPair,
     private readonly random: Random,
     private readonly finish: Finish,
   ) {
-    this.pool = new Pool(arena, finish.poolSize);
+    this.pool = new Pool(pair, finish.poolSize);
     this.pool.doublings = finish.doublings;
   }
 
@@ -84,47 +84,47 @@ class Polisher {
 
   /** Lets Eve reply to the candidate, and returns its score. */
   private face(candidate: Candidate, toBeat: number): number {
-    const { arena, pool, finish } = this;
-    const contest = arena.eveContest(candidate);
-    const replies = ringOfReplies(contest, contest.elements ? finish.phases : 1, 2 * Math.PI * this.random.uniform());
+    const { pair, pool, finish } = this;
+    const ratio = pair.eveRatio(candidate);
+    const replies = ringOfReplies(ratio, ratio.elements ? finish.phases : 1, 2 * Math.PI * this.random.uniform());
     pool.add(replies, candidate);
-    if (finish.confirms && contest.elements > 0 && pool.value(candidate) > toBeat) {
-      pool.add([searchContest(contest, CONFIRMATION).best], candidate);
+    if (finish.confirms && ratio.elements > 0 && pool.value(candidate) > toBeat) {
+      pool.add([maximiseRatio(ratio, CONFIRMATION).best], candidate);
     }
     return pool.value(candidate);
   }
 
   private improve(from: Candidate): Candidate {
-    const { arena, pool, finish } = this;
+    const { pair, pool, finish } = this;
     const best = copyOf(from);
-    if (arena.antennas === 1) {
-      varyPattern(arena, pool, best, finish.variations);
+    if (pair.antennas === 1) {
+      varyPattern(pair, pool, best, finish.variations);
       return best;
     }
     const before = pool.value(from);
     const value = this.steer(best, from.beam);
     pool.softValue(best.gains, best.beam, new Float64Array(best.beam.length));
-    for (const moved of promisingMoves(arena, best, pool.direction, finish.singles)) {
+    for (const moved of promisingMoves(pair, best, pool.direction, finish.singles)) {
       if (this.steer(moved, from.beam) <= value) continue;
       return moved;
     }
     // Trying many patterns is costly, so it waits until the beam has little more to give.
     if (pool.value(best) > before + STALLED * finish.tolerance) return best;
     const { states } = best;
-    varyPattern(arena, pool, best, finish.variations);
+    varyPattern(pair, pool, best, finish.variations);
     if (best.states !== states) this.steer(best, from.beam);
     return best;
   }
 
   private steer(candidate: Candidate, anchor: Beam): number {
-    const { arena, pool, finish } = this;
+    const { pair, pool, finish } = this;
     const soft: BeamObjective = (beam, gradient) => pool.softValue(candidate.gains, beam, gradient);
     pool.value(candidate);
     const nullWidth = Math.sqrt(1 + pool.eveAmplitude ** 2 / 2 ** finish.doublings);
     const limits = { iterations: 10 + 4 * finish.doublings, tolerance: finish.tolerance / 10, reach: 0.3 };
-    return arena.steer(
+    return pair.steer(
       candidate,
-      tethered(soft, anchor, arena.surfaces.eve.elements ? this.stiffness : 0),
+      tethered(soft, anchor, pair.surfaces.eve.elements ? this.stiffness : 0),
       nullWidth,
       limits,
     );
@@ -132,6 +132,6 @@ class Polisher {
 }
 
 /** Each round is a unit of work. With none left, this only scores the candidate. */
-export function polish(arena: Arena, random: Random, budget: Budget, start: Candidate, finish: Finish): Scored {
-  return new Polisher(arena, random, finish).run(start, budget);
+export function polish(pair: PackedPair, random: Random, budget: Budget, start: Candidate, finish: Finish): Scored {
+  return new Polisher(pair, random, finish).run(start, budget);
 }

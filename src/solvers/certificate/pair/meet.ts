@@ -1,6 +1,6 @@
-import { levelsOf } from '../../model/codebook.js';
-import { advantageAt, extremePattern, pointOf } from './contest.js';
-import type { Choice, Contest, Direction } from './contest.js';
+import { levelsOf } from '../../../model/codebook.js';
+import { advantageAt, extremePattern, pointOf } from './ratio.js';
+import type { Choice, PowerRatio, Direction } from './ratio.js';
 import { PointTree } from './point-tree.js';
 import { priceMoves, Variations } from './variations.js';
 
@@ -9,7 +9,7 @@ const VISITS_PER_VARIATION = 400;
 const FREE_VISITS = 2 ** 19;
 
 /** How many variations each half needs for the search to cover every pattern. */
-export function variationsToExhaust({ elements, codebook }: Contest): number {
+export function variationsToExhaust({ elements, codebook }: PowerRatio): number {
   return levelsOf(codebook) ** Math.ceil(elements / 2);
 }
 
@@ -19,22 +19,22 @@ export function variationsToExhaust({ elements, codebook }: Contest): number {
  * single moves can, and on a small surface it covers every pattern.
  */
 export function meetInTheMiddle(
-  contest: Contest,
+  ratio: PowerRatio,
   direction: Direction,
   limit: number,
   incumbent: Choice,
 ): { best: Choice; exhaustive: boolean } {
-  const states = new Uint8Array(contest.elements);
+  const states = new Uint8Array(ratio.elements);
   const origin = new Float64Array(4);
-  extremePattern(contest, direction, states, origin);
-  const moves = priceMoves(contest, direction, states);
+  extremePattern(ratio, direction, states, origin);
+  const moves = priceMoves(ratio, direction, states);
   const [first, second] = [0, 1].map((half) => {
     const elements = moves.elements.filter((_, rank) => rank % 2 === half);
-    return new Variations(contest, { ...moves, elements }, limit);
+    return new Variations(ratio, { ...moves, elements }, limit);
   });
 
   const rivalWeight = Math.sqrt(incumbent.advantage);
-  const tree = new PointTree(second.shifts, contest.margin, [1, 1, rivalWeight, rivalWeight]);
+  const tree = new PointTree(second.shifts, ratio.margin, [1, 1, rivalWeight, rivalWeight]);
   tree.record = incumbent.advantage;
   const maxVisits = FREE_VISITS + VISITS_PER_VARIATION * first.count;
   const offset = new Float64Array(4);
@@ -49,5 +49,5 @@ export function meetInTheMiddle(
   if (!pair) return { best: incumbent, exhaustive };
   first.apply(pair[0], states);
   second.apply(pair[1], states);
-  return { best: { states, advantage: advantageAt(contest, pointOf(contest, states)) }, exhaustive };
+  return { best: { states, advantage: advantageAt(ratio, pointOf(ratio, states)) }, exhaustive };
 }

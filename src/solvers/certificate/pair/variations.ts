@@ -1,5 +1,5 @@
-import { levelsOf } from '../../model/codebook.js';
-import { linearGains, type Contest, type Direction } from './contest.js';
+import { levelsOf } from '../../../model/codebook.js';
+import { linearGains, type PowerRatio, type Direction } from './ratio.js';
 
 /** The ways to move one element away from a pattern, and how much of a linear score each puts at stake. */
 export interface Moves {
@@ -12,13 +12,13 @@ export interface Moves {
   elements: number[];
 }
 
-export function priceMoves(contest: Contest, direction: Direction, states: Uint8Array): Moves {
-  const { terms } = contest;
-  const levels = levelsOf(contest.codebook);
-  const costs = linearGains(contest, direction, states);
-  const least = new Float64Array(contest.elements).fill(Infinity);
+export function priceMoves(ratio: PowerRatio, direction: Direction, states: Uint8Array): Moves {
+  const { terms } = ratio;
+  const levels = levelsOf(ratio.codebook);
+  const costs = linearGains(ratio, direction, states);
+  const least = new Float64Array(ratio.elements).fill(Infinity);
   const elements: number[] = [];
-  for (let n = 0; n < contest.elements; n++) {
+  for (let n = 0; n < ratio.elements; n++) {
     for (let state = 0, move = n * levels; state < levels; state++, move++) {
       costs[move] = state === states[n] ? Infinity : Math.abs(costs[move]);
       if (costs[move] < least[n]) least[n] = costs[move];
@@ -47,11 +47,11 @@ export class Variations {
   private readonly levels: number;
 
   constructor(
-    contest: Contest,
+    ratio: PowerRatio,
     private readonly moves: Moves,
     limit: number,
   ) {
-    this.levels = levelsOf(contest.codebook);
+    this.levels = levelsOf(ratio.codebook);
     const total = this.levels ** moves.elements.length;
     const size = Math.min(limit, total);
     const links = new Int32Array(3 * size);
@@ -63,7 +63,7 @@ export class Variations {
     // Until the list is settled, the shifts' memory holds each variation's cost.
     if (this.complete) this.list(Number.MAX_VALUE, shifts);
     else this.fill(shifts);
-    this.shifts = this.addUp(contest, shifts.subarray(0, 4 * this.count));
+    this.shifts = this.addUp(ratio, shifts.subarray(0, 4 * this.count));
   }
 
   apply(index: number, states: Uint8Array): void {
@@ -112,7 +112,7 @@ export class Variations {
     return true;
   }
 
-  private addUp({ codebook, terms }: Contest, shifts: Float64Array): Float64Array {
+  private addUp({ codebook, terms }: PowerRatio, shifts: Float64Array): Float64Array {
     const { parent, move, nextRank, levels } = this;
     const { states, elements } = this.moves;
     shifts.fill(0, 0, 4);

@@ -1,5 +1,5 @@
-import type { Contest } from '../certificate/contest.js';
-import type { Arena } from './arena.js';
+import type { PowerRatio } from '../../certificate/pair/ratio.js';
+import type { PackedPair } from './packed-pair.js';
 import { project, pullBack, type Beam, type Rows } from './rows.js';
 
 /** Keeps a division by a magnitude finite at zero. */
@@ -17,20 +17,20 @@ export class Surrogate {
   /** The share of her blurred amplitude that counts. Below 1, a wide blur does not drown out the lift. */
   leakWeight = 1;
   /** What the last evaluation took from Bob's amplitude and added to Eve's. */
-  readonly margin: Contest['margin'] = { own: 0, rival: 0 };
+  readonly margin: PowerRatio['margin'] = { own: 0, rival: 0 };
   private readonly point = new Float64Array(4);
   private readonly terms: Float64Array;
   private readonly magnitudes: Float64Array;
 
-  constructor(private readonly arena: Arena) {
-    this.terms = new Float64Array(4 * arena.surfaces.eve.elements);
-    this.magnitudes = new Float64Array(2 * arena.surfaces.eve.elements);
+  constructor(private readonly pair: PackedPair) {
+    this.terms = new Float64Array(4 * pair.surfaces.eve.elements);
+    this.magnitudes = new Float64Array(2 * pair.surfaces.eve.elements);
   }
 
   /** In nats. Adds its gradient in the beam to `gradient`. */
   value(gains: Rows, beam: Beam, gradient?: Beam): number {
-    const { point, terms, magnitudes, arena } = this;
-    const { elements, rows, radius } = arena.surfaces.eve;
+    const { point, terms, magnitudes, pair } = this;
+    const { elements, rows, radius } = pair.surfaces.eve;
     project(gains, 1, beam, point);
     project(rows, elements, beam, terms);
     let jam = 0;
@@ -42,11 +42,11 @@ export class Surrogate {
     const signal = Math.sqrt(point[0] * point[0] + point[1] * point[1] + TINY);
     const leak = Math.sqrt(point[2] * point[2] + point[3] * point[3] + this.blur * this.blur + TINY);
     // signal * kept is signal - loss to first order, but still slopes where Eve could null Bob.
-    const loss = (this.jamWeight * radius * jam + arena.margin.bob) / signal;
+    const loss = (this.jamWeight * radius * jam + pair.margin.bob) / signal;
     const kept = 1 / (1 + loss + loss * loss);
     const bob = signal * kept;
     this.margin.own = bob - signal;
-    this.margin.rival = radius * lift + arena.margin.eve;
+    this.margin.rival = radius * lift + pair.margin.eve;
     const eve = this.leakWeight * leak + this.margin.rival;
     if (gradient) {
       const perBob = (2 * bob) / (1 + bob * bob);

@@ -1,4 +1,4 @@
-import { powerWithMargin, type Contest, type Point } from './contest.js';
+import { powerWithMargin, type PowerRatio, type Point } from './ratio.js';
 
 const LEAF_SIZE = 8;
 const MAX_DEPTH = 48;
@@ -19,7 +19,7 @@ export class PointTree {
   /** `weights` say how much a step along each axis matters, and affect only the speed. */
   constructor(
     private readonly points: Float64Array,
-    private readonly margin: Contest['margin'],
+    private readonly margin: PowerRatio['margin'],
     private readonly weights: readonly number[],
   ) {
     this.order = new Int32Array(points.length / 4).map((_, index) => 4 * index);

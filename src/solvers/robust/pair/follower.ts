@@ -1,6 +1,6 @@
-import type { Random } from '../../math/random.js';
+import type { Random } from '../../../math/random.js';
 import { anneal, followingBeam, type Sweep } from './anneal.js';
-import { normaliseBeam, type Arena, type Candidate } from './arena.js';
+import { normaliseBeam, type PackedPair, type Candidate } from './packed-pair.js';
 import { Metric } from './metric.js';
 import { project, pullBack, type Beam, type Rows } from './rows.js';
 
@@ -66,18 +66,18 @@ export class Follower {
   private readonly terms: Float64Array;
 
   constructor(
-    private readonly arena: Arena,
+    private readonly pair: PackedPair,
     private readonly random: Random,
   ) {
-    this.metric = new Metric(arena.antennas);
-    this.whitened = new Float64Array(arena.surfaces.bob.rows.length);
-    this.terms = new Float64Array(4 * arena.surfaces.eve.elements);
+    this.metric = new Metric(pair.antennas);
+    this.whitened = new Float64Array(pair.surfaces.bob.rows.length);
+    this.terms = new Float64Array(4 * pair.surfaces.eve.elements);
   }
 
   /** Anneals the candidate in place, fitting the ratio afresh a few times on the way. */
   settle(candidate: Candidate, jamWeight: number): void {
-    const { arena, random } = this;
-    const schedule = drawSchedule(arena.surfaces.bob.elements, random);
+    const { pair, random } = this;
+    const schedule = drawSchedule(pair.surfaces.bob.elements, random);
     const [leak, softness] = [random.logUniform(LEAK), random.logUniform(SOFTNESS)];
     for (let at = 0; at < schedule.length; at += SWEEPS_PER_FIT) {
       const leakWeight = this.fit(candidate, { jamWeight, leak, seesLeak: at > 0, softness: at > 0 ? softness : 1 });
@@ -86,8 +86,8 @@ export class Follower {
   }
 
   private move(candidate: Candidate, leakScale: number, sweeps: readonly Sweep[]): void {
-    const { arena, metric } = this;
-    const { elements, codebook, radius, rows } = arena.surfaces.bob;
+    const { pair, metric } = this;
+    const { elements, codebook, radius, rows } = pair.surfaces.bob;
     const surface = { elements, codebook, rows: metric.whiten(rows, leakScale, this.whitened), radius };
     const gains = metric.whiten(candidate.gains, leakScale, candidate.gains.slice());
     const states = candidate.states.slice();
@@ -96,20 +96,20 @@ export class Follower {
     const norm = normaliseBeam(beam);
     // Nothing reaches Bob, so there is no beam to follow.
     if (!(norm > 0 && norm < Infinity)) return;
-    arena.setPattern(candidate, states);
+    pair.setPattern(candidate, states);
     candidate.beam = beam;
   }
 
   /** Sets the metric to A, and returns c. */
   private fit({ gains, beam }: Candidate, { leak, seesLeak, jamWeight, softness }: Outlook): number {
-    const { arena, metric, terms } = this;
-    const { elements, rows, radius } = arena.surfaces.eve;
+    const { pair, metric, terms } = this;
+    const { elements, rows, radius } = pair.surfaces.eve;
     const point = project(gains, 1, beam, new Float64Array(4));
     project(rows, elements, beam, terms);
     const [toBob, toEve] = [sumOfMagnitudes(terms, 0), sumOfMagnitudes(terms, 2)];
     const signal = Math.hypot(point[0], point[1]) + TINY;
-    const bob = Math.max(LEAST_KEPT * signal, signal - jamWeight * radius * toBob - arena.margin.bob);
-    const lift = radius * toEve + arena.margin.eve;
+    const bob = Math.max(LEAST_KEPT * signal, signal - jamWeight * radius * toBob - pair.margin.bob);
+    const lift = radius * toEve + pair.margin.eve;
     const leaked = Math.hypot(leak * lift, leak * Math.min(1, bob), seesLeak ? Math.hypot(point[2], point[3]) : 0);
     const eve = leaked + lift;
     const [perBob, perEve] = [bob / (1 + bob * bob), eve / (1 + eve * eve)];
@@ -121,14 +121,14 @@ export class Follower {
       Float64Array.of((softness * toBob) / elements, (softness * toEve) / elements),
     );
     const noise = Math.max(perBob * bob - perEve * eve, (LEAST_NOISE * perBob * bob) / (1 + eve * eve));
-    metric.factorise(noise + perBob * arena.margin.bob + perEve * arena.margin.eve);
+    metric.factorise(noise + perBob * pair.margin.bob + perEve * pair.margin.eve);
     return perEve / leaked;
   }
 
   /** Adds what Eve's elements cost. For Bob, then Eve: the price of a magnitude, and the least that one counts as. */
   private addSurface(beam: Beam, prices: Float64Array, floors: Float64Array): void {
     const { metric, terms } = this;
-    const { elements, rows } = this.arena.surfaces.eve;
+    const { elements, rows } = this.pair.surfaces.eve;
     const pull = new Float64Array(beam.length);
     let cost = TINY;
     for (let n = 0, at = 0; n < elements; n++, at += 4) {

@@ -1,4 +1,4 @@
-import type { Contest } from './contest.js';
+import type { PowerRatio } from './ratio.js';
 
 /** A proven fact: |rival| >= intercept + slope * x, where x >= |own|. The slope is never negative. */
 export interface Line {
@@ -11,7 +11,7 @@ export interface Peak {
   x: number;
 }
 
-type Margin = Contest['margin'];
+type Margin = PowerRatio['margin'];
 
 export function advantageOf(own: number, rival: number, margin: Margin): number {
   return (1 + Math.max(0, own + margin.own) ** 2) / (1 + Math.max(0, rival + margin.rival) ** 2);

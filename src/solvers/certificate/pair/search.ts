@@ -1,6 +1,6 @@
-import { levelsOf } from '../../model/codebook.js';
+import { levelsOf } from '../../../model/codebook.js';
 import { Branches, type Branch } from './branches.js';
-import { climb, type Choice, type Contest } from './contest.js';
+import { climb, type Choice, type PowerRatio } from './ratio.js';
 import { meetInTheMiddle, variationsToExhaust } from './meet.js';
 
 export interface Outcome {
@@ -18,6 +18,8 @@ export interface Thoroughness {
   meetings: number;
   /** How many branches on elements may follow. They serve the bound more than the pattern. */
   branches?: number;
+  /** A bound this low on the advantage is all that is wanted. */
+  enough?: number;
 }
 
 /** Up to here, covering every pattern is quicker than bounding. */
@@ -38,30 +40,32 @@ function spacedApart(branches: readonly Branch[], count: number): Branch[] {
 }
 
 /** Fewer on a large surface, where each costs more, and once the owner is known to win whatever the bound. */
-function branchesFor({ elements, codebook }: Contest, best: Choice, { branches = 0 }: Thoroughness): number {
+function branchesFor({ elements, codebook }: PowerRatio, best: Choice, { branches = 0 }: Thoroughness): number {
   const affordable = branches * Math.min(1, FULL_BRANCHING_SIZE / (elements * levelsOf(codebook)));
   return best.advantage > 1 ? affordable * SHARE_ONCE_WON : affordable;
 }
 
 /** The best pattern that can be found, and a bound on all of them. */
-export function searchContest(contest: Contest, thoroughness: Thoroughness): Outcome {
+export function maximiseRatio(ratio: PowerRatio, thoroughness: Thoroughness): Outcome {
   const { tolerance, variations, meetings } = thoroughness;
-  const start = climb(contest, new Uint8Array(contest.elements));
-  const needed = variationsToExhaust(contest);
+  const start = climb(ratio, new Uint8Array(ratio.elements));
+  const needed = variationsToExhaust(ratio);
   if (needed <= ALWAYS_EXHAUSTED) {
-    const { best, exhaustive } = meetInTheMiddle(contest, contest.base, needed, start);
+    const { best, exhaustive } = meetInTheMiddle(ratio, ratio.base, needed, start);
     if (exhaustive) return { best, bound: best.advantage };
   }
-  const branches = new Branches(contest, start, tolerance);
-  branches.splitSectors();
+  const branches = new Branches(ratio, start, tolerance);
+  const { enough = 0 } = thoroughness;
+  if (branches.bound > enough) branches.splitSectors();
+  if (branches.bound <= enough) return { best: branches.best, bound: branches.bound };
   // One meeting that covers everything may cost as much as all the partial ones.
   const [limit, count] = needed <= variations * meetings ? [needed, 1] : [variations, meetings];
   for (const { bound, direction } of spacedApart(branches.live, count)) {
     if (bound <= branches.best.advantage * 2 ** tolerance) break;
-    const { best, exhaustive } = meetInTheMiddle(contest, direction, limit, branches.best);
+    const { best, exhaustive } = meetInTheMiddle(ratio, direction, limit, branches.best);
     if (exhaustive) return { best, bound: best.advantage };
-    branches.best = climb(contest, best.states);
+    branches.best = climb(ratio, best.states);
   }
-  branches.splitElements(branchesFor(contest, branches.best, thoroughness));
+  branches.splitElements(branchesFor(ratio, branches.best, thoroughness));
   return { best: branches.best, bound: branches.bound };
 }

@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
-import { variedChannel, withError } from '../../../test-support/varied-channels.js';
-import { seededRandom } from '../../math/random.js';
-import { levelsOf } from '../../model/codebook.js';
-import { normalise } from '../problem.js';
-import { contestFor, withSurface } from '../certificate/worst-case.js';
-import { advantageAt, pointOf } from '../certificate/contest.js';
+import { variedChannel, withError } from '../../../../test-support/varied-channels.js';
+import { seededRandom } from '../../../math/random.js';
+import { levelsOf } from '../../../model/codebook.js';
+import { normalise } from '../../problem.js';
+import { ratioFor, withSurface } from '../../certificate/worst-case.js';
+import { advantageAt, pointOf } from '../../certificate/pair/ratio.js';
 import { anneal, followingBeam } from './anneal.js';
-import { Arena, type BeamObjective } from './arena.js';
+import { PackedPair, type BeamObjective } from './packed-pair.js';
 import { Metric } from './metric.js';
 import { tethered } from './polish.js';
 import { Pool } from './pool.js';
@@ -19,16 +19,16 @@ const SEEDS = [...Array(24).keys()];
 function setUp(seed: number) {
   const exact = variedChannel(seed, { antennas: [2, 3, 5], bobCells: [4, 16], eveCells: [0, 1, 6] });
   const problem = normalise(withError(exact, seed % 2 ? 0.05 : 0), true);
-  const arena = new Arena(problem);
+  const pair = new PackedPair(problem);
   const random = seededRandom(seed, 'candidate');
-  const { elements, codebook } = arena.surfaces.bob;
+  const { elements, codebook } = pair.surfaces.bob;
   const states = Uint8Array.from(random.pattern(elements, levelsOf(codebook)));
   const gaussians = (length: number) => new Float64Array(length).map(() => random.gaussian());
-  const candidate = arena.candidate(states, gaussians(2 * arena.antennas));
-  const pool = new Pool(arena, 8);
-  const replies = ringOfReplies(arena.eveContest(candidate), 8, 0);
+  const candidate = pair.candidate(states, gaussians(2 * pair.antennas));
+  const pool = new Pool(pair, 8);
+  const replies = ringOfReplies(pair.eveRatio(candidate), 8, 0);
   pool.add(replies, candidate);
-  return { problem, arena, random, gaussians, candidate, pool, replies };
+  return { problem, pair, random, gaussians, candidate, pool, replies };
 }
 
 function expectGradient(objective: BeamObjective, beam: Beam): void {
@@ -43,9 +43,9 @@ function expectGradient(objective: BeamObjective, beam: Beam): void {
 
 describe('the gradient matches finite differences', () => {
   it('for the surrogate', () => {
-    for (const { arena, random, candidate } of SEEDS.map(setUp)) {
+    for (const { pair, random, candidate } of SEEDS.map(setUp)) {
       const settings = { jamWeight: random.uniform(), blur: random.uniform(), leakWeight: random.uniform() };
-      const surrogate = Object.assign(new Surrogate(arena), settings);
+      const surrogate = Object.assign(new Surrogate(pair), settings);
       expectGradient((beam, gradient) => surrogate.value(candidate.gains, beam, gradient), candidate.beam);
     }
   });
@@ -63,8 +63,8 @@ describe('the gradient matches finite differences', () => {
 it('the packed, centred search scores a reply as the evaluator does', () => {
   for (const { problem, candidate, pool, replies } of SEEDS.map(setUp)) {
     const gains = withSurface(problem, problem.direct, 'bob', candidate.states);
-    const contest = contestFor(problem, 'eve', gains, fromBeam(candidate.beam));
-    expect(pool.value(candidate)).toBeCloseTo(-Math.log(advantageAt(contest, pointOf(contest, replies[0].states))), 8);
+    const ratio = ratioFor(problem, 'eve', gains, fromBeam(candidate.beam));
+    expect(pool.value(candidate)).toBeCloseTo(-Math.log(advantageAt(ratio, pointOf(ratio, replies[0].states))), 8);
   }
 });
 
@@ -94,9 +94,9 @@ describe('annealing', () => {
   });
 
   it('ends, when cold, where neither another beam nor any single move does better', () => {
-    for (const { arena, random, candidate, gaussians } of SEEDS.map(setUp)) {
+    for (const { pair, random, candidate, gaussians } of SEEDS.map(setUp)) {
       const { states, gains, beam } = candidate;
-      anneal(arena.surfaces.bob, gains, states, Array(30).fill({ temperature: 0, blur: 0 }), random);
+      anneal(pair.surfaces.bob, gains, states, Array(30).fill({ temperature: 0, blur: 0 }), random);
       const reached = ratioOf(gains) * (1 + 1e-6);
       const best = followingBeam(gains);
       const nudge = gaussians(best.length);
@@ -105,8 +105,8 @@ describe('annealing', () => {
         expect(ratioOf(gains, nudged)).toBeLessThan(reached);
       }
       for (let n = 0; n < states.length; n++) {
-        const next = states.with(n, (states[n] + 1) % levelsOf(arena.surfaces.bob.codebook));
-        expect(ratioOf(arena.candidate(next, beam).gains)).toBeLessThan(reached);
+        const next = states.with(n, (states[n] + 1) % levelsOf(pair.surfaces.bob.codebook));
+        expect(ratioOf(pair.candidate(next, beam).gains)).toBeLessThan(reached);
       }
     }
   });

@@ -1,5 +1,5 @@
-import { powerWithMargin, type Point } from '../certificate/contest.js';
-import type { Arena, Candidate } from './arena.js';
+import { powerWithMargin, type Point } from '../../certificate/pair/ratio.js';
+import type { PackedPair, Candidate } from './packed-pair.js';
 import { slopeAt } from './replies.js';
 import { addPattern, project, pullBack, type Beam, type Rows } from './rows.js';
 
@@ -31,23 +31,23 @@ export class Pool {
   private readonly rows: Rows;
 
   constructor(
-    private readonly arena: Arena,
+    private readonly pair: PackedPair,
     private readonly capacity: number,
   ) {
-    this.rows = new Float64Array(4 * arena.antennas * capacity);
+    this.rows = new Float64Array(4 * pair.antennas * capacity);
     this.points = new Float64Array(4 * capacity);
     this.advantages = new Float64Array(capacity);
   }
 
   /** Eve's amplitude under the worst reply of the last evaluation. */
   get eveAmplitude(): number {
-    return Math.hypot(this.points[4 * this.worst + 2], this.points[4 * this.worst + 3]) + this.arena.margin.eve;
+    return Math.hypot(this.points[4 * this.worst + 2], this.points[4 * this.worst + 3]) + this.pair.margin.eve;
   }
 
   /** Adds the replies that are new. When full, each takes the place of the one least harmful to `candidate`. */
   add(replies: readonly { states: Uint8Array; advantage: number }[], candidate: Candidate): void {
-    const { advantages, arena } = this;
-    const width = 4 * arena.antennas;
+    const { advantages, pair } = this;
+    const width = 4 * pair.antennas;
     this.value(candidate);
     for (const { states, advantage } of replies) {
       let least = 0;
@@ -58,7 +58,7 @@ export class Pool {
       }
       if (known || (this.size === this.capacity && advantages[least] > advantage)) continue;
       const slot = this.size < this.capacity ? this.size++ : least;
-      addPattern(this.rows.subarray(slot * width, (slot + 1) * width).fill(0), arena.surfaces.eve, states);
+      addPattern(this.rows.subarray(slot * width, (slot + 1) * width).fill(0), pair.surfaces.eve, states);
       advantages[slot] = advantage;
     }
   }
@@ -66,7 +66,7 @@ export class Pool {
   /** The least rate over the pool, in nats. */
   value({ gains, beam }: Pick<Candidate, 'gains' | 'beam'>): number {
     const { points, shared, advantages, size } = this;
-    const { bob, eve } = this.arena.margin;
+    const { bob, eve } = this.pair.margin;
     project(gains, 1, beam, shared);
     project(this.rows, size, beam, points);
     let worst = 0;
@@ -86,7 +86,7 @@ export class Pool {
   softValue(gains: Rows, beam: Beam, gradient: Beam): number {
     const least = this.value({ gains, beam });
     const { points, advantages, direction, doublings } = this;
-    const { bob, eve } = this.arena.margin;
+    const { bob, eve } = this.pair.margin;
     const scale = 1 / advantages[this.worst];
     direction[0] = direction[1] = direction[2] = direction[3] = 0;
     let total = 0;
@@ -124,7 +124,7 @@ export class Pool {
    */
   bestShift(shifts: Float64Array, count: number): number {
     const { points, size } = this;
-    const { bob, eve } = this.arena.margin;
+    const { bob, eve } = this.pair.margin;
     let record = this.advantages[this.worst] * (1 - 1e-9);
     let best = -1;
     // The reply that refuted one shift is likely to refute the next.
