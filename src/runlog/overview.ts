@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { parseJsonObject } from '../formats/json-lines.js';
+import { storedOrder } from './order.js';
 import { isRunFolder, readRun, runFolder, segmentsOf, type RecordOf } from './reader.js';
 
 /** Holds a few whole lines, since large fields are stored apart. */
@@ -16,6 +17,8 @@ export interface RunOverview {
   cause?: string;
   events: number;
   durationMs: number;
+  /** Retention has removed its oldest events, so later ones may refer to some that are gone. */
+  isTrimmed?: boolean;
   /** Absent if the run died before its first line. */
   start?: RecordOf<'start'>;
 }
@@ -54,7 +57,8 @@ export async function overviewOf(path: string): Promise<RunOverview> {
   for await (start of readRun(folder, ['start'])) break;
   const running = start !== undefined && isBeingWritten(folder, start);
   // The newest file is empty after a crash during rotation.
-  const last = segmentsOf(folder).slice(-2).map(lastObject).findLast(Boolean);
+  const segments = segmentsOf(folder);
+  const last = segments.slice(-2).map(lastObject).findLast(Boolean);
   const stop = last?.type === 'stop' ? (last as RecordOf<'stop'>) : undefined;
   return {
     folder,
@@ -63,6 +67,7 @@ export async function overviewOf(path: string): Promise<RunOverview> {
     cause: stop?.cause,
     events: Number(last?.seq ?? -1) + 1,
     durationMs: Number(last?.monotonicMs ?? 0),
+    isTrimmed: segments.length > 1 && lastObject(segments[0])?.type === 'removed' ? true : undefined,
     start,
   };
 }
@@ -80,7 +85,8 @@ export async function listRuns(runs: string): Promise<RunOverview[]> {
     const unreadable = { folder, runId: basename(folder), state: 'unreadable', events: 0, durationMs: 0 } as const;
     overviews.push(await overviewOf(folder).catch((error: unknown) => ({ ...unreadable, cause: messageOf(error) })));
   }
-  return overviews.sort((a, b) => (a.start?.wallMs ?? 0) - (b.start?.wallMs ?? 0));
+  const orders = new Map(overviews.map((run) => [run, run.start ? (storedOrder(run.folder) ?? run.start.wallMs) : 0]));
+  return overviews.sort((a, b) => (orders.get(a) ?? 0) - (orders.get(b) ?? 0));
 }
 
 /** A path to a run; or, among `runs`, its id or the word "latest". */

@@ -1,9 +1,9 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { accessSync, constants, existsSync, readFileSync, statSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { validate } from '../core/validate.js';
 import { readJsonLines } from '../formats/json-lines.js';
-import { blobPath, segmentPath } from './folder.js';
+import { blobPath, removalSchema, RUN_ID, segmentIndices, segmentPath } from './folder.js';
 import { RUN_FORMAT, runEventSchema, stampSchema, type RunEvent, type RunRecord } from './records.js';
 
 export type EventType = RunEvent['type'];
@@ -14,11 +14,23 @@ const SCHEMAS = new Map(
 );
 export const EVENT_TYPES = [...SCHEMAS.keys()];
 
-export const isRunFolder = (folder: string): boolean => existsSync(segmentPath(folder, 0));
+function isAnotherUsers(folder: string): boolean {
+  try {
+    accessSync(segmentPath(folder, 0), constants.R_OK);
+    return false;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EACCES' && RUN_ID.test(basename(folder));
+  }
+}
+
+export const isRunFolder = (folder: string): boolean => existsSync(segmentPath(folder, 0)) || isAnotherUsers(folder);
 
 /** From a run's folder, or any file in it. */
 export function runFolder(path: string): string {
   const folder = statSync(path, { throwIfNoEntry: false })?.isFile() ? dirname(path) : path;
+  if (isAnotherUsers(folder)) {
+    throw new IrsdError('bad-input', `${path}: only the user who ran it may read it, since it may hold hopping draws`);
+  }
   if (isRunFolder(folder)) return folder;
   throw new IrsdError(
     'bad-input',
@@ -27,9 +39,7 @@ export function runFolder(path: string): string {
 }
 
 export function segmentsOf(folder: string): string[] {
-  const paths = [];
-  while (existsSync(segmentPath(folder, paths.length))) paths.push(segmentPath(folder, paths.length));
-  return paths;
+  return segmentIndices(folder).map((index) => segmentPath(folder, index));
 }
 
 function readBlob(folder: string, hash: unknown, place: string): unknown {
@@ -58,7 +68,8 @@ function checkPlace({ seq, type, format }: Record<string, unknown>, expectedSeq:
 
 /**
  * Streams the events of the given types, whole and checked, across all of a run's files.
- * A line that a crash cut short ends the stream, and types added by later releases are passed over.
+ * A line that a crash cut short ends the stream, and types added by later releases are passed over,
+ * as are the events that retention has removed.
  */
 export async function* readRun<Type extends EventType = EventType>(
   path: string,
@@ -66,9 +77,18 @@ export async function* readRun<Type extends EventType = EventType>(
 ): AsyncGenerator<RecordOf<Type>> {
   const folder = runFolder(path);
   let seq = 0;
-  for (const segment of segmentsOf(folder)) {
+  let nextSegment = 0;
+  for (const index of segmentIndices(folder)) {
+    // A crash may have left a file that retention was about to remove.
+    if (index < nextSegment) continue;
+    const segment = segmentPath(folder, index);
     for await (const lines of readJsonLines(segment)) {
       for (const { value, line } of lines) {
+        if (value.type === 'removed' && value.seq === seq && seq > 0) {
+          const removal = validate(removalSchema, value, `${segment}: line ${line}`);
+          [seq, nextSegment] = [removal.through + 1, removal.nextSegment];
+          continue;
+        }
         const wanted = types.includes(value.type as Type);
         if (!wanted && seq > 0 && value.seq === seq) {
           seq++;

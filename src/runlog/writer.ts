@@ -1,16 +1,19 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { hostname } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import type { Clock } from '../core/clock.js';
 import { Emitter } from '../core/emitter.js';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { withoutSecrets } from '../core/secrets.js';
 import { VERSION } from '../core/version.js';
-import { blobPath, MAX_INLINE_LENGTH, segmentPath } from './folder.js';
-import type { Recorder } from './recorder.js';
+import { orderPath, PRIVATE } from './folder.js';
+import { Keeper } from './keeper.js';
+import { nextOrder } from './order.js';
+import { appendQuietly, type Recorder } from './recorder.js';
 import { RUN_FORMAT, type EventOf, type RunEvent, type RunRecord } from './records.js';
 import type { Retention } from './retention-settings.js';
+import { Segments } from './segments.js';
 
 export interface RunLogOptions {
   /** The folder that holds all runs. */
@@ -34,9 +37,8 @@ export class RunLog implements Recorder {
   readonly runId: string;
   readonly folder: string;
   private readonly startMs: number;
-  private file = -1;
-  private segment = 0;
-  private segmentBytes = 0;
+  private readonly segments: Segments;
+  private readonly keeper: Keeper | undefined;
   private seq = 0;
   private failure: IrsdError | undefined;
 
@@ -44,10 +46,19 @@ export class RunLog implements Recorder {
     this.startMs = options.clock.monotonicMs();
     this.runId = newRunId(options.clock.wallMs());
     this.folder = join(options.runs, this.runId);
-    this.guarded(() => {
-      fs.mkdirSync(this.folder, { recursive: true });
-      this.file = fs.openSync(segmentPath(this.folder, 0), 'wx');
+    const { runs, clock, retention = {} } = options;
+    const mayBeTrimmed = retention.maxTotalMb !== undefined || retention.maxAgeDays !== undefined;
+    this.segments = this.guarded(() => {
+      fs.mkdirSync(runs, { recursive: true });
+      const order = nextOrder(runs, clock.wallMs());
+      fs.mkdirSync(this.folder, { mode: PRIVATE.folder });
+      const segments = new Segments(this.folder, { mayBeTrimmed, onFailure: (cause) => this.fail(cause) });
+      segments.store(orderPath(this.folder), `${order}\n`);
+      return segments;
     });
+    const onFailure = (cause: unknown): void =>
+      appendQuietly(this, { type: 'warning', message: `cannot remove old logs from ${runs}: ${messageOf(cause)}` });
+    this.keeper = mayBeTrimmed ? new Keeper(retention, { runs, clock, segments: this.segments, onFailure }) : undefined;
     const about = { version: VERSION, node: process.version, host: hostname(), pid: process.pid };
     const config = withoutSecrets(options.config);
     this.append({ type: 'start', format: RUN_FORMAT, runId: this.runId, ...about, config });
@@ -57,7 +68,7 @@ export class RunLog implements Recorder {
     const { clock } = this.options;
     const monotonicMs = Math.round((clock.monotonicMs() - this.startMs) * 1000) / 1000;
     const record = { seq: this.seq, ...event, monotonicMs, wallMs: clock.wallMs() };
-    this.guarded(() => this.write(Buffer.from(`${this.serialise(record)}\n`)));
+    this.guarded(() => this.write(record));
     this.seq++;
     this.records.emit(record);
     return record.seq;
@@ -66,11 +77,17 @@ export class RunLog implements Recorder {
   close(outcome: Omit<EventOf<'stop'>, 'type'>): void {
     try {
       this.append({ type: 'stop', ...outcome });
-      this.guarded(() => fs.fsyncSync(this.file));
+      this.guarded(() => this.segments.sync());
     } finally {
-      fs.closeSync(this.file);
+      this.keeper?.close();
+      this.segments.close();
       this.failure = new IrsdError('storage', `the run log in ${this.folder} is closed`);
     }
+  }
+
+  /** Resolves once retention has caught up with what has been written. */
+  async tidied(): Promise<void> {
+    await this.keeper?.settled();
   }
 
   /** Removes a closed log. */
@@ -78,50 +95,27 @@ export class RunLog implements Recorder {
     fs.rmSync(this.folder, { recursive: true, force: true });
   }
 
-  private guarded(work: () => void): void {
+  private guarded<T>(work: () => T): T {
     if (this.failure) throw this.failure;
     try {
-      work();
+      return work();
     } catch (cause) {
-      const advice = 'Free some space, or set "runs" to a folder that can be written';
-      const message = `cannot write the run log in ${this.folder}: ${messageOf(cause)}. ${advice}`;
-      throw (this.failure = new IrsdError('storage', message, { cause }));
+      throw this.fail(cause);
     }
   }
 
-  private serialise(record: RunRecord): string {
-    const whole = JSON.stringify(record);
-    if (whole.length <= MAX_INLINE_LENGTH || record.type === 'start') return whole;
-    const fields = Object.entries(record).map(([key, value]: [string, unknown]) => {
-      const text = typeof value === 'object' ? JSON.stringify(value) : '';
-      return [key, text.length > MAX_INLINE_LENGTH ? { $blob: this.storeBlob(text) } : value];
-    });
-    return JSON.stringify(Object.fromEntries(fields));
+  private fail(cause: unknown): IrsdError {
+    const advice = 'Free some space, or set "runs" to a folder that can be written';
+    const message = `cannot write the run log in ${this.folder}: ${messageOf(cause)}. ${advice}`;
+    return (this.failure ??= new IrsdError('storage', message, { cause }));
   }
 
-  private storeBlob(text: string): string {
-    const hash = createHash('sha256').update(text).digest('hex').slice(0, 32);
-    const path = blobPath(this.folder, hash);
-    if (!fs.existsSync(path)) {
-      fs.mkdirSync(dirname(path), { recursive: true });
-      fs.writeFileSync(path, text);
-    }
-    return hash;
-  }
-
-  private write(line: Buffer): void {
-    if (this.segmentBytes >= (this.options.rotateBytes ?? Infinity)) {
-      const next = fs.openSync(segmentPath(this.folder, ++this.segment), 'wx');
-      fs.closeSync(this.file);
-      [this.file, this.segmentBytes] = [next, 0];
-    }
-    try {
-      for (let done = 0; done < line.length;) done += fs.writeSync(this.file, line, done);
-    } catch (error) {
-      // A full disk takes part of a line; cutting it off keeps the log readable by any tool.
-      fs.ftruncateSync(this.file, this.segmentBytes);
-      throw error;
-    }
-    this.segmentBytes += line.length;
+  private write(record: RunRecord): void {
+    const { segments, keeper } = this;
+    const isFull = segments.current.bytes >= (this.options.rotateBytes ?? Infinity);
+    const rotates = record.seq > 0 && (isFull || keeper?.wantsRotation(record.monotonicMs) === true);
+    if (rotates) segments.rotate(record.monotonicMs);
+    segments.append(record);
+    keeper?.tend(record.monotonicMs, rotates);
   }
 }
