@@ -9,6 +9,7 @@ import { effectiveGains, regrouped } from './channel.js';
 import { ratesOf } from './rates.js';
 import { idealCodebook, measuredCodebook, quantise } from './codebook.js';
 import { blockGrouping, FIXED, groupingByKey, joinGroupings, toElementStates, toPattern } from './grouping.js';
+import { withCellStates, type Grouping } from './grouping.js';
 import { generateChannel, sceneSchema } from '../room/scene.js';
 
 const lopsided = measuredCodebook([
@@ -64,6 +65,52 @@ describe('grouping', () => {
         expect(after.im[0] * 1e6).toBeCloseTo(before.im[0] * 1e6, 9);
       }),
     );
+  });
+});
+
+describe('cells that are held, opposed or shifted', () => {
+  const levels = 4;
+  const shifted = (by: number): number[] => [0, 1, 2, 3].map((state) => (state + by) % levels);
+  const cell = fc.record({ key: fc.option(fc.nat(3), { nil: undefined }), by: fc.constantFrom(0, 0, 1, 2) });
+  const grouping = fc
+    .array(cell, { minLength: 4, maxLength: 4 })
+    .map((cells) =>
+      withCellStates(groupingByKey(cells.map(({ key }) => key)), (at) =>
+        cells[at].key === undefined ? [cells[at].by] : shifted(cells[at].by),
+      ),
+    );
+  const patternsOf = (of: Grouping): number[][] =>
+    Array.from({ length: levels ** of.elements }, (_, n) => toPattern(of, [n & 3, (n >> 2) & 3, (n >> 4) & 3, n >> 6]));
+
+  it('join to exactly the patterns that both allow, with unchanged gains', () => {
+    const surfaces = { bob: { cells: 4, codebook: levels } };
+    const channel = generateChannel(sceneSchema.parse({}), { antennas: 2, powerDbm: 30, surfaces });
+    fc.assert(
+      fc.property(grouping, grouping, (a, b) => {
+        const ofB = new Set(patternsOf(b).map(String));
+        const shared = patternsOf(a).filter((pattern) => ofB.has(String(pattern)));
+        if (shared.length === 0) return void expect(() => joinGroupings(a, b)).toThrow('no pattern suits both');
+        const grouped = regrouped(regrouped(channel, 'bob', a), 'bob', b);
+        expect(patternsOf(grouped.surfaces.bob.grouping).sort()).toEqual(shared.sort());
+        const [before, after] = [channel, grouped].map((each) => effectiveGains(each, { bob: shared.at(-1)! }).bob);
+        expect(after.re[1] * 1e6).toBeCloseTo(before.re[1] * 1e6, 9);
+      }),
+      { seed: 1, numRuns: 200 },
+    );
+  });
+
+  it('keep the gains of two unequal states in opposition', () => {
+    const opposed = withCellStates(groupingByKey([0, 0, undefined]), (at) => [[], [1, 0], [1]][at]);
+    const channel = room({}, 3);
+    const grouped = regrouped(channel, 'bob', opposed);
+    for (const bob of [
+      [0, 1, 1],
+      [1, 0, 1],
+    ]) {
+      const [before, after] = [channel, grouped].map((each) => effectiveGains(each, { bob }).bob);
+      expect(after.im[0] * 1e6).toBeCloseTo(before.im[0] * 1e6, 9);
+    }
+    expect(() => effectiveGains(grouped, { bob: [0, 1, 0] })).toThrow('states[2]: found 0, expected 1');
   });
 });
 

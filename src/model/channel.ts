@@ -2,8 +2,9 @@ import { addScaledRow, toVector, zeroMatrix, zeroVector } from '../math/complex.
 import type { ComplexMatrix, ComplexVector } from '../math/complex.js';
 import { dbmToWatts } from '../math/units.js';
 import { levelsOf, type Codebook } from './codebook.js';
-import { FIXED, joinGroupings, toElementStates, ungrouped, type Grouping, type Pattern } from './grouping.js';
+import { joinGroupings, toElementStates, ungrouped, type Grouping, type Pattern } from './grouping.js';
 import { mapReceivers, type ByReceiver, type ReceiverName } from './receivers.js';
+import { mergeRows, mergersOf } from './regrouping.js';
 import type { Uncertainty } from './uncertainty.js';
 
 /** Who sets a surface. The hostile one serves every eavesdropper. */
@@ -77,21 +78,11 @@ export function regrouped(channel: Channel, owner: Owner, grouping: Grouping): C
   const surface = channel.surfaces[owner];
   if (!surface) return channel;
   const joined = joinGroupings(surface.grouping, grouping);
-  const target = new Map(surface.grouping.elementOf.map((element, cell) => [element, joined.elementOf[cell]]));
-  target.delete(FIXED);
-  const antennas = antennasOf(channel);
+  const mergers = mergersOf(surface.grouping, joined, surface.codebook);
   const direct = mapReceivers(channel.direct, toVector);
-  const cascade = mapReceivers(surface.cascade, (before, receiver) => {
-    const after = zeroMatrix(joined.elements, antennas);
-    for (const [from, to] of target) {
-      if (to === FIXED) addScaledRow(direct[receiver], before, from, surface.codebook.re[0], surface.codebook.im[0]);
-      for (let m = 0; to !== FIXED && m < antennas; m++) {
-        after.re[to * antennas + m] += before.re[from * antennas + m];
-        after.im[to * antennas + m] += before.im[from * antennas + m];
-      }
-    }
-    return after;
-  });
+  const cascade = mapReceivers(surface.cascade, (rows, name) =>
+    mergeRows(rows, mergers, joined.elements, direct[name]),
+  );
   return { ...channel, direct, surfaces: { ...channel.surfaces, [owner]: { ...surface, grouping: joined, cascade } } };
 }
 
@@ -110,7 +101,8 @@ type ElementStates = BySurface<number[] | undefined>;
 
 function statesOf({ surfaces }: Channel, patterns: BySurface<Pattern>): ElementStates {
   return mapSurfaces(surfaces, ({ codebook, grouping }, owner) => {
-    const pattern = patterns[owner];
+    // State 0 may be one that the channel does not know.
+    const pattern = patterns[owner] ?? (grouping.cellStates && grouping.elementOf.map(() => 0));
     return pattern && toElementStates(grouping, levelsOf(codebook), pattern);
   });
 }

@@ -6,6 +6,9 @@ const size = z.number().min(0);
 /** Amplitudes are gains through a unit-norm beamformer: the square root of received over transmitted power. */
 const receiverErrorSchema = z.looseObject({
   radius: size.describe('Bound on the error of the amplitude at an optimised design, under any reply'),
+  nullRadius: size
+    .optional()
+    .describe('The same in a null, if `radius` is for a peak: it bounds the noise that leaks to Bob'),
   heldOutDb: size.optional().describe('RMS error of the predicted power on readings held back'),
   typical: size.optional().describe('Standard deviation of the predicted amplitude at an arbitrary pattern'),
   reading: z
@@ -45,4 +48,9 @@ export const RADIUS_DEVIATIONS = 2.5;
 /** By how much the gain through a unit-norm beamformer may be lower at Bob, and higher at Eve, than estimated. */
 export function errorRadius(uncertainty: Uncertainty | undefined, receiver: ReceiverName): number {
   return uncertainty?.[receiver].radius ?? 0;
+}
+
+/** By how much the gain through a unit-norm beamformer may be higher than estimated, where that aims a null. */
+export function nullRadius(uncertainty: Uncertainty | undefined, receiver: ReceiverName): number {
+  return uncertainty?.[receiver].nullRadius ?? errorRadius(uncertainty, receiver);
 }

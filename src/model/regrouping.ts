@@ -1,0 +1,73 @@
+import { IrsdError } from '../core/errors.js';
+import {
+  addScaledRow,
+  rowOf,
+  zeroMatrix,
+  type Complex,
+  type ComplexMatrix,
+  type ComplexVector,
+} from '../math/complex.js';
+import { levelsOf, type Codebook } from './codebook.js';
+import { cellState, elementStateFor, FIXED, type Grouping } from './grouping.js';
+
+/** An element's reflection is `scale` times that of the element `to` which it joins, plus `offset`. */
+export interface Merger {
+  to: number;
+  scale: Complex;
+  offset: Complex;
+}
+
+const ZERO = { re: 0, im: 0 };
+
+/** The reflections of `states` as a linear function of the codebook's own, if they are one. */
+export function linearRelation({ re, im }: Codebook, states: readonly number[]): Omit<Merger, 'to'> | undefined {
+  if (states.every((to, at) => re[to] === re[at] && im[to] === im[at]))
+    return { scale: { re: 1, im: 0 }, offset: ZERO };
+  const distances = re.map((_, at) => Math.hypot(re[at] - re[0], im[at] - im[0]));
+  const far = distances.indexOf(Math.max(...distances));
+  const [x, y] = [(re[far] - re[0]) / distances[far] ** 2, (im[far] - im[0]) / distances[far] ** 2];
+  const [u, v] = [re[states[far]] - re[states[0]], im[states[far]] - im[states[0]]];
+  const scale = { re: u * x + v * y, im: v * x - u * y };
+  const offsets = states.map((to, at) => ({
+    re: re[to] - scale.re * re[at] + scale.im * im[at],
+    im: im[to] - scale.re * im[at] - scale.im * re[at],
+  }));
+  const [offset] = offsets;
+  const alike = offsets.every(
+    (other) => Math.hypot(other.re - offset.re, other.im - offset.im) < 1e-9 * distances[far],
+  );
+  return alike ? { scale, offset } : undefined;
+}
+
+/** What becomes of each element of `fine` in `coarse`, which is its join with another grouping. */
+export function mergersOf(fine: Grouping, coarse: Grouping, codebook: Codebook): Merger[] {
+  const mergers: Merger[] = [];
+  fine.elementOf.forEach((element, cell) => {
+    if (element === FIXED || mergers[element]) return;
+    const to = coarse.elementOf[cell];
+    const states = Array.from({ length: to === FIXED ? 1 : levelsOf(codebook) }, (_, state) =>
+      elementStateFor(fine, cell, cellState(coarse, cell, state)),
+    );
+    const held = { scale: ZERO, offset: { re: codebook.re[states[0]], im: codebook.im[states[0]] } };
+    const relation = to === FIXED ? held : linearRelation(codebook, states);
+    if (!relation) throw new IrsdError('bad-input', `cell ${cell} is tied in a way that no one gain describes`);
+    mergers[element] = { to, ...relation };
+  });
+  return mergers;
+}
+
+/** The rows of the merged elements. Adds all that stays the same to `direct`. */
+export function mergeRows(
+  rows: ComplexMatrix,
+  mergers: readonly Merger[],
+  elements: number,
+  direct: ComplexVector,
+): ComplexMatrix {
+  const { columns } = rows;
+  const merged = zeroMatrix(elements, columns);
+  mergers.forEach(({ to, scale, offset }, from) => {
+    if (offset !== ZERO) addScaledRow(direct, rows, from, offset.re, offset.im);
+    if (to !== FIXED) addScaledRow(rowOf(merged, to), rows, from, scale.re, scale.im);
+  });
+  return merged;
+}
