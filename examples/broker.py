@@ -5,6 +5,7 @@ import json
 import os
 import queue
 import sys
+import time
 from urllib.parse import urlsplit
 
 import paho.mqtt.client as mqtt
@@ -29,13 +30,14 @@ class Broker:
         self._prefix = args.prefix + "/"
         self._topics = topics
         self._inbox = queue.SimpleQueue()
+        self.heard_s = 0  # Monotonic time at which the message that receive last gave had arrived.
         is_paho_2 = hasattr(mqtt, "CallbackAPIVersion")
         self._client = client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2) if is_paho_2 else mqtt.Client()
         client.on_connect = self._on_connect
         client.on_message = self._on_message
         client.on_subscribe = lambda *_: print("listening under", args.prefix, file=sys.stderr)
         # Without the broker there is no knowing what irsd does, so it counts as offline.
-        client.on_disconnect = lambda *_: self._inbox.put(("status", {"state": "offline"}, False))
+        client.on_disconnect = lambda *_: self._put("status", {"state": "offline"}, False)
         client.reconnect_delay_set(max_delay=2)
         if args.username:
             client.username_pw_set(args.username, os.environ.get("MQTT_PASSWORD"))
@@ -53,7 +55,8 @@ class Broker:
     def receive(self, timeout_s=None):
         """The next (topic under the prefix, JSON object, whether retained), or None after timeout_s."""
         try:
-            return self._inbox.get(timeout=timeout_s)
+            self.heard_s, message = self._inbox.get(timeout=timeout_s)
+            return message
         except queue.Empty:
             return None
 
@@ -72,4 +75,7 @@ class Broker:
         except ValueError:
             payload = None
         topic = message.topic[len(self._prefix) :]
-        self._inbox.put((topic, payload if isinstance(payload, dict) else {}, bool(message.retain)))
+        self._put(topic, payload if isinstance(payload, dict) else {}, bool(message.retain))
+
+    def _put(self, *message):
+        self._inbox.put((time.monotonic(), message))

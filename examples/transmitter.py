@@ -1,4 +1,4 @@
-"""Alice: sends secrets only while irsd certifies a design. Put your SDR's calls in Radio.
+"""Alice: sends secrets only while irsd permits it. Put your SDR's calls in Radio.
 
     python3 examples/transmitter.py --prefix irsd/lab
 """
@@ -13,14 +13,22 @@ from broker import Broker, argument_parser
 
 # Must cover the slowest reading.
 PILOT_S = 10
+# How fast irsd's clock and ours may drift apart.
+CLOCK_DRIFT = 1e-3
 
 
 class Radio:
     """A stand-in that prints what it would do. Weights are in sqrt(W), one for each antenna, not to be conjugated."""
 
-    def secret(self, weights):
-        # SDR: from now on, antenna m sends weights[m] times your unit-power data symbols.
-        self._print("secret", weights)
+    def secret(self, weights, noise=None):
+        # SDR: from now on, antenna m sends weights[m] times your unit-power data symbols, coded at no more than the
+        # design's rate.promised. With noise, add noise[m][r] times stream r of fresh, unpredictable, unit-power
+        # complex Gaussian samples. Never send the data without it.
+        self._print("secret", weights, noise)
+
+    def data(self, weights):
+        # SDR: the same for a design that allows for no eavesdropper. Anyone may hear it.
+        self._print("data", weights)
 
     def pilot(self, weights):
         # SDR: the same, with a public signal in place of the data.
@@ -28,11 +36,13 @@ class Radio:
 
     def mute(self):
         # SDR: stop, and drop the samples that are queued.
-        # For complex readings, keep each antenna's public preamble on the air in all three states.
+        # For complex readings, keep each antenna's public preamble on the air in every state.
         self._print("mute", [])
 
-    def _print(self, action, weights):
+    def _print(self, action, weights, noise=None):
         line = {"action": action, "re": [w.real for w in weights], "im": [w.imag for w in weights]}
+        if noise:
+            line["noise"] = {"re": [[v.real for v in row] for row in noise], "im": [[v.imag for v in row] for row in noise]}
         print(json.dumps(line), flush=True)
 
 
@@ -41,57 +51,87 @@ def weights_in(message):
     return [complex(re, im) for re, im in zip(beamformer["re"], beamformer["im"])]
 
 
+def sending(message, design):
+    """The radio's method and its arguments, for a design or for one of its hops."""
+    if design.get("eavesdroppers") == 0:
+        return "data", weights_in(message)
+    noise = message.get("noise")
+    rows = noise and [list(map(complex, re, im)) for re, im in zip(noise["re"], noise["im"])]
+    return ("secret", weights_in(message), rows) if rows else ("secret", weights_in(message))
+
+
 class Orders:
-    """What irsd has said, and what follows from it."""
+    """What irsd has said, and what follows from it. All times are on this machine's monotonic clock."""
 
     def __init__(self):
         self.is_online = False
-        self.design = {}
-        self.brief = None  # A hop or a pilot: (action, weights, monotonic time at which it ends).
+        self.designs = {}  # The last on each of the two topics.
+        self.permit = None, -math.inf  # The design's id, and when it runs out.
+        self.hop = None, -math.inf
+        self.pilot = None, -math.inf
+        self.quickest = None  # Of the permits of this run of irsd: (run, least lag, when that was seen).
 
-    def hear(self, topic, message, is_retained):
+    def hear(self, topic, message, is_retained, heard_s):
         if topic == "status":
             self.is_online = message.get("state") == "online"
             if not self.is_online:
-                self.design, self.brief = {}, None
-        elif topic == "design":
-            self.design, self.brief = message, None
+                self.designs = {}
+                self.permit = self.hop = self.pilot = None, -math.inf
+        elif topic in ("design", "v2/design"):
+            self.designs[topic] = message
+            self.hop = self.pilot = None, -math.inf
         elif is_retained:
             return
-        elif topic == "hop" and self.design.get("transmit") is True:
+        elif topic == "permit":
+            self.permit = message.get("design"), heard_s + message.get("validForMs", 0) / 1000 - self._delay(message, heard_s)
+        elif topic == "hop":
             # startMs is on irsd's wall clock, so a late notice shortens the hop. Keep the two clocks in step.
             left_ms = min(message["dwellMs"], message["startMs"] + message["dwellMs"] - 1000 * time.time())
-            self.brief = ("secret", weights_in(message), time.monotonic() + left_ms / 1000)
+            self.hop, self.pilot = (message, time.monotonic() + left_ms / 1000), (None, -math.inf)
         elif topic == "pilot":
-            # irsd also measures the standing design, for which the data serve as well as a pilot.
-            is_on_air = self._standing() == ("secret", weights_in(message), math.inf)
-            self.brief = None if is_on_air else ("pilot", weights_in(message), time.monotonic() + PILOT_S)
+            # irsd also measures the standing design, for which the data serve as well as a pilot if it has no noise.
+            order, _ = self._permitted()
+            is_on_air = order[1:] == (weights_in(message),) and self.hop[0] is None
+            self.pilot = (None, -math.inf) if is_on_air else (weights_in(message), heard_s + PILOT_S)
 
     def now(self):
-        """(action, weights, monotonic time until which they hold)."""
-        if self.is_online and self.brief and time.monotonic() < self.brief[2]:
-            return self.brief
-        return self._standing()
+        """((the radio's method, its arguments...), time until which that holds)."""
+        weights, until = self.pilot
+        return (("pilot", weights), until) if self.is_online and time.monotonic() < until else self._permitted()
 
-    def _standing(self):
-        # A hopping design has no beamformer of its own: Alice is silent between its hops.
-        if self.is_online and self.design.get("transmit") is True and "beamformer" in self.design:
-            return "secret", weights_in(self.design), math.inf
-        return "mute", None, math.inf
+    def _permitted(self):
+        permitted, until = self.permit
+        for design in self.designs.values():
+            if self.is_online and design.get("transmit") is True and permitted and design.get("id") == permitted:
+                # A hopping design has no beamformer of its own: Alice is silent between its hops.
+                message, until = (design, until) if "beamformer" in design else (self.hop[0], min(until, self.hop[1]))
+                if time.monotonic() < until:
+                    return sending(message, design), until
+        return ("mute",), math.inf
+
+    def _delay(self, permit, heard_s):
+        """How much longer than the quickest this permit took to arrive. One that was held up has less time left."""
+        if "issuedMs" not in permit:
+            return 0
+        run, lag = str(permit.get("design")).split("-")[0], heard_s - permit["issuedMs"] / 1000
+        known_run, least, seen_s = self.quickest or (None, 0, 0)
+        least = min(lag, least + CLOCK_DRIFT * (heard_s - seen_s)) if run == known_run else lag
+        self.quickest = run, least, heard_s
+        return lag - least
 
 
 def follow(broker, radio):
     orders, on_air = Orders(), None
     while True:
-        action, weights, until = orders.now()
-        if (action, weights) != on_air:
-            on_air = action, weights
-            if action == "mute":
-                radio.mute()
-            else:
-                getattr(radio, action)(weights)
-        if message := broker.receive(None if until == math.inf else max(0, until - time.monotonic())):
-            orders.hear(*message)
+        order, until = orders.now()
+        if order != on_air:
+            on_air = order
+            getattr(radio, order[0])(*order[1:])
+        message = broker.receive(None if until == math.inf else max(0, until - time.monotonic()))
+        # What has piled up behind a slow radio is read to its end first, so that no old yes is acted on.
+        while message:
+            orders.hear(*message, broker.heard_s)
+            message = broker.receive(0)
 
 
 def main():
@@ -99,7 +139,7 @@ def main():
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     radio = Radio()
     try:
-        follow(Broker(args, ["status", "design", "hop", "pilot"]), radio)
+        follow(Broker(args, ["status", "design", "v2/design", "permit", "hop", "pilot"]), radio)
     finally:
         radio.mute()
 

@@ -4,6 +4,8 @@ import type { Clock } from '../src/core/clock.js';
 /** Time that passes only when nothing else is left to do, so hours of timeouts take milliseconds. */
 export class VirtualClock implements Clock {
   timersStarted = 0;
+  /** Called while nothing changes but the time. */
+  onPassing: ((fromMs: number, toMs: number) => void) | undefined;
   private nowMs = 0;
   private readonly timers = new Set<{ dueMs: number; callback: () => void }>();
 
@@ -31,6 +33,7 @@ export class VirtualClock implements Clock {
       const [next] = [...this.timers].sort((a, b) => a.dueMs - b.dueMs);
       if (!next || next.dueMs > endMs) throw new Error(`hung: nothing settled it within ${limitMs} ms`);
       this.timers.delete(next);
+      if (next.dueMs > this.nowMs) this.onPassing?.(this.nowMs, next.dueMs);
       this.nowMs = next.dueMs;
       next.callback();
     }

@@ -44,7 +44,7 @@ export interface Bench extends Radio {
   close(): Promise<void>;
 }
 
-type BenchContext = Pick<LoopContext, 'clock' | 'logger' | 'broker'> & { signal?: AbortSignal };
+type BenchContext = Pick<LoopContext, 'clock' | 'logger' | 'broker' | 'connect' | 'roll'> & { signal?: AbortSignal };
 
 async function openSurface(surface: SurfaceConfig, config: BenchConfig, context: BenchContext): Promise<BenchSurface> {
   const boardContext = { ...context, mqtt: config.mqtt };

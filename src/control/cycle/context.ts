@@ -1,3 +1,4 @@
+import type { BoardContext } from '../../boards/open.js';
 import type { Clock } from '../../core/clock.js';
 import type { Logger } from '../../core/logger.js';
 import type { Random } from '../../math/random.js';
@@ -17,7 +18,7 @@ export interface Activity {
 }
 
 /** What a control loop is given by its host: the daemon, or an experiment's trial. */
-export interface LoopContext {
+export interface LoopContext extends Pick<BoardContext, 'connect' | 'roll'> {
   clock: Clock;
   logger: Logger;
   log: Recorder;

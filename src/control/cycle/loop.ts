@@ -21,6 +21,9 @@ import type { Plan, Threat } from './plan.js';
 import { Planner, replyTo } from './planner.js';
 import { Rig } from './rig.js';
 
+/** How late a heartbeat's answer may be on a busy machine, before permits wait for it. */
+const LATE_HEARTBEAT_MS = 600;
+
 export type CycleResult = EventOf<'result'>;
 
 /** What may change from one cycle to the next. A new `solver` object means solving afresh. */
@@ -39,6 +42,7 @@ export class ControlLoop {
   private readonly planner: Planner;
   private readonly opponent: Opponent;
   private readonly standing: Standing;
+  private readonly boardSilenceMs: number;
   private preloaded: Plan | undefined;
 
   private constructor(
@@ -49,6 +53,7 @@ export class ControlLoop {
   ) {
     const { follows, validForMs } = permitSettings(config);
     const { staleAfterMs = Infinity } = config.channel;
+    this.boardSilenceMs = config.surfaces.bob.heartbeatMs + LATE_HEARTBEAT_MS;
     this.planner = new Planner(rig, source, config.sounding.refits, context);
     this.opponent = new Opponent(rig, context);
     this.standing = new Standing(rig.bench, source, { follows, staleAfterMs }, context);
@@ -75,6 +80,11 @@ export class ControlLoop {
 
   get plan(): Plan | undefined {
     return this.standing.plan;
+  }
+
+  /** Whether further rounds of readings could win the permission back. */
+  get isInDoubt(): boolean {
+    return !this.rig.bench.objection && this.standing.situation?.doubt !== undefined;
   }
 
   /** For boards that tell their size only once they are open. */
@@ -147,7 +157,7 @@ export class ControlLoop {
     const { gate, held, bench } = this.rig;
     const { board } = bench.surfaces.bob;
     const { situation } = this.standing;
-    const known = { ready: board.status().state === 'ready', held: held.bob, knownUntilMs: Infinity };
+    const known = { ready: board.status().state === 'ready', held: held.bob, knownUntilMs: board.confirmedMs() + this.boardSilenceMs };
     return situation && { ...situation, busy: gate.busy, board: known };
   }
 

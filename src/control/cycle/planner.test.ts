@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { drifted, soundingBench } from '../../../test-support/soundings.js';
+import type { Action } from '../../model/design.js';
 import type { Probe } from '../../estimation/training/training.js';
 import type { Channel } from '../../model/channel.js';
 import type { RunEvent } from '../../runlog/records.js';
@@ -19,7 +20,8 @@ async function planWith(...beliefs: Channel[]) {
   const probes: Probe[] = [];
   const known = beliefs.map((channel, seq) => ({ channel, seq, confirmedMs: 0 }));
   const measure = (probe: Probe) => Promise.resolve({ ...sound([probe])[0], seq: probes.push(probe) });
-  const rig = { bench: { receivers: {}, surfaces: {} }, kinds: setup.kinds, measure } as unknown as Rig;
+  const measureAction = ({ states, beamformer }: Action) => measure({ patterns: { bob: states }, beamformer });
+  const rig = { bench: { receivers: {}, surfaces: {} }, kinds: setup.kinds, measureAction } as unknown as Rig;
   const source = { refit: () => Promise.resolve(known[probes.length]) } as unknown as ChannelSource;
   const log = { append: (event: RunEvent) => events.push(event) };
   const context = { compute: computeHere, log, clock: { monotonicMs: () => NOW_MS } } as LoopContext;

@@ -47,6 +47,7 @@ export class Rig {
   private readonly requestPrefix = randomBytes(4).toString('hex');
   private requests = 0;
   private disturbances = 0;
+  private holdsDraw = false;
 
   constructor(
     readonly bench: Bench,
@@ -78,15 +79,15 @@ export class Rig {
   /** Resolves once the board has acknowledged. Does nothing for a surface that the bench lacks. */
   async apply(owner: Owner, pattern: Pattern, purpose: Purpose, signal?: AbortSignal): Promise<void> {
     throwIfAborted(signal);
-    // Also before a draw that repeats, so that the timing tells nothing.
-    if (purpose === 'hop') await this.gate.takeBetweenHops(signal);
     const surface = this.bench.surfaces[owner];
     const held = this.held[owner];
-    const unchanged = held !== undefined && samePattern(held, pattern);
+    const unchanged = held !== undefined && samePattern(held, pattern) && !this.couldTellDraw(owner, purpose);
     if (!surface || (unchanged && surface.board.status().state === 'ready')) return;
     const { log } = this.context;
-    if (owner === 'bob' && !unchanged && purpose !== 'hop') {
-      await this.gate.take(MOVE_REASONS[purpose] ?? 'the design is changing', signal);
+    if (owner === 'bob' && !unchanged) {
+      this.holdsDraw = purpose === 'hop';
+      if (this.holdsDraw) await this.gate.takeBetweenHops(signal);
+      else await this.gate.take(MOVE_REASONS[purpose] ?? 'the design is changing', signal);
     }
     const command = log.append({ type: 'command', surface: owner, purpose, states: [...pattern] });
     delete this.held[owner];
@@ -133,6 +134,12 @@ export class Rig {
     } finally {
       this.context.transmitter.endPilots();
     }
+  }
+
+  /** Leaving out a command because the pattern repeats would show on the wire and in every count. */
+  private couldTellDraw(owner: Owner, purpose: Purpose): boolean {
+    const measuresInPlace = purpose === 'design' || (owner === 'bob' && ['probe', 'tracking'].includes(purpose));
+    return purpose === 'hop' || (this.holdsDraw && !measuresInPlace);
   }
 
   private get needsPilot(): boolean {

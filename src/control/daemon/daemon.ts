@@ -1,6 +1,7 @@
 import type { Attacker } from '../../attackers/attacker.js';
 import { builtInAttackerSchema } from '../../attackers/config.js';
 import { createAttacker } from '../../attackers/create.js';
+import { BoardRoll } from '../../boards/roll.js';
 import type { Config } from '../../config/schema.js';
 import { systemClock, type Clock } from '../../core/clock.js';
 import { Emitter } from '../../core/emitter.js';
@@ -15,11 +16,11 @@ import { appendQuietly } from '../../runlog/recorder.js';
 import type { RunLog } from '../../runlog/writer.js';
 import { solverSettingsSchema } from '../../solvers/options.js';
 import { checkChannelFiles } from '../bench/channel-fit.js';
-import type { Activity } from '../cycle/context.js';
+import type { Activity, LoopContext } from '../cycle/context.js';
 import { ControlLoop, type CycleResult } from '../cycle/loop.js';
 import { park } from './park.js';
 import { checkReload } from './reload.js';
-import { Session } from './session.js';
+import { Session, type SessionOptions } from './session.js';
 import { Scheduler } from './scheduler.js';
 import { benchStatus, type DaemonStatus } from './status.js';
 
@@ -38,6 +39,8 @@ export interface DaemonOptions {
   signal?: AbortSignal;
   logger?: Logger;
   clock?: Clock;
+  /** In place of the real links and workers, for a daemon on a virtual clock. */
+  parts?: Pick<SessionOptions, 'connectBroker'> & Partial<Pick<LoopContext, 'connect' | 'compute' | 'spareCompute'>>;
   /** Awaited after each cycle. */
   onCycle?: (result: CycleResult, loop: ControlLoop) => void | Promise<void>;
 }
@@ -47,6 +50,7 @@ export class Daemon {
   readonly activities = new Emitter<Activity>();
   private readonly clock: Clock;
   private readonly scheduler: Scheduler;
+  private readonly roll = new BoardRoll();
   private session!: Session;
   private loop: ControlLoop | undefined;
   private activity: Activity = { phase: 'starting' };
@@ -76,7 +80,7 @@ export class Daemon {
     const daemon = new Daemon(config, await createAttacker(config.attacker), options);
     const { logger = silentLogger, signal } = options;
     const statusDetails = (): object => daemon.summary();
-    daemon.session = await Session.open(config, { clock: daemon.clock, logger, signal, statusDetails });
+    daemon.session = await Session.open(config, { clock: daemon.clock, logger, signal, statusDetails, ...options.parts });
     daemon.log.records.subscribe(({ type }) => type === 'board' && daemon.session.publishStatus());
     try {
       await daemon.openLoop(signal);
@@ -216,6 +220,15 @@ export class Daemon {
     });
   }
 
+  /** Takes whichever boards are now at the config's addresses as the right ones. */
+  acceptBoards(): Promise<void> {
+    return this.exclusive('accept-boards', undefined, async (signal) => {
+      await this.closeLoop('the boards are being replaced', signal);
+      this.roll.forget();
+      await this.openLoop(signal);
+    });
+  }
+
   /** Closes the bench while `task` runs, so that an experiment can open the same ports. `pulse` shows progress. */
   lend<T>(reason: string, task: (signal: AbortSignal, pulse: () => void) => Promise<T>): Promise<T> {
     return this.exclusive('lend', { reason }, async (signal) => {
@@ -243,7 +256,7 @@ export class Daemon {
       await this.options.onCycle?.(result, loop);
       if (this.cycles >= (this.options.cycles ?? Infinity)) return undefined;
       if (loop.plan?.design.mix) return this.scheduler.paused ? await loop.restore(signal).then(() => 0) : 0;
-      return loop.source.live ? Infinity : (intervalMs ?? (this.options.cycles ? 0 : DEFAULT_INTERVAL_MS));
+      return loop.source.live && !loop.isInDoubt ? Infinity : (intervalMs ?? (this.options.cycles ? 0 : DEFAULT_INTERVAL_MS));
     } catch (error) {
       return hasCode(error, 'stopped') ? 0 : this.recover(error, signal);
     }
@@ -278,6 +291,8 @@ export class Daemon {
       history,
       compute: worker.run,
       spareCompute: spareWorker.run,
+      roll: this.roll,
+      ...this.options.parts,
       draws: secureRandom(),
       onActivity: (activity: Activity) => this.report(activity),
       onChannelArrived: () => this.scheduler.wake(),

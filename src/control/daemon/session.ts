@@ -12,12 +12,13 @@ import { Announcer, type Broker } from '../permit/announcer.js';
 import { ComputeWorker } from '../compute/compute-worker.js';
 import { Transmitter } from '../permit/transmitter.js';
 
-interface SessionOptions {
+export interface SessionOptions {
   clock: Clock;
   logger: Logger;
   signal?: AbortSignal;
   /** What the `status` topic says beside its state. */
   statusDetails: () => object;
+  connectBroker?: typeof connectOverMqtt;
 }
 
 /** Repeats for the operator what went wrong. Boards tell of their own state. */
@@ -27,7 +28,7 @@ function tellOperator(logger: Logger, record: RunRecord): void {
 }
 
 /** Connects with the will that tells the transmitter of a crash. */
-async function connectBroker({ prefix, ...access }: MqttSettings, signal?: AbortSignal): Promise<Broker> {
+async function connectOverMqtt({ prefix, ...access }: MqttSettings, signal?: AbortSignal): Promise<Broker> {
   const will = { topic: `${prefix}/status`, payload: JSON.stringify({ state: 'offline' }) };
   return { session: await MqttSession.connect({ ...access, will }, signal), prefix };
 }
@@ -50,7 +51,8 @@ export class Session {
     this.history = new ChannelHistory(clock);
   }
 
-  static async open(config: Config, { clock, logger, signal, statusDetails }: SessionOptions): Promise<Session> {
+  static async open(config: Config, options: SessionOptions): Promise<Session> {
+    const { clock, logger, signal, statusDetails, connectBroker = connectOverMqtt } = options;
     const broker = config.mqtt && (await connectBroker(config.mqtt, signal));
     let session: Session | undefined;
     try {

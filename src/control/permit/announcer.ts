@@ -5,11 +5,12 @@ import { parseJsonObject } from '../../formats/json-lines.js';
 import { appendQuietly, type Recorder } from '../../runlog/recorder.js';
 import type { MqttSession } from '../../transports/mqtt-session.js';
 import { DesignTopic, ECHO_MS } from './design-topic.js';
-import type { Delivery, PublishedDesign, Transmitter, TransmitterMessage } from './transmitter.js';
+import type { Delivery, Permit, PublishedDesign, Transmitter, TransmitterMessage } from './transmitter.js';
 
 /** Long enough for a short withdrawal to follow a lost one. */
 const CONFIRM_MS = 2 * ECHO_MS;
 const CONFIRM_POLL_MS = 2;
+const DEAF_MS = 250;
 const TOPICS = ['design', 'v2/design'] as const;
 type TopicName = (typeof TOPICS)[number];
 
@@ -144,8 +145,18 @@ export class Announcer implements Delivery {
 
   private send({ topic, payload }: TransmitterMessage): void {
     if (topic === 'design') return this.sendDesign(payload);
-    if (!this.publish(topic, JSON.stringify(payload), false) || topic !== 'permit') return;
-    this.permits.unansweredSinceMs ??= this.clock.monotonicMs();
+    if (topic === 'permit') return this.sendPermit(payload);
+    this.publish(topic, JSON.stringify(payload), false);
+  }
+
+  /** While irsd hears nothing from the broker it may miss a new channel, so it then grants no more time. */
+  private sendPermit(permit: Permit): void {
+    const nowMs = this.clock.monotonicMs();
+    const { haveEchoed, unansweredSinceMs = nowMs } = this.permits;
+    const isDeaf = haveEchoed && nowMs - unansweredSinceMs > DEAF_MS;
+    if (isDeaf && !this.permitsAreLost) return;
+    if (!this.publish('permit', JSON.stringify(isDeaf ? { ...permit, validForMs: 0 } : permit), false)) return;
+    this.permits.unansweredSinceMs = unansweredSinceMs;
     this.reportProblem();
   }
 
