@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Random } from '../../src/math/random.js';
-import { PARTIES } from '../../src/model/channel.js';
+import { receiversOf } from '../../src/model/receivers.js';
 import { PREFIX, type startLab } from '../../hil-tests/support/lab.js';
 
 type Lab = Awaited<ReturnType<typeof startLab>>;
@@ -9,10 +9,10 @@ type Counts = Record<string, number>;
 /** Receivers that now and then stay silent, answer late, or send nonsense. */
 export async function serveFlakyReceivers(lab: Lab, random: Random, chance: number, counts: Counts): Promise<void> {
   lab.silenceReceivers();
-  for (const party of PARTIES) {
-    await lab.session.subscribe(`${PREFIX}/receiver/${party}/request`, ({ payload }) => {
-      const answer = JSON.stringify({ id: JSON.parse(payload.toString()).id, ...lab.scene.read(party, 'complex') });
-      const send = (text: string) => lab.session.publish(`${PREFIX}/receiver/${party}/reading`, text);
+  for (const name of receiversOf(lab.scene.channel.direct)) {
+    await lab.session.subscribe(`${PREFIX}/receiver/${name}/request`, ({ payload }) => {
+      const answer = JSON.stringify({ id: JSON.parse(payload.toString()).id, ...lab.scene.read(name, 'complex') });
+      const send = (text: string) => lab.session.publish(`${PREFIX}/receiver/${name}/reading`, text);
       const fault = random.uniform() < chance ? ['silent', 'late', 'garbled'][random.integer(3)] : undefined;
       if (fault) counts[`${fault} reading`] = (counts[`${fault} reading`] ?? 0) + 1;
       if (!fault) send(answer);
