@@ -88,7 +88,9 @@ async function tracking([name, settings]: [string, object]) {
       result = await cycle();
       if (loop.plan !== before || (wasOffered && !result.transmit)) alarms++;
     }
-    const rooms = Array.from({ length: 30 }, (_, step) => withError(scene.channel, 0.005 * 1.2 ** step, seededRandom(seed)));
+    const rooms = Array.from({ length: 30 }, (_, step) =>
+      withError(scene.channel, 0.005 * 1.2 ** step, seededRandom(seed)),
+    );
     const room = result.transmit && rooms.find((changed) => trueRate(changed) < result.rate.promised! - 1);
     if (!room) return { alarms, quiet };
     Object.assign(scene, { current: room });
@@ -102,7 +104,11 @@ async function tracking([name, settings]: [string, object]) {
   const runs = (await inTurn(seeds, (seed) => onBench(settings, seed, (bench) => play(bench, seed)))).flat();
   const sum = (key: 'alarms' | 'quiet') => runs.reduce((total, run) => total + run[key], 0);
   const changed = runs.filter(({ noticed }) => noticed !== undefined);
-  return [name, percent(changed.filter(({ noticed }) => noticed).length, changed.length), percent(sum('alarms'), sum('quiet'))];
+  return [
+    name,
+    percent(changed.filter(({ noticed }) => noticed).length, changed.length),
+    percent(sum('alarms'), sum('quiet')),
+  ];
 }
 
 if (values.only !== 'tracking') {

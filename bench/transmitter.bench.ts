@@ -25,7 +25,10 @@ async function measure(reading: 'complex' | 'power') {
   const first = alice.actions.length - 1;
   await sleep(1000 * Number(values.seconds));
   const spans = [...alice.actions.slice(first), { atMs: performance.now() }];
-  const onAirMs = spans.reduce((sum, { action, atMs }, at) => (action === 'secret' ? sum + spans[at + 1].atMs - atMs : sum), 0);
+  const onAirMs = spans.reduce(
+    (sum, { action, atMs }, at) => (action === 'secret' ? sum + spans[at + 1].atMs - atMs : sum),
+    0,
+  );
 
   const slowestMs = async (fail: () => void, mend?: () => void) => {
     const delays = [];
@@ -43,7 +46,10 @@ async function measure(reading: 'complex' | 'power') {
   return {
     reading,
     onAir: `${((100 * onAirMs) / (spans.at(-1).atMs - spans[0].atMs)).toFixed(1)}%`,
-    silentAfterFreezeMs: await slowestMs(() => child.kill('SIGSTOP'), () => child.kill('SIGCONT')),
+    silentAfterFreezeMs: await slowestMs(
+      () => child.kill('SIGSTOP'),
+      () => child.kill('SIGCONT'),
+    ),
     silentAfterStalledLinkMs: await slowestMs(relay.stall, () => relay.stall(false)),
     silentAfterFrozenBrokerMs: await slowestMs(lab.broker.freeze, lab.broker.thaw),
     silentAfterCrashMs: await slowestMs(() => child.kill('SIGKILL')),

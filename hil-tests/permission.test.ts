@@ -104,7 +104,10 @@ describe("Bob's surface", () => {
     const { output } = bench.start();
     await until('Alice to send', () => bench.alice.onAir);
     bench.relay.stall();
-    await until('a complaint, or a move', () => output.stderr.includes('has not confirmed') || bench.latches.at(-1)!.wasOnAir);
+    await until(
+      'a complaint, or a move',
+      () => output.stderr.includes('has not confirmed') || bench.latches.at(-1)!.wasOnAir,
+    );
     expect(bench.bob.cells()).toEqual(bench.alice.onAir?.action.states);
     const { length } = bench.latches;
     bench.relay.stall(false);

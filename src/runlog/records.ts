@@ -96,7 +96,11 @@ export const runEventSchema = z.discriminatedUnion('type', [
     promised: z.number().optional().describe('The rate on offer, while it holds'),
   }),
   event('hop', 'A draw from the mix', { design: seqOf('the design'), index: z.int() }),
-  event('attack', "The attacker's move", { attacker: z.string(), states: patternSchema }),
+  event('attack', "The attacker's move", {
+    attacker: z.string(),
+    states: patternSchema,
+    position: z.array(z.number()).optional().describe('Where a walking Eve stands, in metres'),
+  }),
   event('result', 'A cycle ended. Rates are in bit/s/Hz, averaged over its hops', {
     cycle: z.int(),
     method: z.string(),

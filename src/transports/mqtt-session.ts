@@ -13,6 +13,7 @@ const CONNECT_TIMEOUT_MS = 3000;
 const RECONNECT_MS = 250;
 const CLOSE_TIMEOUT_MS = 500;
 const KEEPALIVE_S = 5;
+const UNUSED_TOPIC = 'irsd/unused';
 /** Past this much unsent data the broker has stalled, and later messages would only arrive stale. */
 const MAX_UNSENT_BYTES = 4 * 1024 * 1024;
 
@@ -58,7 +59,7 @@ function clientOptions(options: MqttSessionOptions): IClientOptions {
  * because a message replayed after an outage could undo a newer one.
  */
 export class MqttSession {
-  /** `connected` is announced once the subscriptions are back. */
+  /** `connected` is announced once the subscriptions are back, and what they retain has been delivered. */
   readonly linkEvents = new Emitter<MqttLinkEvent>();
   readonly label: string;
   readonly isPrivate: boolean;
@@ -175,7 +176,11 @@ export class MqttSession {
     // Nagle's algorithm would hold each small request for about 40 ms.
     if (stream instanceof Socket) stream.setNoDelay(true);
     try {
-      if (this.topics.size > 0) await this.request([...this.topics.keys()]);
+      if (this.topics.size > 0) {
+        await this.request([...this.topics.keys()]);
+        // Retained messages follow the grant, and the broker answers in order.
+        await this.within(this.client.unsubscribeAsync(UNUSED_TOPIC), CONNECT_TIMEOUT_MS, 'did not confirm');
+      }
     } catch (error) {
       return this.drop(messageOf(error), stream);
     }

@@ -46,7 +46,16 @@ const STEPS: Step[] = [
   ['resume', ({ lab, ask }) => ask(() => lab.daemon.resume())],
   ['sound', ({ lab, ask }) => ask(() => lab.daemon.soundNow())],
   ['solver', ({ lab, ask }, choice) => ask(() => lab.daemon.setSolver(SOLVERS[choice % 4]))],
-  ['pattern', ({ lab, ask }, bits) => ask(() => lab.daemon.setPattern('bob', [1, 2, 4, 8].map((bit) => +!!(bits & bit))))],
+  [
+    'pattern',
+    ({ lab, ask }, bits) =>
+      ask(() =>
+        lab.daemon.setPattern(
+          'bob',
+          [1, 2, 4, 8].map((bit) => +!!(bits & bit)),
+        ),
+      ),
+  ],
   ['reload', ({ lab, ask }, choice) => ask(() => lab.daemon.reload(lab.configure(RELOADS[choice % 4])))],
   ['solves', ({ lab }, choice) => void ([lab.solveFails, lab.solveMs] = [choice % 4 === 0, choice < 12 ? 30 : 2000])],
   ['reboot', ({ lab, referee }) => referee.disturb('board', () => lab.boards[0].reboot())],
@@ -84,7 +93,8 @@ async function play(steps: { step: number; choice: number; thenMs: number }[]) {
     ask(() => lab.daemon.resume());
     enter(world, 0);
     await lab.clock.pass(3000);
-    if (!lab.transmitters.permits.onAir) crashes.push(`Alice is silent: ${JSON.stringify(lab.daemon.status().certificate)}`);
+    if (!lab.transmitters.permits.onAir)
+      crashes.push(`Alice is silent: ${JSON.stringify(lab.daemon.status().certificate)}`);
   } finally {
     await lab.stop();
   }

@@ -120,11 +120,11 @@ export class VirtualClient {
   }
 
   private grant(topics: string[], acknowledge: () => void) {
-    this.down.carry(acknowledge);
     for (const topic of topics) {
       this.granted.add(topic);
       this.broker.replay(this, topic);
     }
+    this.down.carry(acknowledge);
   }
 
   private setConnected(event: MqttLinkEvent) {

@@ -21,9 +21,6 @@ import type { Plan, Threat } from './plan.js';
 import { Planner, replyTo } from './planner.js';
 import { Rig } from './rig.js';
 
-/** How late a heartbeat's answer may be on a busy machine, before permits wait for it. */
-const LATE_HEARTBEAT_MS = 600;
-
 export type CycleResult = EventOf<'result'>;
 
 /** What may change from one cycle to the next. A new `solver` object means solving afresh. */
@@ -42,7 +39,6 @@ export class ControlLoop {
   private readonly planner: Planner;
   private readonly opponent: Opponent;
   private readonly standing: Standing;
-  private readonly boardSilenceMs: number;
   private preloaded: Plan | undefined;
 
   private constructor(
@@ -53,7 +49,6 @@ export class ControlLoop {
   ) {
     const { follows, validForMs } = permitSettings(config);
     const { staleAfterMs = Infinity } = config.channel;
-    this.boardSilenceMs = config.surfaces.bob.heartbeatMs + LATE_HEARTBEAT_MS;
     this.planner = new Planner(rig, source, config.sounding.refits, context);
     this.opponent = new Opponent(rig, context);
     this.standing = new Standing(rig.bench, source, { follows, staleAfterMs }, context);
@@ -157,7 +152,7 @@ export class ControlLoop {
     const { gate, held, bench } = this.rig;
     const { board } = bench.surfaces.bob;
     const { situation } = this.standing;
-    const known = { ready: board.status().state === 'ready', held: held.bob, knownUntilMs: board.confirmedMs() + this.boardSilenceMs };
+    const known = { ready: board.status().state === 'ready', held: held.bob, knownUntilMs: board.knownUntilMs() };
     return situation && { ...situation, busy: gate.busy, board: known };
   }
 

@@ -80,7 +80,13 @@ export class Daemon {
     const daemon = new Daemon(config, await createAttacker(config.attacker), options);
     const { logger = silentLogger, signal } = options;
     const statusDetails = (): object => daemon.summary();
-    daemon.session = await Session.open(config, { clock: daemon.clock, logger, signal, statusDetails, ...options.parts });
+    daemon.session = await Session.open(config, {
+      clock: daemon.clock,
+      logger,
+      signal,
+      statusDetails,
+      ...options.parts,
+    });
     daemon.log.records.subscribe(({ type }) => type === 'board' && daemon.session.publishStatus());
     try {
       await daemon.openLoop(signal);
@@ -256,7 +262,9 @@ export class Daemon {
       await this.options.onCycle?.(result, loop);
       if (this.cycles >= (this.options.cycles ?? Infinity)) return undefined;
       if (loop.plan?.design.mix) return this.scheduler.paused ? await loop.restore(signal).then(() => 0) : 0;
-      return loop.source.live && !loop.isInDoubt ? Infinity : (intervalMs ?? (this.options.cycles ? 0 : DEFAULT_INTERVAL_MS));
+      return loop.source.live && !loop.isInDoubt
+        ? Infinity
+        : (intervalMs ?? (this.options.cycles ? 0 : DEFAULT_INTERVAL_MS));
     } catch (error) {
       return hasCode(error, 'stopped') ? 0 : this.recover(error, signal);
     }

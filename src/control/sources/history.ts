@@ -6,6 +6,8 @@ import type { MqttMessage } from '../../transports/mqtt-session.js';
 import type { Broker } from '../permit/announcer.js';
 
 const MAX_REMEMBERED = 65_536;
+/** Longer than any `staleAfterMs`. */
+const NEVER_FRESH_MS = 2 ** 31;
 
 export interface ChannelMessage {
   payload: Buffer;
@@ -21,6 +23,7 @@ export class ChannelHistory {
   private readonly files = new Map<string, { version: string; seenMs: number }>();
   private readonly messages = new Emitter<ChannelMessage>();
   private readonly digests = new Set<string>();
+  private newestDigest: string | undefined;
   private newest: ChannelMessage | undefined;
   /** What the run before heard last, from the topic `channel-seen`. */
   private earlier: { digest?: unknown; wallMs?: unknown } = {};
@@ -61,13 +64,15 @@ export class ChannelHistory {
 
   private hear({ payload, retained }: MqttMessage, { session, prefix }: Broker): void {
     const digest = createHash('sha256').update(payload).digest('base64url').slice(0, 22);
-    const isReplay = retained && this.digests.has(digest);
+    if (retained && digest === this.newestDigest) return;
+    // An older channel that is still retained, or one that came again while the link was down: nothing says which.
+    const isOfUnknownAge = this.digests.has(digest);
+    this.newestDigest = digest;
     this.digests.delete(digest);
     this.digests.add(digest);
     const [oldest] = this.digests;
     if (this.digests.size > MAX_REMEMBERED) this.digests.delete(oldest);
-    if (isReplay) return;
-    const ageMs = retained ? this.ageOfRetained(digest) : 0;
+    const ageMs = !retained ? 0 : isOfUnknownAge ? NEVER_FRESH_MS : this.ageOfRetained(digest);
     this.newest = { payload, arrivedMs: this.clock.monotonicMs() - ageMs };
     const seen = { digest, wallMs: this.clock.wallMs() - ageMs };
     session.publish(`${prefix}/channel-seen`, JSON.stringify(seen), { retain: true });
