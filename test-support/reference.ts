@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { toVector } from '../src/math/complex.js';
 import { surfaceFromLinks, type Channel } from '../src/model/channel.js';
 import { idealCodebook } from '../src/model/codebook.js';
 import type { Action } from '../src/model/design.js';
+import { byReceiver, receiverNames } from '../src/model/receivers.js';
 
 /** A simulated channel, with figures from an independent NumPy implementation. */
 export interface Reference extends Action {
@@ -25,22 +27,47 @@ export const HOP_FLOORS: Record<string, number> = { 'paper-apart': 7.067, 'paper
 export const referencePath = (name: string): string => pathOf(`channels/${name}.json`);
 
 /** Read apart from the product's own reader, so that each checks the other. */
-export function referenceChannel({ name, levelsBob, levelsEve }: Reference): Channel {
-  const { powerDbm, noiseDbm, links } = JSON.parse(readFileSync(referencePath(name), 'utf8'));
-  const flat = (link: string) => ({
-    re: Float64Array.from(links[link].re.flat()),
-    im: Float64Array.from(links[link].im.flat()),
-  });
-  const surface = (letter: string, levels: number) =>
-    surfaceFromLinks(
-      { ...flat(`aliceIrs${letter}`), rows: links[`aliceIrs${letter}`].re.length, columns: links.aliceBob.re.length },
-      { bob: flat(`irs${letter}Bob`), eve: flat(`irs${letter}Eve`) },
-      idealCodebook(levels),
-    );
+function readChannel(path: string, levelsBob: number, levelsEve: number): Channel {
+  const { powerDbm, noiseDbm, links, eavesdroppers } = JSON.parse(readFileSync(path, 'utf8'));
+  const names = receiverNames(eavesdroppers ?? 1);
+  const flat = ({ re, im }: { re: number[]; im: number[] }) => toVector({ re: re.flat(), im: im.flat() });
+  const from = (start: string) =>
+    byReceiver(names, (name) => {
+      const [link, k] = [links[start + (name === 'bob' ? 'Bob' : 'Eve')], names.indexOf(name) - 1];
+      return flat(name === 'bob' || !eavesdroppers ? link : { re: link.re[k], im: link.im[k] });
+    });
+  const surface = (letter: string, levels: number) => {
+    const incoming = links[`aliceIrs${letter}`];
+    const matrix = { ...flat(incoming), rows: incoming.re.length, columns: links.aliceBob.re.length };
+    return surfaceFromLinks(matrix, from(`irs${letter}`), idealCodebook(levels));
+  };
   return {
     powerDbm,
-    noiseDbm,
-    direct: { bob: flat('aliceBob'), eve: flat('aliceEve') },
-    surfaces: { bob: surface('B', levelsBob), eve: surface('E', levelsEve) },
+    noiseDbm: byReceiver(names, (name) => noiseDbm[name === 'bob' ? 'bob' : 'eve']),
+    direct: from('alice'),
+    surfaces: { bob: surface('B', levelsBob), ...(links.aliceIrsE && { eve: surface('E', levelsEve) }) },
   };
 }
+
+export const referenceChannel = ({ name, levelsBob, levelsEve }: Reference): Channel =>
+  readChannel(referencePath(name), levelsBob, levelsEve);
+
+/** A problem with several eavesdroppers, noise or a zone, and a rate to beat from the same implementation. */
+export interface WiderReference {
+  name: string;
+  channel: string;
+  levels: number;
+  artificialNoise: boolean;
+  colluding: boolean;
+  outage?: number;
+  floor: number;
+  /** It has the rate `floor`. A zone has none. */
+  design?: Action;
+}
+
+export const widerReferences: WiderReference[] = JSON.parse(readFileSync(pathOf('wider/expected.json'), 'utf8'));
+
+export const widerPath = ({ channel }: WiderReference): string => pathOf(channel);
+
+export const widerChannel = (entry: WiderReference): Channel =>
+  readChannel(widerPath(entry), entry.levels, entry.levels);

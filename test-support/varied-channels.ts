@@ -1,7 +1,8 @@
 import { squaredNorm, type ComplexVector } from '../src/math/complex.js';
 import { seededRandom } from '../src/math/random.js';
-import { byParty, mapSurfaces, type Channel } from '../src/model/channel.js';
+import { mapSurfaces, type Channel } from '../src/model/channel.js';
 import { measuredCodebook, type Codebook } from '../src/model/codebook.js';
+import { mapReceivers } from '../src/model/receivers.js';
 import { generateChannel, sceneSchema } from '../src/room/scene.js';
 
 /** Two states 92 degrees and 3 dB apart, as on a real board. */
@@ -28,7 +29,7 @@ const WIDE: Choices = {
 };
 
 /** A scene of random layout and equipment. In one of three, Eve's surface stands beside Bob, where it can jam. */
-export function variedChannel(seed: number, choices: Partial<Choices> = {}): Channel {
+export function variedChannel(seed: number, choices: Partial<Choices> = {}, eavesdroppers = 1): Channel {
   const { antennas, bobCells, eveCells, codebooks, powerDbm } = { ...WIDE, ...choices };
   const random = seededRandom(seed, 'varied');
   const pick = <T>(options: T[]): T => options[random.integer(options.length)];
@@ -48,6 +49,7 @@ export function variedChannel(seed: number, choices: Partial<Choices> = {}): Cha
   return generateChannel(sceneSchema.parse({ seed, positions, ricianK: pick([0, 0, 0, 10]) }), {
     antennas: pick(antennas),
     powerDbm: pick(powerDbm),
+    eavesdroppers,
     surfaces: { bob: { cells: pick(bobCells), codebook: pick(codebooks) }, eve: hostile.cells ? hostile : undefined },
   });
 }
@@ -56,10 +58,10 @@ export function variedChannel(seed: number, choices: Partial<Choices> = {}): Cha
 export function mapGains(channel: Channel, change: (gains: ComplexVector) => ComplexVector): Channel {
   return {
     ...channel,
-    direct: byParty((receiver) => change(channel.direct[receiver])),
+    direct: mapReceivers(channel.direct, (gains) => change(gains)),
     surfaces: mapSurfaces(channel.surfaces, (surface) => ({
       ...surface,
-      cascade: byParty((receiver) => ({ ...surface.cascade[receiver], ...change(surface.cascade[receiver]) })),
+      cascade: mapReceivers(surface.cascade, (gains) => ({ ...gains, ...change(gains) })),
     })),
   };
 }
@@ -76,7 +78,7 @@ export function drifted(channel: Channel, fraction: number, seed: number): Chann
 
 /** The channel as an estimate whose error radii are `fraction` of what a random pattern delivers. */
 export function withError(channel: Channel, fraction: number): Channel {
-  const errors = byParty((receiver) => {
+  const errors = mapReceivers(channel.direct, (_, receiver) => {
     const power = squaredNorm(channel.direct[receiver]) + squaredNorm(channel.surfaces.bob.cascade[receiver]);
     return { radius: fraction * Math.sqrt(power / channel.direct[receiver].re.length) };
   });

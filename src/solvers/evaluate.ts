@@ -33,10 +33,12 @@ function refuse(field: string, cause: string): never {
 
 function requireShape({ beamformer, noise }: Action, antennas: number): void {
   for (const { length } of [beamformer.re, beamformer.im]) {
-    if (length !== antennas) refuse('beamformer', `found ${length} weights, expected one for each of ${antennas} antennas`);
+    if (length !== antennas)
+      refuse('beamformer', `found ${length} weights, expected one for each of ${antennas} antennas`);
   }
   for (const rows of noise ? [noise.re, noise.im] : []) {
-    if (rows.length !== antennas) refuse('noise', `found ${rows.length} rows, expected one for each of ${antennas} antennas`);
+    if (rows.length !== antennas)
+      refuse('noise', `found ${rows.length} rows, expected one for each of ${antennas} antennas`);
     if (rows.some(({ length }) => length !== noise?.re[0].length || length < 1 || length > MAX_ANTENNAS))
       refuse('noise', `expected the same number of streams in every row, from 1 to ${MAX_ANTENNAS}`);
   }
@@ -67,7 +69,8 @@ export const toPlay = toTransmission;
 
 export function toAction(channel: Channel, { states, beamformer, noise = [] }: Transmission): Action {
   // Just inside the limit, so that rounding never puts the stored weights over it.
-  const amplitude = Math.sqrt(dbmToWatts(channel.powerDbm) / Math.max(1, powerOf([beamformer, ...noise]))) * (1 - 1e-14);
+  const amplitude =
+    Math.sqrt(dbmToWatts(channel.powerDbm) / Math.max(1, powerOf([beamformer, ...noise]))) * (1 - 1e-14);
   return {
     states: toPattern(channel.surfaces.bob.grouping, states),
     beamformer: toList(scaled(beamformer, amplitude)),
@@ -78,11 +81,18 @@ export function toAction(channel: Channel, { states, beamformer, noise = [] }: T
 /** A design that was searched against all of these eavesdroppers leaves none to hold out. */
 function requireUnseen(design: Action & Partial<Design>, samples: number): void {
   if (design.eavesdroppers !== samples || design.outage !== undefined || design.work === undefined) return;
-  refuse('outage', `this design was made against all ${samples} eavesdroppers, so none is held out. Solve with the outage`);
+  refuse(
+    'outage',
+    `this design was made against all ${samples} eavesdroppers, so none is held out. Solve with the outage`,
+  );
 }
 
 /** Of colluding eavesdroppers, the one who hears most alone. */
-function loudest(problem: Problem, { states, beamformer, noise = [] }: Transmission, { reply, group }: WorstCase): Eavesdropper {
+function loudest(
+  problem: Problem,
+  { states, beamformer, noise = [] }: Transmission,
+  { reply, group }: WorstCase,
+): Eavesdropper {
   if (group.length === 1) return group[0];
   const gains = withSurface(problem, withSurface(problem, problem.direct, 'bob', states), 'eve', reply);
   const snrs = group.map((name) => {

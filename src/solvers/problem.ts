@@ -74,11 +74,15 @@ export function normalise(channel: Channel, useUncertainty = false, colluding = 
   requireCredibleSnr(channel);
   if (colluding) requireFewColluders(eavesdroppersOf(channel.direct).length);
   const antennas = antennasOf(channel);
-  const gain = mapReceivers(channel.direct, (_, name) => Math.sqrt(dbToRatio(channel.powerDbm - channel.noiseDbm[name])));
+  const gain = mapReceivers(channel.direct, (_, name) =>
+    Math.sqrt(dbToRatio(channel.powerDbm - channel.noiseDbm[name])),
+  );
   const surface = (given: SurfaceChannel | undefined): ProblemSurface => ({
     elements: given?.grouping.elements ?? 0,
     codebook: given?.codebook ?? idealCodebook(2),
-    cascade: mapReceivers(gain, (factor, name) => (given ? scaled(given.cascade[name], factor) : zeroMatrix(0, antennas))),
+    cascade: mapReceivers(gain, (factor, name) =>
+      given ? scaled(given.cascade[name], factor) : zeroMatrix(0, antennas),
+    ),
   });
   return {
     antennas,
@@ -86,7 +90,9 @@ export function normalise(channel: Channel, useUncertainty = false, colluding = 
     colluding,
     direct: mapReceivers(gain, (factor, name) => scaled(channel.direct[name], factor)),
     surfaces: byPair((owner) => surface(channel.surfaces[owner])),
-    margin: mapReceivers(gain, (factor, name) => (useUncertainty ? factor * errorRadius(channel.uncertainty, name) : 0)),
+    margin: mapReceivers(gain, (factor, name) =>
+      useUncertainty ? factor * errorRadius(channel.uncertainty, name) : 0,
+    ),
   };
 }
 

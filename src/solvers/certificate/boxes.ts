@@ -60,7 +60,7 @@ export class Boxes {
   }
 
   refine(branches: number): void {
-    for (let made = 0; made < branches && (this.open.top?.bound ?? Infinity) < this.target; ) {
+    for (let made = 0; made < branches && (this.open.top?.bound ?? Infinity) < this.target;) {
       const parts = this.split(this.open.pop());
       for (const part of parts) this.add(part);
       made += parts.length;
@@ -82,7 +82,13 @@ export class Boxes {
     }
     if (element === undefined) this.settled = Math.min(this.settled, bound);
     if (element === undefined) return [];
-    return Array.from({ length: this.table.levels }, (_, state) => ({ low, high, held: held.with(element, state), point, bound }));
+    return Array.from({ length: this.table.levels }, (_, state) => ({
+      low,
+      high,
+      held: held.with(element, state),
+      point,
+      bound,
+    }));
   }
 
   /** Frank-Wolfe steps towards the worst blend of patterns. Each gives a valid bound, and the best is kept. */

@@ -53,7 +53,8 @@ export class Minorant {
     this.caps = norms.map((norm) => (lengthOf(norm) + norm.reach) ** 2);
     const { low, high } = rangesOf(this.sums);
     const shrunk = norms.filter((_, k) => k % 4 === 0 || k % 4 === 3);
-    const power = (norm: Norm, sign: number): number => Math.max(0, lengthOf(norm) + sign * norm.reach - norm.margin) ** 2;
+    const power = (norm: Norm, sign: number): number =>
+      Math.max(0, lengthOf(norm) + sign * norm.reach - norm.margin) ** 2;
     this.whole = {
       low: Float64Array.from([...low, ...shrunk.map((norm) => power(norm, -1))]),
       high: Float64Array.from([...high, ...shrunk.map((norm) => power(norm, 1))]),

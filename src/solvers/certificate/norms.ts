@@ -47,7 +47,8 @@ function normOf(sums: PatternSums, codebook: Codebook, margin: number): Norm {
     const weight = Math.sqrt(realDot(own, own));
     total += weight;
     for (let at = 0; hasAxes && weight > 0 && at < own.length; at += size)
-      for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) scatter[i * size + j] += (own[at + i] * own[at + j]) / weight;
+      for (let i = 0; i < size; i++)
+        for (let j = 0; j < size; j++) scatter[i * size + j] += (own[at + i] * own[at + j]) / weight;
   }
   const leverage = leverageOf(codebook) * (1 + PADDING);
   if (!hasAxes || total === 0) return { sums, reach: total * Math.sqrt(leverage), margin };

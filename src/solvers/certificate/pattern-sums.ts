@@ -7,7 +7,11 @@ export interface PatternSums {
   steps: Float64Array;
 }
 
-export function sumUnder(sums: PatternSums, states: ArrayLike<number>, out: Float64Array = sums.base.slice()): Float64Array {
+export function sumUnder(
+  sums: PatternSums,
+  states: ArrayLike<number>,
+  out: Float64Array = sums.base.slice(),
+): Float64Array {
   const { elements, levels, base, steps } = sums;
   const size = base.length;
   out.set(base);
@@ -42,7 +46,11 @@ export function leastAlong(sums: PatternSums, weights: Float64Array, states: Uin
 }
 
 /** The sums after a linear map, which writes `size` numbers. */
-export function mapSums(sums: PatternSums, size: number, map: (from: Float64Array, to: Float64Array) => void): PatternSums {
+export function mapSums(
+  sums: PatternSums,
+  size: number,
+  map: (from: Float64Array, to: Float64Array) => void,
+): PatternSums {
   const { elements, levels } = sums;
   const before = sums.base.length;
   const [base, steps] = [new Float64Array(size), new Float64Array(elements * levels * size)];

@@ -50,7 +50,7 @@ export function listReplies({ elements, levels, base, steps, rate }: ReplyTable,
 /** Makes a pattern more harmful, in place: by leaps of the whole along the gradient, then one element at a time. */
 export function descend(table: ReplyTable, states: Uint8Array): Reply {
   const { elements, levels, steps, rate } = table;
-  let [point, trial] = [sumUnder(table, states), table.base.slice()];
+  let [point, trial]: Float64Array[] = [sumUnder(table, states), table.base.slice()];
   const [gradient, leap, size] = [point.slice(), states.slice(), point.length];
   let value = rate.value(point, gradient);
   for (let k = 0; k < MAX_LEAPS; k++) {

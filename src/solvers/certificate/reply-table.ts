@@ -16,7 +16,11 @@ export interface ReplyTable extends PatternSums {
 /** In elements x levels x amplitudes. */
 const MAX_STEPS = 2 ** 23;
 
-export function requireTableFits({ surfaces: { eve }, subcarriers }: Problem, listeners: number, streams: number): void {
+export function requireTableFits(
+  { surfaces: { eve }, subcarriers }: Problem,
+  listeners: number,
+  streams: number,
+): void {
   const steps = eve.elements * levelsOf(eve.codebook) * (1 + listeners) * subcarriers * streams;
   if (steps <= MAX_STEPS) return;
   throw new IrsdError(
@@ -57,7 +61,11 @@ export function replyTable(
   const rate = new SecrecyRate({ subcarriers, listeners: group.length, streams: beams.length });
   const { size, stride } = rate;
   const receivers: ReceiverName[] = ['bob', ...group];
-  const [base, term, steps] = [new Float64Array(size), new Float64Array(size), new Float64Array(elements * levels * size)];
+  const [base, term, steps] = [
+    new Float64Array(size),
+    new Float64Array(size),
+    new Float64Array(elements * levels * size),
+  ];
   const centre = { re: mean([...codebook.re]), im: mean([...codebook.im]) };
   receivers.forEach((name, k) => through(gains[name], 0, beams, antennas, base, k * stride));
   for (let n = 0, at = 0; n < elements; n++) {
@@ -79,7 +87,9 @@ export function replyTable(
   const [atBob, atEve] = [problem.margin.bob, Math.hypot(...group.map((name) => problem.margin[name]))];
   for (let f = 0; f < subcarriers && atBob + atEve > 0; f++) {
     const [from, to] = [f * antennas, (f + 1) * antennas];
-    const norms = beams.map(({ re, im }) => Math.sqrt(squaredNorm({ re: re.subarray(from, to), im: im.subarray(from, to) })));
+    const norms = beams.map(({ re, im }) =>
+      Math.sqrt(squaredNorm({ re: re.subarray(from, to), im: im.subarray(from, to) })),
+    );
     const [signal, masking] = [norms[0], Math.hypot(...norms.slice(1))];
     rate.margins.set([atBob * signal, atBob * masking, atEve * signal, atEve * masking], 4 * f);
   }

@@ -24,7 +24,10 @@ export function withRounding(problem: Problem): Problem {
     return Math.max(...re.map((x, state) => Math.hypot(x, im[state])));
   });
   const margin = mapReceivers(problem.margin, (given, name) => {
-    const reflected = OWNERS.reduce((sum, owner, k) => sum + reflections[k] * absoluteSum(surfaces[owner].cascade[name]), 0);
+    const reflected = OWNERS.reduce(
+      (sum, owner, k) => sum + reflections[k] * absoluteSum(surfaces[owner].cascade[name]),
+      0,
+    );
     return given + 8 * Number.EPSILON * terms * (absoluteSum(direct[name]) + given + reflected);
   });
   return { ...problem, margin };

@@ -29,10 +29,20 @@ function requireCertifiable({ surfaces: { eve } }: Problem): void {
  * A certificate for each group, in their order. The `rank` lowest are made tight; any other is only proven to be no
  * lower than those, which is far quicker.
  */
-export function worstCases(problem: Problem, transmission: Transmission, groups: readonly Group[], rank = 1): WorstCase[] {
+export function worstCases(
+  problem: Problem,
+  transmission: Transmission,
+  groups: readonly Group[],
+  rank = 1,
+): WorstCase[] {
   requireCertifiable(problem);
   if (squaredNorm(transmission.beamformer) === 0)
-    return groups.map((group) => ({ reply: new Uint8Array(problem.surfaces.eve.elements), rate: 0, certified: 0, group }));
+    return groups.map((group) => ({
+      reply: new Uint8Array(problem.surfaces.eve.elements),
+      rate: 0,
+      certified: 0,
+      group,
+    }));
   const adversary = new Adversary(problem, transmission);
   const glances = groups.map((group) => (groups.length > 1 ? adversary.glance(group) : 0));
   const order = groups.map((_, index) => index).sort((a, b) => glances[a] - glances[b]);

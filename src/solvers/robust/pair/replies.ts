@@ -34,7 +34,6 @@ export function ringOfReplies(ratio: PowerRatio, phases: number, firstPhase: num
   const byHarm = (a: Choice, b: Choice): number => b.advantage - a.advantage;
   const isPeak = ({ advantage }: Choice, k: number): boolean =>
     advantage >= ring[(k + 1) % phases].advantage && advantage >= ring[(k + phases - 1) % phases].advantage;
-  for (const peak of ring.filter(isPeak).sort(byHarm).slice(0, CLIMBED))
-    Object.assign(peak, climb(ratio, peak.states));
+  for (const peak of ring.filter(isPeak).sort(byHarm).slice(0, CLIMBED)) Object.assign(peak, climb(ratio, peak.states));
   return ring.sort(byHarm);
 }
