@@ -6,15 +6,8 @@ import { antennasOf, mapSurfaces, type Channel } from '../src/model/channel.js';
 import type { Codebook } from '../src/model/codebook.js';
 import type { Probe, SoundingSetup } from '../src/estimation/training/training.js';
 import type { ReadingKind, Sounding } from '../src/model/reading.js';
-import {
-  byReceiver,
-  mapReceivers,
-  receiverNames,
-  receiversOf,
-  type ByReceiver,
-  type ReceiverName,
-} from '../src/model/receivers.js';
-import { generateChannel, sceneSchema, type SceneEquipment } from '../src/room/scene.js';
+import { mapReceivers, receiversOf } from '../src/model/receivers.js';
+import { generateChannel, sceneSchema } from '../src/room/scene.js';
 import { RadioScene, simulationSchema } from '../src/room/radio-scene.js';
 import { simulateReading } from '../src/room/readings.js';
 
@@ -40,40 +33,13 @@ export interface SoundingBench {
   sound(probes: readonly Probe[], channel?: Channel): Sounding[];
 }
 
-/** A channel whose receivers each take their gains from a receiver of some other channel. */
-function gathered(names: ReceiverName[], sourceOf: (name: ReceiverName) => [Channel, ReceiverName]): Channel {
-  const sources = byReceiver(names, sourceOf);
-  const pick = <T>(part: (channel: Channel) => ByReceiver<T>): ByReceiver<T> =>
-    mapReceivers(sources, ([channel, name]) => part(channel)[name]);
-  const [{ powerDbm, surfaces }] = sources.bob;
-  return {
-    powerDbm,
-    noiseDbm: pick(({ noiseDbm }) => noiseDbm),
-    direct: pick(({ direct }) => direct),
-    surfaces: mapSurfaces(surfaces, (surface, owner) => ({
-      ...surface,
-      cascade: pick((channel) => (channel.surfaces[owner] ?? surface).cascade),
-    })),
-  };
-}
-
-const seenBy = (channel: Channel, name: ReceiverName): Channel => gathered(['bob'], () => [channel, name]);
-
-/** Each further eavesdropper is the Eve of another seed. */
-function drawScene(seed: number, eavesdroppers: number, equipment: SceneEquipment): Channel {
-  const names = receiverNames(eavesdroppers);
-  return gathered(names, (name) => {
-    const scene = sceneSchema.parse({ seed: seed + 100_003 * Math.max(0, names.indexOf(name) - 1) });
-    return [generateChannel(scene, equipment), name === 'bob' ? 'bob' : 'eve'];
-  });
-}
-
 /** The default scene, with the noise set to give the mean SNR. */
 export function soundingBench(options: BenchOptions): SoundingBench {
   const { seed, kind, cells, eveCells, codebook = 2, antennas = 1, snrDb = 30, readingNoiseDb = 0.3 } = options;
+  const { eavesdroppers } = options;
   const eve = eveCells ? { cells: eveCells, codebook: options.eveCodebook ?? codebook } : undefined;
   const surfaces = { bob: { cells, codebook }, eve };
-  const drawn = drawScene(seed, options.eavesdroppers ?? 1, { antennas, powerDbm: 20, surfaces });
+  const drawn = generateChannel(sceneSchema.parse({ seed }), { antennas, powerDbm: 20, eavesdroppers, surfaces });
   const noiseDbm = mapReceivers(drawn.direct, (_, receiver) => {
     const parts = [drawn.direct, drawn.surfaces.bob.cascade, drawn.surfaces.eve?.cascade];
     const gain = parts.reduce((sum, part) => sum + (part ? squaredNorm(part[receiver]) : 0), 0) / antennasOf(drawn);
@@ -95,9 +61,7 @@ export function soundingBench(options: BenchOptions): SoundingBench {
         const how = { kind, beamformer: probe.beamformer, readingNoiseDb, averages: 1 };
         return {
           ...probe,
-          readings: mapReceivers(noiseDbm, (_, name) =>
-            simulateReading(seenBy(channel, name), probe.patterns, 'bob', how, random),
-          ),
+          readings: mapReceivers(noiseDbm, (_, name) => simulateReading(channel, probe.patterns, name, how, random)),
         };
       }),
   };

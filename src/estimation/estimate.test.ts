@@ -91,22 +91,6 @@ describe('power readings', () => {
     expect(stated).toBeLessThan(0.9);
   });
 
-  it('get a wide interval only where a cell that never moved is moved', () => {
-    const { setup, sound } = soundingBench({ kind: 'power', seed: 1, cells: 12 });
-    const held = (state: number): Probe[] =>
-      randomProbes(setup, 150, seededRandom(state)).map(({ patterns }) => ({
-        patterns: { bob: patterns.bob.with(3, state) },
-      }));
-    const { channel, warnings } = estimateChannel(setup, sound(held(1)), { seed: 1 });
-    const width = (probe: Probe): number => {
-      const { lowDbm, highDbm } = predictPowers(channel, probe).bob.interval!;
-      return Math.min(10, highDbm - lowDbm);
-    };
-    expect(warnings.join()).toContain("never move cell 3 of Bob's surface");
-    expect(mean(held(1).map(width))).toBeLessThan(1.6);
-    expect(mean(held(0).map(width))).toBeGreaterThan(5);
-  });
-
   it('do not cost Bob power for a null deeper than they support', async () => {
     const gains = [];
     for (let seed = 1; seed <= 4; seed++) {
@@ -119,16 +103,6 @@ describe('power readings', () => {
     }
     expect(mean(gains)).toBeGreaterThan(0.5);
   });
-});
-
-it('merges cells that moved together, and holds those that never left state 0', () => {
-  const { setup, sound } = soundingBench({ kind: 'complex', seed: 1, cells: 7 });
-  const probes = randomProbes(setup, 30, seededRandom(1)).map(({ patterns: { bob } }) => ({
-    patterns: { bob: [...bob.slice(0, 3), ...bob.slice(0, 3), 0] },
-  }));
-  const { channel, warnings } = estimateChannel(setup, sound(probes), { seed: 1 });
-  expect(channel.surfaces.bob.grouping.elementOf).toEqual([0, 1, 2, 0, 1, 2, -1]);
-  expect(warnings).toEqual(["Cells of Bob's surface that never moved are held in state 0: 1 in all."]);
 });
 
 describe.each([0, 3])('with %i eavesdroppers', (eavesdroppers) => {

@@ -1,11 +1,19 @@
 import { IrsdError } from '../core/errors.js';
-import { mapSurfaces, OWNERS, regrouped, type BySurface, type Channel, type Owner } from '../model/channel.js';
-import { FIXED, joinGroupings } from '../model/grouping.js';
+import { seededRandom } from '../math/random.js';
+import { mapSurfaces, regrouped, type BySurface, type Channel } from '../model/channel.js';
 import type { Sounding } from '../model/reading.js';
-import { byReceiver, mapReceivers, receiversOf, receiverTitle, type ByReceiver } from '../model/receivers.js';
-import { CONFIDENCE } from './errors/error-bounds.js';
+import { byReceiver, eavesdroppersOf, mapReceivers, receiversOf, type ByReceiver } from '../model/receivers.js';
+import type { ReceiverError } from '../model/uncertainty.js';
+import { boundErrors, CONFIDENCE, unsoundedPower } from './errors/error-bounds.js';
+import { storedDraws } from './errors/error-draws.js';
+import type { Fit } from './fits/fit.js';
+import { toChannel, type Layout } from './fits/paths.js';
 import { ReceiverEstimator, type ReceiverEstimate } from './receiver-estimate.js';
 import { MAX_SOUNDINGS, type SoundingSetup } from './setup.js';
+import { checkPatterns, patternsOf } from './sounded/histories.js';
+import { carrier, commonLayout } from './sounded/holding.js';
+import { seenStates } from './sounded/seen-states.js';
+import { heldWarnings, hostileWarnings } from './sounded/warnings.js';
 
 export interface Estimate {
   /** With its `uncertainty`. */
@@ -19,42 +27,38 @@ export interface Estimate {
   heldOutDb: ByReceiver<number | undefined>;
 }
 
-/** Each receiver may have seen its own patterns. Only what all of them, and the setup, let move alone stays apart. */
-function combine(setup: SoundingSetup, found: ByReceiver<ReceiverEstimate>): Channel {
-  const common = mapSurfaces(setup.surfaces, ({ grouping }, owner) =>
-    receiversOf(found)
-      .flatMap((receiver) => found[receiver].channel.surfaces[owner]?.grouping ?? [])
-      .reduce((joined, own) => joinGroupings(joined, own), grouping),
-  );
-  const bound = mapReceivers(found, ({ channel }) =>
-    OWNERS.reduce((sofar, owner) => (common[owner] ? regrouped(sofar, owner, common[owner]) : sofar), channel),
-  );
+function stateError(
+  setup: SoundingSetup,
+  layout: Layout,
+  found: ReceiverEstimate,
+  fit: Fit,
+  seed: number,
+): ReceiverError {
+  const { receiver, drift, uneven } = found;
+  const peers = receiver === 'bob' ? 1 : eavesdroppersOf(setup.kinds).length;
+  const allowances = { drift, peers, unsounded: unsoundedPower(setup, layout, fit) };
+  const error = boundErrors(layout, receiver, fit, seededRandom(seed, 'bounds', receiver), allowances);
+  const draws = drift === 0 && uneven && storedDraws(setup, layout, fit);
+  return draws ? { ...error, draws } : error;
+}
+
+/** Every receiver's gains and error, on the elements that all of them know. */
+function combine(setup: SoundingSetup, layout: Layout, found: ByReceiver<ReceiverEstimate>, seed: number): Channel {
+  const parts = mapReceivers(found, (own) => {
+    const carry = carrier(own.layout, layout);
+    const fit = { ...own.fit, gains: carry(own.fit.gains), errors: own.fit.errors.map(carry) };
+    return { ...toChannel(setup, layout, fit.gains), error: stateError(setup, layout, own, fit, seed) };
+  });
   return {
     powerDbm: setup.powerDbm,
     noiseDbm: setup.noiseDbm,
-    direct: mapReceivers(bound, ({ direct }) => direct.bob),
-    surfaces: mapSurfaces(bound.bob.surfaces, (surface, owner) => ({
+    direct: mapReceivers(parts, ({ direct }) => direct.bob),
+    surfaces: mapSurfaces(parts.bob.surfaces, (surface, owner) => ({
       ...surface,
-      cascade: mapReceivers(bound, ({ surfaces }) => (surfaces[owner] ?? surface).cascade.bob),
+      cascade: mapReceivers(parts, ({ surfaces }) => (surfaces[owner] ?? surface).cascade.bob),
     })),
-    uncertainty: { confidence: CONFIDENCE, ...mapReceivers(found, ({ error }) => error) },
+    uncertainty: { confidence: CONFIDENCE, ...mapReceivers(parts, ({ error }) => error) },
   };
-}
-
-function groupingWarnings(setup: SoundingSetup, channel: Channel, owner: Owner): string[] {
-  const [given, found] = [setup.surfaces[owner]?.grouping, channel.surfaces[owner]?.grouping];
-  if (!given || !found) return [];
-  const still = found.elementOf.filter((element, cell) => element === FIXED && given.elementOf[cell] !== FIXED).length;
-  const warnings =
-    still > 0
-      ? [`Cells of ${receiverTitle(owner)}'s surface that never moved are held in state 0: ${still} in all.`]
-      : [];
-  if (owner === 'eve' && found.elements < given.elements) {
-    warnings.push(
-      `The soundings show ${found.elements} of Eve's ${given.elements} elements: certified rates cover only those.`,
-    );
-  }
-  return warnings;
 }
 
 /**
@@ -69,9 +73,11 @@ export function estimateChannel(
   if (soundings.length > MAX_SOUNDINGS) {
     throw new IrsdError('too-large', `found ${soundings.length} soundings, expected at most ${MAX_SOUNDINGS}`);
   }
-  const estimator = new ReceiverEstimator(setup, options.seed);
+  mapSurfaces(setup.surfaces, (model, owner) => checkPatterns(model, owner, patternsOf(model, owner, soundings)));
+  const seen = seenStates(setup, soundings);
+  const estimator = new ReceiverEstimator(seen?.setup ?? setup, options.seed);
   const receivers = receiversOf(setup.kinds);
-  const found = byReceiver(receivers, (receiver) => estimator.estimate(receiver, soundings));
+  const found = byReceiver(receivers, (receiver) => estimator.estimate(receiver, seen?.soundings ?? soundings));
   if (receivers.every((receiver) => !found[receiver].responds)) {
     throw new IrsdError(
       'estimation',
@@ -79,18 +85,24 @@ export function estimateChannel(
         'in view, or raise the power or the number of repeats.',
     );
   }
-  const channel = combine(setup, found);
+  const all = Object.values(found);
+  const layout = commonLayout(all);
+  let channel = combine(setup, layout, found, options.seed);
+  if (seen) channel.surfaces.bob = seen.restore(channel.surfaces.bob);
+  mapSurfaces(setup.surfaces, ({ grouping }, owner) => (channel = regrouped(channel, owner, grouping)));
   if (channel.surfaces.bob.grouping.elements === 0) {
-    throw new IrsdError('estimation', "no cell of Bob's surface moved in the soundings of every receiver.");
+    throw new IrsdError('estimation', "no cell of Bob's surface moved enough in the soundings of every receiver.");
   }
   return {
     channel,
     warnings: [
       ...new Set(receivers.flatMap((receiver) => found[receiver].warnings)),
-      ...OWNERS.flatMap((owner) => groupingWarnings(setup, channel, owner)),
+      ...(seen ? [`States that no cell of Bob's surface took are not used: ${seen.unseen.join(', ')}.`] : []),
+      ...heldWarnings(setup, all, layout, channel.surfaces.bob),
+      ...hostileWarnings(setup, layout),
     ],
     elements: mapSurfaces(channel.surfaces, ({ grouping }) => grouping.elements),
     readings: mapReceivers(found, ({ readings }) => readings),
-    heldOutDb: mapReceivers(found, ({ error }) => error.heldOutDb),
+    heldOutDb: mapReceivers(found, ({ fit }) => fit.heldOutDb),
   };
 }

@@ -1,30 +1,29 @@
 import { hasCode, IrsdError } from '../core/errors.js';
 import { seededRandom } from '../math/random.js';
-import type { Channel } from '../model/channel.js';
 import type { Sounding } from '../model/reading.js';
-import { eavesdroppersOf, receiverTitle, type ReceiverName } from '../model/receivers.js';
-import type { ReceiverError } from '../model/uncertainty.js';
+import { receiverTitle, type ReceiverName } from '../model/receivers.js';
 import { fitCoherent, prepareLeastSquares, type LeastSquares } from './fits/coherent-fit.js';
 import { checkDrift, checkQuality, POOR, staleSoundings, USELESS } from './errors/diagnostics.js';
-import { boundErrors } from './errors/error-bounds.js';
-import { storedDraws } from './errors/error-draws.js';
+import { isUneven } from './errors/error-draws.js';
 import type { Fit } from './fits/fit.js';
-import { toChannel } from './fits/paths.js';
 import { fitMagnitudes } from './fits/magnitude-fit.js';
 import { observe, type Observations } from './fits/observations.js';
 import { unrepeated, wildRows } from './fits/outliers.js';
 import { type SoundingSetup } from './setup.js';
-import { refusePlainBeamformers, refuseTooFew, refuseUnseen } from './sufficiency.js';
+import { rarelyMoved, type Shown } from './sounded/holding.js';
+import { canHold, refusePlainBeamformers, refuseTooFew, refuseUnseen } from './sufficiency.js';
 import { analyse, surveyOf, type Analysis, type Survey } from './fits/survey.js';
 
 /** More outliers than this share of the readings are no accident, and stay in. */
 const MOST_OUTLIERS = 0.05;
 const OUTLIER_ROUNDS = 3;
 
-export interface ReceiverEstimate {
-  /** Holds this receiver's gains alone, as Bob's. */
-  channel: Channel;
-  error: ReceiverError;
+export interface ReceiverEstimate extends Shown {
+  fit: Fit;
+  /** The variance that the channel gained during the soundings. */
+  drift: number;
+  /** Whether some patterns are predicted much better than others. */
+  uneven: boolean;
   readings: number;
   warnings: string[];
   /** Whether the patterns explain the readings, as opposed to noise hiding them. */
@@ -82,17 +81,20 @@ export class ReceiverEstimator {
     if (fit.unexplained > POOR || fit.unconfirmed) this.refuseLag(receiver, soundings, fit);
     const drift = checkDrift(observations, fit, warnings);
     checkQuality(observations, fit, warnings);
-    if (unseen)
+    const { survey } = observations;
+    const held = unseen && canHold(survey, unseen) ? unseen.paths : [];
+    if (unseen && held.length === 0)
       warnings.push(
         `Gains in doubt: ${unseen.cause}. The stated error allows for it; random patterns would settle it.`,
       );
-    const { layout } = observations.survey;
-    const peers = receiver === 'bob' ? 1 : eavesdroppersOf(this.setup.kinds).length;
-    const error = boundErrors(layout, receiver, fit, drift, seededRandom(this.seed, 'bounds', receiver), peers);
-    const draws = drift === 0 && storedDraws(this.setup, observations.survey, fit);
     return {
-      channel: toChannel(this.setup, layout, fit.gains),
-      error: draws ? { ...error, draws } : error,
+      receiver,
+      layout: survey.layout,
+      patterns: survey.patterns,
+      doubtful: [...new Set([...held, ...rarelyMoved(observations)])],
+      fit,
+      drift,
+      uneven: isUneven(survey, fit),
       readings,
       warnings,
       responds: fit.unexplained <= USELESS,
@@ -146,7 +148,7 @@ export class ReceiverEstimator {
       return { observations, unseen, fit: fitMagnitudes(observations, seededRandom(this.seed, 'fit', receiver)) };
     }
     work.leastSquares ??= prepareLeastSquares(work.survey, solve, seededRandom(this.seed, 'least squares'));
-    return { observations, fit: fitCoherent(observations, work.leastSquares) };
+    return { observations, unseen, fit: fitCoherent(observations, work.leastSquares) };
   }
 
   private patternWork(receiver: ReceiverName, soundings: readonly Sounding[]): PatternWork {

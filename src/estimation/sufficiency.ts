@@ -3,7 +3,7 @@ import { levelsOf } from '../model/codebook.js';
 import { receiverTitle } from '../model/receivers.js';
 import type { Observations } from './fits/observations.js';
 import { leastReadingsPerPath, refuse } from './setup.js';
-import type { Analysis } from './fits/survey.js';
+import type { Analysis, Survey } from './fits/survey.js';
 
 /** The share of the elements that the patterns may leave undetermined. */
 const MOST_UNSEEN = 0.25;
@@ -45,8 +45,15 @@ export function refusePlainBeamformers({ beamformers, survey: { layout } }: Obse
   );
 }
 
-/** Where a few gains are left open, the prior of a fit to magnitudes stands in for them. Least squares has none. */
-export function refuseUnseen({ kind }: Observations, unseen: Analysis['unseen']): void {
-  if (!unseen || (kind !== 'complex' && unseen.share <= MOST_UNSEEN)) return;
+/** Whether holding elements of Bob's surface settles all that the patterns leave open. */
+export function canHold({ layout }: Survey, { paths }: NonNullable<Analysis['unseen']>): boolean {
+  return paths.every((path) => path <= layout.surfaces[0].grouping.elements);
+}
+
+/** For Eve's elements, which nobody can hold, the prior of a fit to magnitudes stands in. Least squares has none. */
+export function refuseUnseen({ kind, survey }: Observations, unseen: Analysis['unseen']): void {
+  if (!unseen) return;
+  const few = unseen.paths.length <= MOST_UNSEEN * (survey.layout.paths - 1);
+  if (few && (kind !== 'complex' || canHold(survey, unseen))) return;
   refuse(`${unseen.cause}. Add patterns that move them independently, such as random ones.`);
 }

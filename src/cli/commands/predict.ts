@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { hasCode, IrsdError } from '../../core/errors.js';
+import type { PatternRow } from '../../formats/soundings/index.js';
 import type { ComplexList } from '../../math/complex.js';
 import type { Channel } from '../../model/channel.js';
 import { receiversOf } from '../../model/receivers.js';
@@ -35,6 +36,30 @@ async function loadBeamformer(channel: Channel, path: string | undefined): Promi
   return design.beamformer;
 }
 
+/** Leaves out the patterns that the channel knows nothing of, and says why. Refuses a table that has no others. */
+function predictRows<T>(
+  rows: readonly PatternRow[],
+  predict: (patterns: PatternRow['patterns']) => T,
+): { known: Map<PatternRow, T>; unknown?: string } {
+  const known = new Map<PatternRow, T>();
+  let first: IrsdError | undefined;
+  for (const row of rows) {
+    try {
+      known.set(
+        row,
+        at(row.place, () => predict(row.patterns)),
+      );
+    } catch (error) {
+      if (!hasCode(error, 'bad-input')) throw error;
+      first ??= error;
+    }
+  }
+  if (!first) return { known };
+  if (known.size === 0) throw first;
+  const count = `${rows.length - known.size} of ${rows.length} patterns`;
+  return { known, unknown: `left blank ${count}, which the channel does not cover. The first is at ${first.message}` };
+}
+
 async function runPredict(channelPath: string, patternsPath: string, flags: PredictFlags): Promise<void> {
   const { predictPowers } = await import('../../estimation/errors/prediction.js');
   const { csvLine } = await import('../../formats/csv-output.js');
@@ -49,21 +74,20 @@ async function runPredict(channelPath: string, patternsPath: string, flags: Pred
   const rows = await loadPatterns(patternsPath, channel, flags);
   if (channel.surfaces.eve && !rows[0].patterns.eve)
     remarkOnFile("no eve_pattern column, so Eve's surface rests in state 0");
-  // All rows first: a pattern that the channel cannot take must not leave half a table in a pipe.
-  const predictions = rows.map(({ text, place, patterns }) => ({
-    pattern: text,
-    powers: at(place, () => predictPowers(channel, { patterns, beamformer })),
-  }));
+  const { known, unknown } = predictRows(rows, (patterns) => predictPowers(channel, { patterns, beamformer }));
+  if (unknown) remarkOnFile(unknown);
+  const predictions = rows.map((row) => ({ pattern: row.text, powers: known.get(row) }));
   if (flags.json) return printJson(predictions.map(({ pattern, powers }) => ({ pattern, ...powers })));
   const receivers = receiversOf(channel.direct);
   const bounded = flags.intervals ? receivers : [];
+  const bounds = bounded.flatMap((name) => [`${name}_low_dbm`, `${name}_high_dbm`]);
   const lines = predictions.map(({ pattern, powers }) => {
+    if (!powers) return csvLine([pattern, ...[...receivers, ...bounds].map(() => '')]);
     const ends = bounded
       .flatMap((name) => powers[name].interval ?? [])
       .flatMap(({ lowDbm, highDbm }) => [lowDbm, highDbm]);
     return csvLine([pattern, ...[...receivers.map((name) => powers[name].dbm), ...ends].map((dbm) => dbm.toFixed(3))]);
   });
-  const bounds = bounded.flatMap((name) => [`${name}_low_dbm`, `${name}_high_dbm`]);
   print([csvLine(['pattern', ...receivers.map((name) => `${name}_dbm`), ...bounds]), ...lines].join('\n'));
 }
 

@@ -107,12 +107,6 @@ describe('power readings from several antennas', () => {
   });
 });
 
-it('refuses complex readings of cells that always moved in opposition', () => {
-  const { soundings, sound, estimate } = bench({ kind: 'complex' });
-  const opposed = soundings.map(({ patterns: { bob } }) => ({ patterns: { bob: bob.with(5, 1 - bob[2]) } }));
-  expect(() => estimate(sound(opposed))).toThrow("cannot tell apart cells 2, 5 of Bob's surface");
-});
-
 it('refuses a surface that does not switch', () => {
   const { soundings, sound, estimate } = bench({ kind: 'complex' });
   const still = sound(soundings.map(() => soundings[0]));

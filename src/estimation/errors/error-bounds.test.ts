@@ -22,7 +22,7 @@ function radiusOf(receiver: ReceiverName, eveCells: number): number {
     unexplained: 0,
     outliers: [],
   };
-  return boundErrors(layout, receiver, fit, 0, random).radius;
+  return boundErrors(layout, receiver, fit, random).radius;
 }
 
 it("bounds a normal error at Bob's peak, and a Rayleigh one in Eve's null", () => {

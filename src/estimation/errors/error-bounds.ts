@@ -1,10 +1,12 @@
 import { dot, squaredMagnitude, type Complex, type ComplexVector } from '../../math/complex.js';
 import type { Random } from '../../math/random.js';
 import { mean, quantile } from '../../math/statistics.js';
+import { FIXED } from '../../model/grouping.js';
 import type { ReceiverName } from '../../model/receivers.js';
 import type { ReceiverError } from '../../model/uncertainty.js';
 import { scatterVariance, type Fit } from '../fits/fit.js';
-import type { Layout, SurfaceLayout } from '../fits/paths.js';
+import { surfacePower, type Layout, type SurfaceLayout } from '../fits/paths.js';
+import type { SoundingSetup } from '../setup.js';
 import { studentFactor } from './significance.js';
 import { beamformed, randomSetting } from '../training/trial-settings.js';
 
@@ -64,6 +66,43 @@ function hostileExcess(surface: SurfaceLayout | undefined, gains: ComplexVector,
   return reachOf(surface) * excess;
 }
 
+/** Elements of Eve's that never moved alone, and the power that each is taken to have through a beamformer. */
+interface Unsounded {
+  count: number;
+  power: number;
+  /** The degrees of freedom behind `power`. */
+  freedom: number;
+}
+
+/** Takes Eve's elements to be alike in strength, so that those sounded speak for the rest. */
+export function unsoundedPower(setup: SoundingSetup, layout: Layout, fit: Fit): Unsounded | undefined {
+  const [given, surface] = [setup.surfaces.eve?.grouping, layout.surfaces.at(1)];
+  if (!given || !surface || surface.grouping.elements === 0) return undefined;
+  const { elements, elementOf } = surface.grouping;
+  const joined = new Map(given.elementOf.map((element, cell) => [element, elementOf[cell]]));
+  joined.delete(FIXED);
+  const sizes = new Array<number>(elements).fill(0);
+  for (const element of joined.values()) if (element !== FIXED) sizes[element]++;
+  const count = given.elements - sizes.filter((size) => size === 1).length;
+  if (count <= 0) return undefined;
+  const powerOf = (gains: Float64Array): number => 2 * surfacePower(layout, surface, gains);
+  return { count, power: (powerOf(fit.gains) + mean(fit.errors.map(powerOf))) / mean(sizes), freedom: 2 * elements };
+}
+
+/** All that Eve can add with such elements: their mean reach, and the spread of that and of what they added before. */
+function unsoundedReach(surface: SurfaceLayout, { count, power, freedom }: Unsounded): number {
+  const usual = reachOf(surface) * count * Math.sqrt(Math.PI / 4);
+  return Math.sqrt(power) * studentFactor(freedom, RISK) * (usual + Math.sqrt(-2 * count * Math.log(RISK)));
+}
+
+export interface Allowances {
+  /** The variance that the channel gained during the soundings. */
+  drift?: number;
+  /** How many receivers, this one included, share one risk. */
+  peers?: number;
+  unsounded?: Unsounded;
+}
+
 /** The changes in amplitude that each error, and its opposite, would make. */
 function amplitudeChanges(gain: Complex, errors: ComplexVector[], features: ComplexVector): number[] {
   return errors.flatMap((draw) => {
@@ -75,18 +114,17 @@ function amplitudeChanges(gain: Complex, errors: ComplexVector[], features: Comp
 /**
  * Tries the fit's possible errors at the kind of pattern that a solver picks: Bob's peaks and Eve's nulls. In a null an
  * error of any phase adds to the amplitude, and power readings leave one phase less certain than the other.
- * `peers` receivers, this one included, share one risk.
  */
 export function boundErrors(
   layout: Layout,
   receiver: ReceiverName,
   fit: Fit,
-  driftVariance: number,
   random: Random,
-  peers = 1,
+  { drift: driftVariance = 0, peers = 1, unsounded }: Allowances = {},
 ): ReceiverError {
   const sign = receiver === 'bob' ? 1 : -1;
   const harms: number[] = [];
+  const leaks: number[] = [];
   const typical: number[] = [];
   for (let round = 0; round < BEAMFORMERS; round++) {
     const { beamformer } = randomSetting(layout, random);
@@ -100,15 +138,22 @@ export function boundErrors(
       // Several antennas can always null Eve.
       const gain = receiver !== 'bob' && layout.antennas > 1 ? { re: 0, im: 0 } : steered;
       const unmodelled = Math.sqrt(fit.misfitShare * scatterVariance(fit.scatter, magnitude(gain)) + driftVariance);
-      for (const change of amplitudeChanges(gain, errors, features)) {
-        harms.push(excess - sign * change + unmodelled * random.gaussian());
-      }
+      const inNull = amplitudeChanges({ re: 0, im: 0 }, errors, features);
+      amplitudeChanges(gain, errors, features).forEach((change, at) => {
+        const unexplained = unmodelled * random.gaussian();
+        harms.push(excess - sign * change + unexplained);
+        leaks.push(excess + inNull[at] + unexplained);
+      });
     }
   }
   // The draws are too few to show a smaller risk, so their tail is continued as a normal one.
   const rarer = Math.sqrt(1 - Math.log(peers) / Math.log(RISK));
+  const hidden = unsounded ? unsoundedReach(layout.surfaces[1], unsounded) : 0;
+  const bound = (sizes: number[]): number =>
+    (Math.max(0, quantile(sizes, 1 - RISK)) * studentFactor(fit.freedom, RISK / peers) + hidden) * rarer;
   return {
-    radius: Math.max(0, quantile(harms, 1 - RISK)) * studentFactor(fit.freedom, RISK / peers) * rarer,
+    radius: bound(harms),
+    ...(receiver === 'bob' && layout.antennas > 1 && { nullRadius: bound(leaks) }),
     ...(fit.heldOutDb !== undefined && { heldOutDb: fit.heldOutDb }),
     typical: Math.sqrt(mean(typical.map((change) => change * change)) + driftVariance),
     reading: fit.scatter,

@@ -6,7 +6,7 @@ import { levelsOf } from '../../model/codebook.js';
 import { toElementStates, type Pattern } from '../../model/grouping.js';
 import type { ReceiverName } from '../../model/receivers.js';
 import type { Fit } from '../fits/fit.js';
-import { toChannel } from '../fits/paths.js';
+import { toChannel, type Layout } from '../fits/paths.js';
 import type { SoundingSetup } from '../setup.js';
 import type { Survey } from '../fits/survey.js';
 
@@ -18,15 +18,14 @@ const UNEVEN = 2;
 
 const meanSquare = (values: Float64Array, count: number): number => realDot(values, values) / count;
 
-/** The fit's possible errors as `ReceiverError.draws`, where some patterns are predicted much better than others. */
-export function storedDraws(
-  setup: SoundingSetup,
-  { layout, matrix }: Survey,
-  { errors }: Fit,
-): ComplexList[] | undefined {
-  if (errors.length < LEAST_DRAWS || layout.paths * layout.antennas > MOST_GAINS) return undefined;
+export function isUneven({ matrix }: Survey, { errors }: Fit): boolean {
   const atSounded = mean(errors.map((draw) => meanSquare(matrix.times(draw), matrix.rows)));
-  if (mean(errors.map((draw) => meanSquare(draw, 1))) < UNEVEN * atSounded) return undefined;
+  return mean(errors.map((draw) => meanSquare(draw, 1))) >= UNEVEN * atSounded;
+}
+
+/** The fit's possible errors as `ReceiverError.draws`, if they are enough and not too large. */
+export function storedDraws(setup: SoundingSetup, layout: Layout, { errors }: Fit): ComplexList[] | undefined {
+  if (errors.length < LEAST_DRAWS || layout.paths * layout.antennas > MOST_GAINS) return undefined;
   return errors.map((draw) => {
     const { direct, surfaces } = toChannel(setup, layout, draw);
     const rows = [direct, ...OWNERS.flatMap((owner) => surfaces[owner]?.cascade ?? [])].map(({ bob }) => bob);

@@ -1,11 +1,19 @@
 import { IrsdError } from '../../core/errors.js';
 import { squaredNorm, zeroMatrix, zeroVector, type Complex, type ComplexVector } from '../../math/complex.js';
-import { mapSurfaces, type BySurface, type Channel, type Owner, type SurfaceModel } from '../../model/channel.js';
+import {
+  mapSurfaces,
+  OWNERS,
+  type BySurface,
+  type Channel,
+  type Owner,
+  type SurfaceModel,
+} from '../../model/channel.js';
 import { levelsOf, type Codebook } from '../../model/codebook.js';
-import { groupingByKey, type Grouping, type Pattern } from '../../model/grouping.js';
+import type { Pattern } from '../../model/grouping.js';
 import type { Sounding } from '../../model/reading.js';
 import { byReceiver, receiverTitle, type ByReceiver } from '../../model/receivers.js';
 import { type SoundingSetup } from '../setup.js';
+import { observedGrouping, patternsOf } from '../sounded/histories.js';
 
 /** A codebook as centre + unit * feature. Features have mean 0 and power 1, and those of two states are +1 and -1. */
 export interface Alphabet {
@@ -45,41 +53,30 @@ export function alphabetOf(codebook: Codebook): Alphabet {
   return { features, centre, unit: { re: spread, im: 0 } };
 }
 
-/** Cells with the same history move together, and those that never left state 0 are fixed. */
-function observedGrouping(model: SurfaceModel, owner: Owner, patterns: readonly (Pattern | undefined)[]): Grouping {
-  const cells = model.grouping.elementOf.length;
-  const levels = levelsOf(model.codebook);
-  const resting = new Array<number>(cells).fill(0);
-  // Two 32-bit hashes stand for a history.
-  const [low, high, moved] = [new Int32Array(cells), new Int32Array(cells), new Uint8Array(cells)];
-  for (const pattern of patterns.map((given) => given ?? resting)) {
-    const refuse = (cause: string): never => {
-      const place = `sounding ${patterns.indexOf(pattern) + 1}, ${receiverTitle(owner)}'s surface`;
-      throw new IrsdError('bad-input', `${place}: ${cause}`);
-    };
-    if (pattern.length !== cells) refuse(`found ${pattern.length} states, expected ${cells}`);
-    for (let cell = 0; cell < cells; cell++) {
-      const state = pattern[cell];
-      if (state >>> 0 !== state || state >= levels) refuse(`found state ${state}, expected 0 to ${levels - 1}`);
-      low[cell] = Math.imul((low[cell] ^ (low[cell] >>> 15)) + state + 1, 0x85ebca6b);
-      high[cell] = Math.imul((high[cell] ^ (high[cell] >>> 13)) + state + 1, 0xc2b2ae35);
-      moved[cell] |= state;
-    }
+export function layoutOf(surfaces: readonly (SurfaceModel & { owner: Owner })[], antennas: number): Layout {
+  const layout: Layout = { surfaces: [], paths: 1, antennas };
+  for (const surface of surfaces) {
+    layout.surfaces.push({ ...surface, firstPath: layout.paths, ...alphabetOf(surface.codebook) });
+    layout.paths += surface.grouping.elements;
   }
-  return groupingByKey(resting.map((_, cell) => (moved[cell] ? `${low[cell]},${high[cell]}` : undefined)));
+  return layout;
 }
 
 /** The elements that these soundings can tell apart. */
 export function observeLayout(setup: SoundingSetup, soundings: readonly Sounding[]): Layout {
-  const layout: Layout = { surfaces: [], paths: 1, antennas: setup.antennas };
-  mapSurfaces(setup.surfaces, (model, owner) => {
-    const patterns = soundings.map((sounding) => sounding.patterns[owner]);
-    const grouping = observedGrouping(model, owner, patterns);
+  const surfaces = mapSurfaces(setup.surfaces, (model, owner) => {
     const { codebook } = model;
-    layout.surfaces.push({ owner, codebook, grouping, firstPath: layout.paths, ...alphabetOf(codebook) });
-    layout.paths += grouping.elements;
+    return { owner, codebook, grouping: observedGrouping(codebook, patternsOf(model, owner, soundings)) };
   });
-  return layout;
+  return layoutOf(
+    OWNERS.flatMap((owner) => surfaces[owner] ?? []),
+    setup.antennas,
+  );
+}
+
+export function nameCells(cells: readonly number[], owner: Owner): string {
+  const more = cells.length > 6 ? ` and ${cells.length - 6} more` : '';
+  return `${cells.length > 1 ? 'cells' : 'cell'} ${cells.slice(0, 6).join(', ')}${more} of ${receiverTitle(owner)}'s surface`;
 }
 
 /** The state of each path. That of path 0 means nothing. */
@@ -87,7 +84,8 @@ export function pathStates(layout: Layout, patterns: BySurface<Pattern>): Uint8A
   const states = new Uint8Array(layout.paths);
   for (const { owner, grouping, firstPath } of layout.surfaces) {
     const pattern = patterns[owner] ?? [];
-    for (let cell = 0; cell < pattern.length; cell++) {
+    // Backwards, so that an element's first cell has the last word.
+    for (let cell = pattern.length - 1; cell >= 0; cell--) {
       if (grouping.elementOf[cell] >= 0) states[firstPath + grouping.elementOf[cell]] = pattern[cell];
     }
   }

@@ -4,8 +4,7 @@ import { seededRandom, type Random } from '../../math/random.js';
 import { realDot } from '../../math/real-vector.js';
 import { levelsOf } from '../../model/codebook.js';
 import type { Sounding } from '../../model/reading.js';
-import { receiverTitle } from '../../model/receivers.js';
-import { observeLayout, pathStates, type Layout } from './paths.js';
+import { nameCells, observeLayout, pathStates, type Layout } from './paths.js';
 import { PatternMatrix } from './pattern-matrix.js';
 import { refuseOversize, type SoundingSetup } from '../setup.js';
 
@@ -88,9 +87,7 @@ function namePaths(layout: Layout, paths: readonly number[]): string {
   const names = layout.surfaces.flatMap(({ owner, firstPath, grouping }) => {
     const elements = new Set(paths.map((path) => path - firstPath).filter((element) => element >= 0));
     const cells = [...grouping.elementOf.keys()].filter((cell) => elements.has(grouping.elementOf[cell]));
-    const more = cells.length > 6 ? ` and ${cells.length - 6} more` : '';
-    const list = `${cells.length > 1 ? 'cells' : 'cell'} ${cells.slice(0, 6).join(', ')}${more}`;
-    return cells.length > 0 ? [`${list} of ${receiverTitle(owner)}'s surface`] : [];
+    return cells.length > 0 ? [nameCells(cells, owner)] : [];
   });
   return names.join(' and ');
 }
@@ -106,17 +103,15 @@ function unseenPaths(survey: Survey, solve: NormalSolver): number[] {
 
 export interface Analysis {
   solve: NormalSolver;
-  /** The share of the elements whose gains the patterns do not determine, and why. */
-  unseen?: { share: number; cause: string };
+  /** The paths whose gains the patterns do not determine, and why. */
+  unseen?: { paths: number[]; cause: string };
 }
 
 export function analyse(survey: Survey): Analysis {
-  const { layout, patterns } = survey;
+  const { layout } = survey;
   const solve = layout.paths <= MOST_PATHS_FACTORED ? factoredSolver(survey) : iterativeSolver(survey);
   const unseen = unseenPaths(survey, solve);
   if (unseen.length === 0) return { solve };
-  const cause = unseen.every((path) => patterns.every((states) => states[path] === patterns[0][path]))
-    ? `the patterns never move ${namePaths(layout, unseen)} out of one state`
-    : `the patterns cannot tell apart ${namePaths(layout, unseen)}, whose states depend on one another`;
-  return { solve, unseen: { share: unseen.length / (layout.paths - 1), cause } };
+  const cause = `the patterns cannot tell apart ${namePaths(layout, unseen)}, whose states depend on one another`;
+  return { solve, unseen: { paths: unseen, cause } };
 }

@@ -57,7 +57,8 @@ async function roughEstimate<S extends Sounding>(
   try {
     const { channel } = await steps.estimate([...soundings]);
     // Elements that happened to move together so far must still be told apart.
-    return pathsOf(channel) === pathsOf(setup) ? channel : undefined;
+    const isWhole = pathsOf(channel) === pathsOf(setup) && !channel.surfaces.bob.grouping.cellStates;
+    return isWhole ? channel : undefined;
   } catch (error) {
     if (hasCode(error, 'estimation')) return undefined;
     throw error;
