@@ -201,7 +201,10 @@ describe('shapes', () => {
 
   test("arrays that may be Eve's surface are not dropped in silence", async () => {
     const notes: string[] = [];
-    await read({ ...links([2], [3, 2], [3]), Ge: ones(4, 2) }, { levels: { bob: 2 }, onNote: (n) => notes.push(n) });
+    await read(
+      { ...links([2], [3, 2], [3]), Ge: ones(4, 2) },
+      { levels: { bob: 2 }, noiseDbm: 0, onNote: (n) => notes.push(n) },
+    );
     expect(notes).toEqual([expect.stringMatching(/gives Eve no surface. Variables not used: Ge/)]);
   });
 

@@ -5,7 +5,7 @@ import { LINK_NAMES } from '../../formats/channel/names.js';
 import type { Channel } from '../../model/channel.js';
 import { MAX_EAVESDROPPERS, MAX_LEVELS } from '../../model/limits.js';
 import { finiteNumber, wholeNumber } from './arguments.js';
-import { namePairs, remarkOnFile } from './file-options.js';
+import { namePairs, remarkOnFile, warnOfFile } from './file-options.js';
 
 /** What commander makes of the flags that `addChannelOptions` adds. */
 export interface ChannelFlags extends Omit<ChannelFileSettings, 'variables'> {
@@ -45,7 +45,7 @@ export function channelOptionsOf(flags: ChannelFlags): ChannelOptions {
   const { powerDbm, noiseDbm, eavesdroppers, realisation, realisationAxis, matrixRows } = flags;
   const levels = { bob: flags.levelsBob, eve: flags.levelsEve };
   const layout = { variables: flags.variable, eavesdroppers, realisation, realisationAxis, matrixRows };
-  return { powerDbm, noiseDbm, levels, ...layout, onNote: remarkOnFile };
+  return { powerDbm, noiseDbm, levels, ...layout, onNote: remarkOnFile, onWarning: warnOfFile };
 }
 
 /** Says on standard error what it had to assume. */

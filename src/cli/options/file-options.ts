@@ -15,4 +15,6 @@ export function namePairs(example: string): (text: string, earlier?: Record<stri
   };
 }
 
+export const warnOfFile = (warning: string): void => remark(`warning: ${printable(warning)}`);
+
 export const remarkOnFile = (note: string): void => remark(`note: ${printable(note)}`);

@@ -3,13 +3,21 @@ import { MAX_ANTENNAS, MAX_CELLS } from '../../model/limits.js';
 import { countOf, gather, mapParts, shapeText, stridesOf, type NumericArray } from '../arrays/array.js';
 import { MAX_AMPLITUDE, MAX_ARRAY_VALUES } from '../limits.js';
 import { refuse, refuseSize, setting } from '../refusal.js';
+import type { ChannelHeader } from './header.js';
 import { chooseLayout, type Layout, type Placement, type StoredChannel } from './layout.js';
-import type { GainName } from './names.js';
+import type { ChannelForm, GainName } from './names.js';
 import type { ChannelOptions } from './options.js';
 
 /** One realisation, with its axes in the documented order. */
-export type Gain = NumericArray & ComplexVector;
+export type Gain = NumericArray & ComplexVector & { label?: string };
 export type Gains = Map<GainName, Gain>;
+
+/** What a channel file says, with nothing assumed. Unlike a Channel, it keeps links apart. */
+export interface ChannelDocument {
+  header: ChannelHeader;
+  form: ChannelForm;
+  gains: Gains;
+}
 
 function checkSizes({ placements }: Layout, { eavesdroppers }: StoredChannel, source: string): void {
   for (const { inner } of placements.values()) {
@@ -77,7 +85,7 @@ export function arrangeGains(stored: StoredChannel, source: string, options: Cha
     const shape = [...outer, ...inner];
     const gain = mapParts(array, shape, (part) => gather(part, shape, strides, index * realisationStride));
     checkAmplitudes(gain, `${source}: ${array.label}`);
-    gains.set(name, { ...gain, im: gain.im ?? new Float64Array(gain.re.length) });
+    gains.set(name, { ...gain, label: array.label, im: gain.im ?? new Float64Array(gain.re.length) });
   }
   return gains;
 }

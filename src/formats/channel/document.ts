@@ -4,11 +4,12 @@ import { mapSurfaces, surfaceFromLinks } from '../../model/channel.js';
 import type { BySurface, Channel, Owner, SurfaceChannel } from '../../model/channel.js';
 import { idealCodebook, levelsOf, type Codebook } from '../../model/codebook.js';
 import { FIXED, ungrouped, type Grouping } from '../../model/grouping.js';
+import { raiseDoubts } from '../../model/plausible.js';
 import { byReceiver, eavesdropperName, eavesdroppersOf, mapReceivers, receiversOf } from '../../model/receivers.js';
 import type { ByReceiver } from '../../model/receivers.js';
 import { countOf, entryOf } from '../arrays/array.js';
 import { refuse } from '../refusal.js';
-import { arrangeGains, checkAmplitudes, type Gain, type Gains } from './axes.js';
+import { arrangeGains, checkAmplitudes, type ChannelDocument, type Gain, type Gains } from './axes.js';
 import {
   channelHeaderSchema,
   checkReceivers,
@@ -18,19 +19,15 @@ import {
   versioned,
   type ChannelHeader,
 } from './header.js';
+import { documentDoubts } from './doubts.js';
 import { outerAxes, type StoredChannel } from './layout.js';
-import { DIRECT, OWNER, SURFACE, surfaceArrays, type ChannelForm, type Ends, type GainName } from './names.js';
+import { DIRECT, OWNER, SURFACE, surfaceArrays, type Ends, type GainName } from './names.js';
 import type { ChannelOptions } from './options.js';
 import { withoutEmptyArrays } from './presence.js';
 
-const DEFAULT_LEVELS = 2;
+export type { ChannelDocument } from './axes.js';
 
-/** What a channel file says, with nothing assumed. Unlike a Channel, it keeps links apart. */
-export interface ChannelDocument {
-  header: ChannelHeader;
-  form: ChannelForm;
-  gains: Gains;
-}
+const DEFAULT_LEVELS = 2;
 
 export function documentFrom(
   found: ChannelHeader,
@@ -92,7 +89,7 @@ function codebookOf(
   return own ? toVector(own) : offered;
 }
 
-/** The document with the powers and codebooks of `options` written into it. */
+/** The document with the powers and codebooks of `options` written into it, and its numbers checked for sense. */
 export function withOptions(document: ChannelDocument, source: string, options: ChannelOptions): ChannelDocument {
   const { header } = document;
   const surfaces = mapSurfaces(elementsOf(document), (_, owner) => {
@@ -102,7 +99,9 @@ export function withOptions(document: ChannelDocument, source: string, options: 
   const powerDbm = options.powerDbm ?? header.powerDbm;
   const noiseDbm = noiseTable(receiversIn(header), options.noiseDbm, header.noiseDbm);
   const changed = validate(channelHeaderSchema, { powerDbm, noiseDbm, surfaces }, source);
-  return { ...document, header: { ...header, ...changed } };
+  const whole = { ...document, header: { ...header, ...changed } };
+  raiseDoubts(documentDoubts(whole), source, options.onWarning ?? options.onNote);
+  return whole;
 }
 
 function cascadeOf(document: ChannelDocument, owner: Owner, codebook: Codebook): ByReceiver<ComplexMatrix> {

@@ -38,4 +38,6 @@ export interface ChannelOptions extends ChannelFileSettings {
   /** The boards' own, for a file that carries none. A file's codebook is kept, if it has as many levels. */
   codebooks?: Partial<BySurface<Codebook>>;
   onNote?: NoteListener;
+  /** Receives each number that is probably in the wrong unit. Without it, `onNote` does. */
+  onWarning?: NoteListener;
 }
