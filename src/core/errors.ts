@@ -1,3 +1,5 @@
+import { withoutCredentials } from './secrets.js';
+
 const EXIT_STATUS = {
   /** A flag, config, file or message that the user must correct. */
   'bad-input': 2,
@@ -22,6 +24,14 @@ const EXIT_STATUS = {
 /** Stable: programs may switch on it. */
 export type ErrorCode = keyof typeof EXIT_STATUS;
 
+const MAX_MESSAGE_CHARACTERS = 4000;
+
+/** Keeps both ends, since a message starts with the place and ends with the remedy. */
+export function clipped(text: string, most: number): string {
+  const half = (most - 3) >> 1;
+  return text.length > most ? `${text.slice(0, half)}...${text.slice(-half)}` : text;
+}
+
 /** Every expected failure. The message says what failed, where, and what to do. */
 export class IrsdError extends Error {
   override readonly name = 'IrsdError';
@@ -31,7 +41,11 @@ export class IrsdError extends Error {
     message: string,
     options?: ErrorOptions,
   ) {
-    super(message, options);
+    // Messages quote input, and go into logs and onto topics. Clipping must not part a password from its "@".
+    super(
+      message.length > MAX_MESSAGE_CHARACTERS ? clipped(withoutCredentials(message), MAX_MESSAGE_CHARACTERS) : message,
+      options,
+    );
   }
 
   get exitStatus(): number {

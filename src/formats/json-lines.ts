@@ -1,7 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import { IrsdError, messageOf } from '../core/errors.js';
+import { parseJsonObject } from './json.js';
 import { mebibytes, refuse, refuseSize } from './refusal.js';
+
+export { parseJsonObject } from './json.js';
 
 const MAX_LINE_BYTES = 256 * 2 ** 20;
 const NEWLINE = 0x0a;
@@ -13,15 +16,6 @@ export interface JsonLine {
   /** Where it lies in the file, in bytes, its newline included. A last line that has none has no end. */
   start: number;
   end?: number;
-}
-
-export function parseJsonObject(text: string): Record<string, unknown> | undefined {
-  try {
-    const value: unknown = JSON.parse(text.replace(/^\uFEFF/, ''));
-    return typeof value === 'object' && value && !Array.isArray(value) ? (value as Record<string, unknown>) : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 async function* chunksOf(path: string): AsyncGenerator<Buffer> {

@@ -7,6 +7,10 @@ export const MAX_TABLE_BYTES = 64 * MEBIBYTE;
 export const MAX_LINE_CHARACTERS = MEBIBYTE;
 /** YAML is for settings, and is parsed far more slowly than JSON. */
 export const MAX_YAML_BYTES = MEBIBYTE;
+/** Mappings and keys in one JSON text. */
+export const MAX_JSON_ENTRIES = 2_000_000;
+/** In one mapping. Checking a mapping takes memory for each fault in it. */
+export const MAX_JSON_KEYS = 16_384;
 /** MAT and NumPy files: on disk, and again once unpacked. */
 export const MAX_BINARY_BYTES = 512 * MEBIBYTE;
 /** In one array of a MAT or NumPy file, and in all the arrays of one channel. */

@@ -1,8 +1,12 @@
+import { isUtf8 } from 'node:buffer';
 import type { Document, ErrorCode } from 'yaml';
 import { jsonFault, type SyntaxFault } from './json-syntax.js';
-import { MAX_YAML_BYTES } from './limits.js';
+import { parseJson, refuseAt } from './json.js';
+import { MAX_TEXT_BYTES, MAX_YAML_BYTES } from './limits.js';
 import { mebibytes, quoted, refuse, refuseSize } from './refusal.js';
-import { readText } from './text.js';
+import { decodeText, readBytes, refuseCodePage } from './text.js';
+
+export { parseJson } from './json.js';
 
 type Yaml = typeof import('yaml');
 
@@ -22,17 +26,6 @@ const YAML_CAUSES: Partial<Record<ErrorCode, string>> = {
   TAB_AS_INDENT: 'found a tab, expected spaces as indentation',
   TAG_RESOLVE_FAILED: `found a "!" tag. ${QUOTE_IT}`,
 };
-
-function refuseAt(text: string, source: string, { offset, cause }: SyntaxFault): never {
-  const lines = text.slice(0, offset).split('\n');
-  return refuse(`${source}: line ${lines.length}, column ${lines[lines.length - 1].length + 1}`, cause);
-}
-
-/** Unlike JSON.parse, refuses a repeated key, and gives the line and column of a fault. */
-export function parseJson(text: string, source: string): unknown {
-  const fault = jsonFault(text);
-  return fault ? refuseAt(text, source, fault) : JSON.parse(text);
-}
 
 function yamlFault(yaml: Yaml, document: Document): SyntaxFault | undefined {
   const [error] = [...document.errors, ...document.warnings];
@@ -83,9 +76,15 @@ async function parseYaml(text: string, source: string): Promise<unknown> {
 export async function parseStructured(text: string, source: string): Promise<unknown> {
   if (text.trim() === '') refuse(source, 'the file is empty');
   if (/\.json$/i.test(source)) return parseJson(text, source);
-  return jsonFault(text) ? await parseYaml(text, source) : (JSON.parse(text) as unknown);
+  return jsonFault(text, source) ? await parseYaml(text, source) : (JSON.parse(text) as unknown);
 }
 
+/** A comment may be in any code page. A key or a value may not, since it would be misread. */
 export async function readStructured(path: string): Promise<unknown> {
-  return parseStructured(await readText(path), path);
+  const bytes = await readBytes(path, MAX_TEXT_BYTES);
+  const text = decodeText(bytes, path, { marksUnknown: true });
+  const value = await parseStructured(text, path);
+  if (isUtf8(bytes) || !text.includes('\uFFFD') || !JSON.stringify(value).includes('\uFFFD')) return value;
+  const outsideComment = text.split('\n').findIndex((line) => line.split(/(?:^|\s)#/, 1)[0].includes('\uFFFD'));
+  return refuseCodePage(outsideComment < 0 ? path : `${path}: line ${outsideComment + 1}`);
 }

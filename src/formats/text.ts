@@ -54,6 +54,8 @@ export interface TextOptions {
   maxBytes?: number;
   /** For files whose meaning is all in ASCII, so that an unknown code page can garble only their comments. */
   anyCodePage?: boolean;
+  /** Puts U+FFFD for what is not UTF-8, and leaves the caller to see whether it matters. */
+  marksUnknown?: boolean;
 }
 
 /** From the byte-order mark, or from the zero byte that UTF-16 puts beside an ASCII character. */
@@ -65,15 +67,19 @@ function wideEncoding([first, second, third, fourth]: Buffer): string | undefine
   return undefined;
 }
 
-function decode(bytes: Buffer, source: string, anyCodePage: boolean): string {
+export function refuseCodePage(place: string): never {
+  return refuse(place, 'found a character in an unknown code page. Save the file as UTF-8');
+}
+
+function decode(bytes: Buffer, source: string, { anyCodePage, marksUnknown }: TextOptions): string {
   const wide = wideEncoding(bytes);
   if (wide && bytes.length % 2 === 1) refuse(source, 'the file is truncated: it ends within a UTF-16 character');
   if (wide) return new TextDecoder(wide).decode(bytes);
   const text = bytes.toString('utf8');
-  if (isUtf8(bytes) || bytes.includes(0)) return text;
+  if (isUtf8(bytes) || bytes.includes(0) || marksUnknown) return text;
   if (anyCodePage) return bytes.toString('latin1').replace(/^\xef\xbb\xbf/, '');
   const line = text.slice(0, text.indexOf('\uFFFD')).split('\n').length;
-  return refuse(`${source}: line ${line}`, 'found a character in an unknown code page. Save the file as UTF-8');
+  return refuseCodePage(`${source}: line ${line}`);
 }
 
 export function checkTextSize(bytes: Buffer, source: string, maxBytes = MAX_TEXT_BYTES): void {
@@ -83,7 +89,7 @@ export function checkTextSize(bytes: Buffer, source: string, maxBytes = MAX_TEXT
 /** UTF-8 or UTF-16, returned with no byte-order mark and with every line ending in "\n". */
 export function decodeText(bytes: Buffer, source: string, options: TextOptions = {}): string {
   checkTextSize(bytes, source, options.maxBytes);
-  const text = decode(bytes, source, options.anyCodePage ?? false);
+  const text = decode(bytes, source, options);
   if (text.includes('\0')) {
     const found = SIGNATURES[bytes.toString('latin1', 0, 2)] ?? 'binary data';
     refuse(source, `found ${found}, expected text in UTF-8 or UTF-16`);

@@ -34,7 +34,7 @@ function receivers(text: string): Party[] {
 }
 
 function frequencyHz(text: string): number {
-  const [, number, prefix = ''] = /^(\d+\.?\d*(?:e[+-]?\d+)?) ?(?:([kmg]?)hz)?$/.exec(text.toLowerCase()) ?? [];
+  const [, number, prefix = ''] = /^(\d+(?:\.\d*)?(?:e[+-]?\d+)?) ?(?:([kmg]?)hz)?$/.exec(text.toLowerCase()) ?? [];
   if (!number) throw new InvalidArgumentError('Expected a frequency such as 5.53GHz or 5.53e9.');
   return Number(number) * 1000 ** ['', 'k', 'm', 'g'].indexOf(prefix);
 }

@@ -1,6 +1,6 @@
 import { MAX_LISTED_ENTRIES } from '../limits.js';
 import { listed, refuse, refuseSize, shown } from '../refusal.js';
-import { parseJson } from '../structured.js';
+import { parseJson } from '../json.js';
 import { countOf, readNumeric, shapeText, squeezed, type NumericArray, type Variables } from './array.js';
 import { complexArray } from './json-arrays.js';
 

@@ -8,6 +8,8 @@ import { noiseFromArray } from './noise.js';
 /** A design from a file, where only `states` and `beamformer` are sure to be. */
 export type StoredDesign = Action & Partial<Design>;
 
+const FIRST_FAULT_ONLY = { reportInput: false, abortEarly: true };
+
 const neededSchema = actionSchema.extend({ format: designSchema.shape.format.optional(), mix: designSchema.shape.mix });
 
 /** MATLAB's jsonencode writes a list of one as a bare value and logicals as true, and numpy a column as lists of one. */
@@ -36,7 +38,8 @@ function withUsualShapes(json: unknown, prefix: string): unknown {
 /** Each of the other fields is kept if it is as irsd writes it. */
 function detailsOf(design: Record<string, unknown>): Partial<Design> {
   const details = Object.entries(designSchema.shape).flatMap(([key, schema]) => {
-    const value = key in neededSchema.shape ? design[key] : schema.safeParse(design[key]).data;
+    const value =
+      key in neededSchema.shape ? design[key] : (schema.safeParse(design[key], FIRST_FAULT_ONLY).data as unknown);
     return value === undefined ? [] : [[key, value] as const];
   });
   return Object.fromEntries(details);

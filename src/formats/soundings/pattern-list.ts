@@ -12,7 +12,8 @@ const listSchema = z.object({
 });
 
 /** "7", "007" and "7.0" are one id. */
-export const idOf = (text: string): string => text.trim().replace(/^0*(\d+)(\.0*)?$/, '$1');
+export const idOf = (text: string): string =>
+  text.trim().replace(/^(\d+)(\.0*)?$/, (_, digits: string) => digits.replace(/^0+(?=\d)/, ''));
 
 function withUpperCaseKeys(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withUpperCaseKeys);
