@@ -3,6 +3,7 @@ import type { Random } from '../math/random.js';
 import { mapSurfaces, type Channel } from '../model/channel.js';
 import { mapReceivers, receiversOf } from '../model/receivers.js';
 import type { Uncertainty } from '../model/uncertainty.js';
+import { mapLinks } from './listeners.js';
 
 const CONFIDENCE = 0.95;
 const RAYLEIGH_MEAN = Math.sqrt(Math.PI) / 2;
@@ -15,18 +16,10 @@ function errorVariance(link: ComplexVector, relativeError: number): number {
 /** The channel as someone believes it: each gain is off by a circular Gaussian, in proportion to its link's RMS gain. */
 export function withError(channel: Channel, relativeError: number, random: Random): Channel {
   if (relativeError === 0) return channel;
-  const blurred = <T extends ComplexVector>(link: T): T => {
+  return mapLinks(channel, (link) => {
     const error = random.complexGaussian(link.re.length, errorVariance(link, relativeError));
     return { ...link, re: link.re.map((x, i) => x + error.re[i]), im: link.im.map((x, i) => x + error.im[i]) };
-  };
-  return {
-    ...channel,
-    direct: mapReceivers(channel.direct, blurred),
-    surfaces: mapSurfaces(channel.surfaces, (surface) => ({
-      ...surface,
-      cascade: mapReceivers(surface.cascade, blurred),
-    })),
-  };
+  });
 }
 
 /**

@@ -1,7 +1,7 @@
 import { dot, squaredMagnitude, toVector, type ComplexList } from '../math/complex.js';
 import type { Random } from '../math/random.js';
 import { dbmToWatts, dbToRatio, wattsToDbm } from '../math/units.js';
-import { antennasOf, effectiveGains, uniformBeamformer } from '../model/channel.js';
+import { antennasOf, gainsAt, uniformBeamformer } from '../model/channel.js';
 import type { BySurface, Channel } from '../model/channel.js';
 import type { Pattern } from '../model/grouping.js';
 import type { Reading, ReadingKind } from '../model/reading.js';
@@ -25,7 +25,7 @@ export function simulateReading(
   options: ReadingOptions,
   random: Random,
 ): Reading {
-  const gain = effectiveGains(channel, patterns)[receiver];
+  const gain = gainsAt(channel, receiver, patterns);
   const antennas = antennasOf(channel);
   if (options.kind === 'power') {
     const sent = options.beamformer ? toVector(options.beamformer) : uniformBeamformer(antennas, channel.powerDbm);

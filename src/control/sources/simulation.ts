@@ -3,11 +3,17 @@ import { channelToJson } from '../../formats/channel-file.js';
 import { seededRandom, type Random } from '../../math/random.js';
 import { regrouped, type Channel } from '../../model/channel.js';
 import { FIXED } from '../../model/grouping.js';
+import { MAX_EAVESDROPPERS } from '../../model/limits.js';
 import { uncertaintyOf, withError } from '../../room/channel-error.js';
+import type { RadioScene } from '../../room/radio-scene.js';
+import { zonePoints } from '../../room/scene.js';
 import type { Bench } from '../bench/bench.js';
 import { fitToBoards } from '../bench/channel-fit.js';
 import type { LoopContext } from '../cycle/context.js';
 import type { ChannelSource, KnownChannel, SourceRequest } from './source.js';
+
+/** Enough for the stated rate to rest on several samples below it, and not on the single worst. */
+const SAMPLES_IN_OUTAGE = 15;
 
 /** Eve's surface as one more wall: at rest, and part of the direct path. */
 function withEveAtRest(channel: Channel): Channel {
@@ -16,11 +22,20 @@ function withEveAtRest(channel: Channel): Channel {
   return { ...channel, direct, surfaces: { bob: channel.surfaces.bob } };
 }
 
-/** Tells Alice the simulated room's own channel, as the paper assumes, or that channel with a stated error. */
+function zoneChannel(scene: RadioScene, outage: number): Channel {
+  const enough = Math.min(MAX_EAVESDROPPERS, Math.ceil(SAMPLES_IN_OUTAGE / Math.min(outage, 0.1)));
+  return scene.sampled(zonePoints(scene.settings, scene.settings.zone?.samples ?? enough));
+}
+
+/**
+ * Tells Alice the simulated room's own channel, as the paper assumes, or that channel with a stated error. With an
+ * outage she is told samples of the zone, and nothing of where Eve stands.
+ */
 export class SimulationSource implements ChannelSource {
   readonly live = false;
   known: KnownChannel | undefined;
-  private told: { truth: Channel; eveAbsent?: boolean } | undefined;
+  /** All that decided what she was last told. */
+  private told: unknown[] | undefined;
   private readonly errors: Random;
 
   constructor(
@@ -32,17 +47,21 @@ export class SimulationSource implements ChannelSource {
     this.errors = seededRandom(seed, "Alice's channel error");
   }
 
-  update({ eveAbsent }: SourceRequest): Promise<void> {
-    const truth = this.bench.scene?.channel;
-    if (!truth) throw new IrsdError('bad-input', 'channel.source is simulation, which needs simulated receivers');
+  update({ eveAbsent, outage }: SourceRequest): Promise<void> {
+    const { scene } = this.bench;
+    if (!scene) throw new IrsdError('bad-input', 'channel.source is simulation, which needs simulated receivers');
     const { clock, log } = this.context;
     const confirmedMs = clock.monotonicMs();
     if (this.known) this.known.confirmedMs = confirmedMs;
-    if (this.told?.truth !== truth || this.told.eveAbsent !== eveAbsent) {
+    // A room from a file brings its own samples.
+    const isZone = outage !== undefined && scene.equipment !== undefined;
+    const state = [isZone ? scene.age : scene.channel, eveAbsent, outage];
+    if (!this.told?.every((part, n) => part === state[n])) {
+      const truth = isZone ? zoneChannel(scene, outage) : scene.channel;
       const channel = this.believed(eveAbsent ? withEveAtRest(truth) : truth);
       const seq = log.append({ type: 'channel', source: 'simulation', channel: channelToJson(channel) });
       this.known = { channel, seq, confirmedMs };
-      this.told = { truth, eveAbsent };
+      this.told = state;
     }
     return Promise.resolve();
   }

@@ -1,0 +1,80 @@
+// What a design leaves of the secrecy rate, wherever Eve stands.
+import { regrouped, type Channel } from '../model/channel.js';
+import type { Action, Design } from '../model/design.js';
+import type { Grouping } from '../model/grouping.js';
+import { receiversOf } from '../model/receivers.js';
+import { evaluate } from '../solvers/evaluate.js';
+import { evaluateMix } from '../solvers/hop/evaluate-mix.js';
+import { withEveOf } from './listeners.js';
+import { positionOf, type Place, type Point } from './positions.js';
+import { cornersOf, type Region } from './region.js';
+import { surveyOf, type Scene, type SceneEquipment } from './scene.js';
+
+const POSITIONS = 1200;
+/** Of the room's longer side, beyond the outermost place. */
+const MARGIN = 0.12;
+
+/** Plain data, so it can cross to a worker. */
+export interface MapRequest {
+  scene: Scene;
+  equipment: SceneEquipment;
+  /** The true channel. Bob and any further eavesdroppers keep their gains in it. */
+  channel: Channel;
+  design: Action & Partial<Pick<Design, 'mix' | 'colluding'>>;
+  /** How the cells of Eve's board are tied together. */
+  hostile?: Grouping;
+  /** By default, all the places and the zone. The map lies at the region's middle height. */
+  region?: Region;
+  /** About how many to try. */
+  positions?: number;
+}
+
+export interface SecrecyMap {
+  /** The centres of the tiles, in metres. */
+  xs: number[];
+  ys: number[];
+  /** `rates[row][column]`, in bit/s/Hz, is for `ys[row]` and `xs[column]`. Not clipped at zero. */
+  rates: number[][];
+  /** x and y of Alice, the surfaces and the receivers. */
+  places: Record<string, [x: number, y: number]>;
+}
+
+function placesOf({ scene, channel }: MapRequest): [Place, Point][] {
+  const surfaces: Place[] = channel.surfaces.eve ? ['bobSurface', 'eveSurface'] : ['bobSurface'];
+  const places: Place[] = ['alice', ...surfaces, ...receiversOf(channel.direct)];
+  return places.map((place) => [place, positionOf(scene.positions, place)]);
+}
+
+function wholeRoom(request: MapRequest): Region {
+  const { zone, positions } = request.scene;
+  const points = [...placesOf(request).map(([, point]) => point), ...(zone ? cornersOf(zone) : [])];
+  const [low, high] = [Math.min, Math.max].map((end) => [0, 1].map((axis) => end(...points.map((at) => at[axis]))));
+  const margin = MARGIN * Math.max(1, high[0] - low[0], high[1] - low[1]);
+  const height = positionOf(positions, 'eve')[2];
+  return { from: [low[0] - margin, low[1] - margin, height], to: [high[0] + margin, high[1] + margin, height] };
+}
+
+/** The worst case at each position: there, Eve's surface plays its best reply. It keeps the calling thread busy. */
+export function secrecyMap(request: MapRequest): SecrecyMap {
+  const { scene, equipment, channel, design, hostile, region = wholeRoom(request), positions = POSITIONS } = request;
+  const [low, high] = cornersOf(region);
+  const sizes = [0, 1].map((axis) => high[axis] - low[axis]);
+  const tileM = Math.max(Math.sqrt((sizes[0] * sizes[1]) / positions), Math.max(...sizes) / positions);
+  const [xs, ys] = sizes.map((size, axis) => {
+    const count = Math.round(size / tileM) || 1;
+    return Array.from({ length: count }, (_, n) => low[axis] + ((n + 0.5) * size) / count);
+  });
+  const survey = surveyOf(scene, equipment);
+  const scoring = { colluding: design.colluding };
+  const rateAt = (point: Point): number => {
+    const moved = withEveOf(channel, survey([point]));
+    const bound = hostile ? regrouped(moved, 'eve', hostile) : moved;
+    return (design.mix ? evaluateMix(bound, design.mix) : evaluate(bound, design, scoring)).rate.worstCase;
+  };
+  return {
+    xs,
+    ys,
+    rates: ys.map((y) => xs.map((x) => rateAt([x, y, (low[2] + high[2]) / 2]))),
+    places: Object.fromEntries(placesOf(request).map(([place, [x, y]]) => [place, [x, y]])),
+  };
+}
