@@ -1,20 +1,12 @@
 // The entry of the workers that run simulated trials.
-import { parentPort, workerData } from 'node:worker_threads';
+import { workerData } from 'node:worker_threads';
 import { computeHere } from '../control/compute/compute-here.js';
-import { IrsdError, messageOf } from '../core/errors.js';
+import { serveJobs } from '../control/compute/job-thread.js';
 import { sharingSolves } from './shared-solves.js';
 import { runTrial } from './trial.js';
-import type { ThreadData, ThreadReply, ThreadRequest } from './workers.js';
+import type { ThreadData } from './workers.js';
 
 const { experiment, out } = workerData as ThreadData;
 const compute = sharingSolves(computeHere);
-const stop = new AbortController();
-const reply = (message: ThreadReply): void => parentPort?.postMessage(message);
 
-parentPort?.on('message', (request: ThreadRequest) => {
-  if (request === 'stop') return stop.abort();
-  runTrial(experiment, request, { out, compute, signal: stop.signal }).then(
-    (trial) => reply({ trial }),
-    (error: unknown) => reply({ code: error instanceof IrsdError ? error.code : 'solver', message: messageOf(error) }),
-  );
-});
+serveJobs<number>((index, { signal }) => runTrial(experiment, index, { out, compute, signal }));

@@ -1,8 +1,8 @@
 // The two ways of running a trial: in a thread of its own, or here with the ports.
-import { Worker } from 'node:worker_threads';
 import { ComputeWorker } from '../control/compute/compute-worker.js';
+import { JobThread } from '../control/compute/job-thread.js';
 import { sleep, systemClock } from '../core/clock.js';
-import { hasCode, IrsdError, type ErrorCode } from '../core/errors.js';
+import { hasCode } from '../core/errors.js';
 import type { TrialResult } from './results.js';
 import type { Experiment } from './schema.js';
 import { sharingSolves } from './shared-solves.js';
@@ -18,8 +18,6 @@ export interface ThreadData {
   experiment: Experiment;
   out: string;
 }
-export type ThreadRequest = number | 'stop';
-export type ThreadReply = { trial: TrialResult } | { code: ErrorCode; message: string };
 
 /** Runs one trial at a time. */
 export interface TrialWorker {
@@ -27,35 +25,9 @@ export interface TrialWorker {
   close(): Promise<void>;
 }
 
-export function threadWorker(data: ThreadData, signal: AbortSignal): TrialWorker {
-  // Flags of the host program, such as --input-type, can stop a worker from starting.
-  const thread = new Worker(THREAD_URL, { workerData: data, execArgv: [] });
-  let answer: (reply: ThreadReply) => void = () => undefined;
-  let death: ThreadReply | undefined;
-  let cancelGrace = (): void => undefined;
-  const died = (cause: string): void => answer((death ??= { code: 'solver', message: `its worker crashed: ${cause}` }));
-  const stop = (): void => {
-    thread.postMessage('stop' satisfies ThreadRequest);
-    cancelGrace = systemClock.after(STOP_GRACE_MS, () => void thread.terminate());
-  };
-  thread
-    .on('message', (reply: ThreadReply) => answer(reply))
-    .on('error', (error) => died(error.message))
-    .on('exit', (status) => died(`it exited with status ${status}`));
-  signal.addEventListener('abort', stop, { once: true });
-  return {
-    async run(index) {
-      thread.postMessage(index satisfies ThreadRequest);
-      const reply = death ?? (await new Promise<ThreadReply>((resolve) => (answer = resolve)));
-      if ('trial' in reply) return reply.trial;
-      throw new IrsdError(reply.code, reply.message);
-    },
-    async close() {
-      signal.removeEventListener('abort', stop);
-      cancelGrace();
-      await thread.terminate();
-    },
-  };
+export function threadWorker(workerData: ThreadData, signal: AbortSignal): TrialWorker {
+  const thread = new JobThread<number>({ name: 'its worker', url: THREAD_URL, workerData, graceMs: STOP_GRACE_MS });
+  return { run: (index) => thread.run(index, { signal }), close: () => thread.close() };
 }
 
 /** Equipment fails now and then, so a trial that it spoilt starts again before the experiment gives up. */

@@ -1,4 +1,5 @@
 import { estimateChannel } from '../../estimation/estimate.js';
+import { secrecyMap } from '../../room/map.js';
 import { evaluate } from '../../solvers/evaluate.js';
 import { evaluateMix } from '../../solvers/hop/evaluate-mix.js';
 import { solve } from '../../solvers/solve.js';
@@ -16,6 +17,7 @@ const handlers: Handlers = {
   evaluate: ({ channel, action, threat }) =>
     'mix' in action && action.mix ? evaluateMix(channel, action.mix) : evaluate(channel, action, threat),
   estimate: ({ setup, soundings, seed }) => estimateChannel(setup, soundings, { seed }),
+  map: secrecyMap,
 };
 
 /** Blocks the calling thread, so it is for threads that hold no port. */
