@@ -5,7 +5,8 @@ import { scratchFolder } from '../../test-support/files.js';
 import { toVector } from '../math/complex.js';
 import { mean } from '../math/statistics.js';
 import { wattsToDbm } from '../math/units.js';
-import { byParty, type Channel } from '../model/channel.js';
+import type { Channel } from '../model/channel.js';
+import { mapReceivers } from '../model/receivers.js';
 import { ratesOf, receivedWatts, type Rates } from '../model/rates.js';
 import type { Action, Design } from '../model/design.js';
 import type { Pattern } from '../model/grouping.js';
@@ -46,7 +47,7 @@ function viewOf(played: Design, changes: Partial<AttackerView> = {}): AttackerVi
     bestReply: async (believed, against) => evaluate(believed, against).eveStates,
     async probe(eve) {
       const watts = receivedWatts(channel, { bob: played.states, eve }, toVector(played.beamformer));
-      return byParty((party) => wattsToDbm(watts[party]));
+      return mapReceivers(watts, wattsToDbm);
     },
     ...changes,
   };

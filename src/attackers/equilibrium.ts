@@ -1,5 +1,8 @@
 import { z } from 'zod';
 import { rememberLast } from '../core/remember.js';
+import type { Design } from '../model/design.js';
+import { eavesdroppersOf } from '../model/receivers.js';
+import { pairOf } from '../room/listeners.js';
 import { attackerKind } from './attacker.js';
 import { knowing, type Belief } from './knowledge.js';
 import { restingPattern } from './patterns.js';
@@ -15,14 +18,20 @@ const schema = z.strictObject({
   delayRounds,
 });
 
-/** Draws from Eve's side of the equilibrium of the paper's game, which does not depend on what Alice plays. */
+/**
+ * Draws from Eve's side of the equilibrium of the paper's game, which does not depend on what Alice plays. That game has
+ * one eavesdropper: she plays it for the one who limits the design, and with none she plays the best reply.
+ */
 export const equilibrium = attackerKind(schema, (config, random) => {
   // Solving takes long, so a drifting channel is followed only as often as Alice follows it.
-  const solved = rememberLast((_: object, { solve, channel }: Belief) =>
-    solve(channel, { method: 'nash', rounds: config.rounds, seed: config.seed }),
-  );
+  const solved = rememberLast(({ limitedBy }: Design, { solve, channel }: Belief) => {
+    const [first, ...others] = eavesdroppersOf(channel.direct);
+    const pair = pairOf(channel, others.find((name) => name === limitedBy) ?? first);
+    return solve(pair, { method: 'nash', rounds: config.rounds, seed: config.seed });
+  });
   return {
     move: knowing({ ...config, readsControl: 'design' }, async (belief) => {
+      if (!('eve' in belief.channel.direct)) return belief.bestReply(belief.channel, belief.target);
       const mix = belief.channel.surfaces.eve && (await solved(belief.epoch, belief)).eveMix;
       if (!mix) return restingPattern(belief.surface);
       return mix[random.weighted(mix.map(({ probability }) => probability))].states;

@@ -7,3 +7,4 @@ export { learner } from './learner.js';
 export { boostEve, suppressBob } from './one-sided.js';
 export { random } from './random.js';
 export { sleeper } from './sleeper.js';
+export { walker } from './walker.js';

@@ -8,11 +8,11 @@ import { restingPattern } from './patterns.js';
 import type { Knowledge } from './settings.js';
 
 /** What Eve believes in one round. */
-export interface Belief extends Omit<AttackerView, 'design' | 'action'> {
+export interface Belief extends Omit<AttackerView, 'design' | 'action' | 'room'> {
   /** What she takes Alice to be playing: one action, or a design with its mix. */
   target: AttackerView['action'] | Design;
   /** Stays the same object for as long as Alice keeps her design. */
-  epoch: object;
+  epoch: Design;
 }
 
 /** Shows `move` only what the settings let Eve know. Her surface rests until her first observation has arrived. */
@@ -22,8 +22,8 @@ export function knowing(
 ): Strategy['move'] {
   const errors = seededRandom(seed, "Eve's channel error");
   const believed = rememberLast((channel: Channel) => withError(channel, channelError, errors));
-  const guessed = rememberLast((_: Design, channel: Channel, view: AttackerView) =>
-    view.solve(channel, { effort: 'low', seed: errors.integer(2 ** 31) }),
+  const guessed = rememberLast(({ noise, colluding }: Design, channel: Channel, view: AttackerView) =>
+    view.solve(channel, { effort: 'low', seed: errors.integer(2 ** 31), artificialNoise: noise && true, colluding }),
   );
   const history: AttackerView[] = [];
   return async (view) => {

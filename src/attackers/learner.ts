@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import type { Random } from '../math/random.js';
+import { dbToRatio, ratioToDb } from '../math/units.js';
 import { levelsOf } from '../model/codebook.js';
 import type { Design } from '../model/design.js';
 import { toPattern } from '../model/grouping.js';
-import { attackerKind, type AttackerView, type Strategy } from './attacker.js';
+import { eavesdroppersOf, mapReceivers } from '../model/receivers.js';
+import { attackerKind, type AttackerView, type ProbedPowers, type Strategy } from './attacker.js';
 import { seedShape } from './settings.js';
 
 /** Once no single change helps, two elements change at a time, and each further one with this chance. */
@@ -11,7 +13,16 @@ const SHAKE_FURTHER = 0.6;
 
 export const budgetSchema = z.int().min(2).max(100_000).default(16).describe('Power readings in each round');
 
-/** Tries one change at a time, and keeps those that lower Bob's power over Eve's. It never looks at a channel. */
+/** The secrecy rate in dB, as power meters show it. They cannot show the noise that colluders would cancel. */
+function bobsLeadDb(powers: ProbedPowers, colluding = false): number {
+  const overNoiseDb = mapReceivers(powers, (dbm, receiver) => dbm - (powers.noiseDbm?.[receiver] ?? 0));
+  const overheardDb = eavesdroppersOf(powers).map((name) => overNoiseDb[name]);
+  if (overheardDb.length === 0) return overNoiseDb.bob;
+  const jointDb = ratioToDb(overheardDb.reduce((sum, db) => sum + Math.max(0, dbToRatio(db) - 1), 1));
+  return overNoiseDb.bob - (colluding ? jointDb : Math.max(...overheardDb));
+}
+
+/** Tries one change at a time, and keeps those that lower Bob's lead. It never looks at a channel. */
 export function learning(budget: number, random: Random): Strategy['move'] {
   let best: number[] = [];
   let untried: [element: number, step: number][] = [];
@@ -41,10 +52,8 @@ export function learning(budget: number, random: Random): Strategy['move'] {
 
   return async ({ surface: { grouping, codebook }, design, probe }: AttackerView) => {
     const levels = levelsOf(codebook);
-    const leadDb = async (states: number[]): Promise<number> => {
-      const { bob, eve } = await probe(toPattern(grouping, states));
-      return bob - eve;
-    };
+    const leadDb = async (states: number[]): Promise<number> =>
+      bobsLeadDb(await probe(toPattern(grouping, states)), design.colluding);
     if (best.length !== grouping.elements || best.some((state) => state >= levels)) {
       [best, untried, outdated] = [random.pattern(grouping.elements, levels), [], true];
     }

@@ -28,6 +28,7 @@ export const userModule = attackerKind(
     const strategy = await createFromModule<Strategy>(path, 'move', { options, random } satisfies ModuleSetup);
     return {
       hidesInTraining: strategy.hidesInTraining,
+      walks: strategy.walks,
       async move(view) {
         const deadline = { clock: systemClock, timeoutMs, failure: `${path} made no move`, signal: view.signal };
         const states = await withDeadline(

@@ -1,20 +1,33 @@
-import type { Attacker, AttackerView } from '../../attackers/attacker.js';
+import type { Attacker, AttackerView, ProbedPowers, RoomView } from '../../attackers/attacker.js';
 import { restingPattern } from '../../attackers/patterns.js';
-import { wattsToDbm } from '../../math/units.js';
-import { byParty, regrouped, type Channel } from '../../model/channel.js';
+import { rememberLast } from '../../core/remember.js';
+import { validate } from '../../core/validate.js';
+import { dbmToWatts, wattsToDbm } from '../../math/units.js';
+import { regrouped, type Channel, type SurfaceModel } from '../../model/channel.js';
+import { idealCodebook } from '../../model/codebook.js';
 import type { Action, Design } from '../../model/design.js';
-import { toElementStates, type Pattern } from '../../model/grouping.js';
+import { toElementStates, ungrouped, type Pattern } from '../../model/grouping.js';
+import { mapReceivers } from '../../model/receivers.js';
+import { pointSchema, toPoint, type Point } from '../../room/positions.js';
+import { zoneOf } from '../../room/scene.js';
 import { solverSettingsSchema } from '../../solvers/options.js';
 import type { LoopContext } from './context.js';
-import { totalWatts } from './measured-rates.js';
+import { powersOf, totalWatts } from './measured-rates.js';
 import type { Plan } from './planner.js';
 import type { Rig } from './rig.js';
+
+const NO_SURFACE: SurfaceModel = { codebook: idealCodebook(2), grouping: ungrouped(0) };
 
 /** Shows an attacker each round, and puts its move on Eve's board. */
 export class Opponent {
   private round = 0;
-  private truth: { scene: Channel; grouped: Channel } | undefined;
-  private reply: { channel: Channel; against: Action; states: Pattern } | undefined;
+  private grounded: Attacker | undefined;
+  private reply: { channel: Channel; against: Action; colluding?: boolean; states: Pattern } | undefined;
+
+  private readonly onHerBoard = rememberLast((truth: Channel): Channel => {
+    const { eve } = this.rig.bench.surfaces;
+    return eve ? regrouped(truth, 'eve', eve.grouping) : truth;
+  });
 
   constructor(
     private readonly rig: Rig,
@@ -23,11 +36,15 @@ export class Opponent {
 
   /** Gives the pattern that Eve's board now holds, if she has one. */
   async play(attacker: Attacker, plan: Plan, action: Action, signal?: AbortSignal): Promise<Pattern | undefined> {
-    const surface = this.rig.bench.surfaces.eve;
-    if (!surface) return undefined;
-    const channel = this.channelForEve(plan);
-    const { codebook, grouping } = channel.surfaces.eve ?? surface;
-    const checked = (pattern: Pattern): Pattern => {
+    const { scene, surfaces } = this.rig.bench;
+    const room = this.roomFor(attacker);
+    const surface = surfaces.eve;
+    if (!surface && !(attacker.walks && room)) return undefined;
+    const knowsTruth = scene && (scene.channel.surfaces.eve || !surface);
+    const channel = knowsTruth ? this.onHerBoard(scene.channel) : plan.known.channel;
+    const { codebook, grouping } = channel.surfaces.eve ?? surface ?? NO_SURFACE;
+    const checked = (pattern: Pattern): Pattern | undefined => {
+      if (!surface) return undefined;
       toElementStates(surface.grouping, surface.board.identity.levels, pattern, `attacker ${attacker.name}: pattern`);
       return [...pattern];
     };
@@ -37,46 +54,67 @@ export class Opponent {
       channel,
       design: plan.design,
       action,
+      room,
       signal,
       bestReply: async (believed, against) =>
-        believed.surfaces.eve ? this.bestReply(plan, believed, against, signal) : restingPattern(surface),
+        believed.surfaces.eve ? this.bestReply(plan, believed, against, signal) : restingPattern(surface ?? NO_SURFACE),
       solve: (believed, settings) =>
         this.context.compute(
           'solve',
           { channel: believed, settings: solverSettingsSchema.parse(settings) },
           { signal },
         ),
-      probe: async (eve) => {
-        const probe = { patterns: { bob: action.states, eve: checked(eve) }, beamformer: action.beamformer };
-        const { readings } = await this.rig.measure(probe, 'probe', signal);
-        return byParty((party) => wattsToDbm(totalWatts(readings[party], action.beamformer, channel.noiseDbm[party])));
-      },
+      probe: async (eve) => this.probe(action, checked(eve), signal),
     };
     const states = checked(await attacker.move(view));
-    this.context.log.append({ type: 'attack', attacker: attacker.name, states: [...states] });
-    await this.rig.apply('eve', states, 'attack', signal);
+    const position = attacker.walks && room && scene ? [...scene.evePosition] : undefined;
+    this.context.log.append({ type: 'attack', attacker: attacker.name, states: [...(states ?? [])], position });
+    if (states) await this.rig.apply('eve', states, 'attack', signal);
     return states;
   }
 
-  private channelForEve(plan: Plan): Channel {
-    const { scene, surfaces } = this.rig.bench;
-    if (!scene?.channel.surfaces.eve || !surfaces.eve) return plan.known.channel;
-    if (this.truth?.scene !== scene.channel) {
-      this.truth = { scene: scene.channel, grouped: regrouped(scene.channel, 'eve', surfaces.eve.grouping) };
+  private roomFor(attacker: Attacker): RoomView | undefined {
+    const { scene } = this.rig.bench;
+    if (!scene?.equipment || !('eve' in scene.channel.direct)) {
+      const message = `attacker ${attacker.name} stays in place: only a simulated Eve in a generated room can walk`;
+      if (attacker.walks && this.grounded !== attacker) this.context.log.append({ type: 'warning', message });
+      this.grounded = attacker;
+      return undefined;
     }
-    return this.truth.grouped;
+    const checked = (point: unknown): Point =>
+      toPoint(validate(pointSchema, point, `attacker ${attacker.name}: point`));
+    return {
+      position: scene.evePosition,
+      zone: zoneOf(scene.settings),
+      channelAt: (point) => this.onHerBoard(scene.withEveAt(checked(point))),
+      walkTo: (point, when) =>
+        when === 'between' ? scene.moveEveAfterCycle(checked(point)) : scene.moveEve(checked(point)),
+    };
+  }
+
+  private async probe(action: Action, eve: Pattern | undefined, signal?: AbortSignal): Promise<ProbedPowers> {
+    const floors = this.rig.bench.noiseDbm;
+    const measured = await this.rig.measureAction(action, eve, 'probe', signal);
+    const powers = powersOf(measured, action, floors);
+    const heard = mapReceivers(measured.readings, (reading, name) =>
+      wattsToDbm(totalWatts(reading, action.beamformer, floors[name]) + powers[name].noiseWatts),
+    );
+    const noiseDbm = mapReceivers(powers, ({ noiseWatts }, name) => wattsToDbm(noiseWatts + dbmToWatts(floors[name])));
+    return { ...heard, noiseDbm };
   }
 
   private async bestReply(
-    plan: Plan,
+    { design, known }: Plan,
     channel: Channel,
     against: Action | Design,
     signal?: AbortSignal,
   ): Promise<Pattern> {
-    if (channel === plan.known.channel && against === plan.design) return plan.design.eveStates;
-    if (this.reply?.channel !== channel || this.reply.against !== against) {
-      const { eveStates } = await this.context.compute('evaluate', { channel, action: against }, { signal });
-      this.reply = { channel, against, states: eveStates };
+    if (channel === known.channel && against === design) return design.eveStates;
+    const { colluding } = design;
+    if (this.reply?.channel !== channel || this.reply.against !== against || this.reply.colluding !== colluding) {
+      const job = { channel, action: against, threat: { colluding } };
+      const { eveStates } = await this.context.compute('evaluate', job, { signal });
+      this.reply = { channel, against, colluding, states: eveStates };
     }
     return this.reply.states;
   }
