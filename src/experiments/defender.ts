@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { ModuleSetup } from '../attackers/module.js';
 import type { Compute } from '../control/compute/compute.js';
 import type { LoopContext } from '../control/cycle/context.js';
+import { threatOf, type Threat } from '../control/cycle/plan.js';
 import { systemClock, withDeadline } from '../core/clock.js';
 import { hasCode, IrsdError } from '../core/errors.js';
 import { blamingModule, createFromModule } from '../core/user-module.js';
@@ -10,15 +11,18 @@ import { seededRandom } from '../math/random.js';
 import type { Channel } from '../model/channel.js';
 import { actionSchema, designSchema, type Action, type Design, type MixedAction } from '../model/design.js';
 import { solverSettingsSchema } from '../solvers/options.js';
+import { searchedPart } from '../solvers/zone/samples.js';
 import type { defenderSchema } from './schema.js';
 
-/** One action to hold, or a mix to hop over. */
+/** One action to hold, or a mix to hop over. An action may have `noise`. */
 export type Proposal = Action | { mix: MixedAction[] };
 
 /** What a defender knows when the channel is new to it. */
 export interface DefenderView {
-  /** As Alice knows it: estimated, loaded, or told by the simulation. */
+  /** As Alice knows it: estimated, loaded, or told by the simulation. Of a zone, only the samples for a search. */
   channel: Channel;
+  /** What its proposal is scored against. */
+  threat: Threat;
   /** Its own last design, as scored. */
   previous?: Design;
   /** Runs a built-in method, on this channel or on a changed one. */
@@ -48,10 +52,12 @@ function toAction(proposal: unknown, source: string): Action {
 }
 
 export async function createDesigner(
-  { path, options, seed, timeoutMs }: DefenderModuleConfig,
+  config: DefenderModuleConfig,
   name: string,
   compute: Compute,
 ): Promise<LoopContext['designer']> {
+  const { path, options, seed, timeoutMs } = config;
+  const threat = threatOf(config);
   const setup: ModuleSetup = { options, random: seededRandom(seed, 'defender') };
   const defender = await createFromModule<Defender>(path, 'design', setup);
   const source = `${path}: its design`;
@@ -59,21 +65,25 @@ export async function createDesigner(
     const startMs = systemClock.monotonicMs();
     const solve: DefenderView['solve'] = (channel, settings) =>
       compute('solve', { channel, settings: validate(solverSettingsSchema, settings, path) }, { signal });
-    const evaluate: DefenderView['evaluate'] = async (channel, proposal) => {
+    const score = async (channel: Channel, proposal: Proposal, against: Threat): Promise<Design> => {
       const action = toAction(proposal, source);
-      return compute('evaluate', { channel, action }, { signal }).catch((cause: unknown) => {
+      return compute('evaluate', { channel, action, threat: against }, { signal }).catch((cause: unknown) => {
         throw hasCode(cause, 'bad-input')
           ? new IrsdError('bad-input', `${source}: ${cause.message}`, { cause })
           : cause;
       });
     };
+    const evaluate: DefenderView['evaluate'] = (channel, proposal) =>
+      score(channel, proposal, { colluding: threat.colluding });
+    // A zone's rate holds only if it comes from samples that the defender never saw.
+    const shown = threat.outage === undefined ? known : searchedPart(known);
     // A copy, since the certificate must be for the channel as it was given.
-    const view = { ...structuredClone({ channel: known, previous }), solve, evaluate, signal };
+    const view = { ...structuredClone({ channel: shown, previous, threat }), solve, evaluate, signal };
     const deadline = { clock: systemClock, timeoutMs, failure: `${path} gave no design`, signal };
     const proposal = await withDeadline(
       blamingModule(path, () => defender.design(view)),
       deadline,
     );
-    return { ...(await evaluate(known, proposal)), method: name, solveMs: systemClock.monotonicMs() - startMs };
+    return { ...(await score(known, proposal, threat)), method: name, solveMs: systemClock.monotonicMs() - startMs };
   };
 }

@@ -2,15 +2,20 @@ import { dirname, parse, resolve } from 'node:path';
 import { attackerName } from '../attackers/create.js';
 import { loadConfig, resolvePaths } from '../config/load.js';
 import { benchShape, type BenchConfig } from '../config/schema.js';
+import { truthPath } from '../control/bench/channel-fit.js';
 import { IrsdError } from '../core/errors.js';
 import { validate } from '../core/validate.js';
 import { readStructured } from '../formats/structured.js';
-import { isInMemory, planTrial, trialCount } from './plan.js';
+import { eavesdroppersOf } from '../model/receivers.js';
+import { refusalOf } from '../solvers/scope.js';
+import { hasSimulatedRoom, isInMemory, planTrial, trialCount, type Trial } from './plan.js';
 import { attackerSchema, defenderSchema, experimentSchema, MAX_TRIALS } from './schema.js';
 import type { Experiment, ExperimentSettings } from './schema.js';
 import { pointCount } from './sweep.js';
 
 const MAX_POINTS = 10_000;
+/** Whether a module walks is known only once it is loaded. */
+const NEED_NO_SURFACE = ['absent', 'walker', 'module'];
 
 function withDefaults(value: unknown, source: string): ExperimentSettings {
   const { name = parse(source).name, seeds, ...given } = validate(experimentSchema, value, source);
@@ -49,8 +54,9 @@ function check(settings: ExperimentSettings, source: string): void {
   }
   refuseRepeats('seeds', seeds);
   for (const [key, values] of Object.entries(sweep)) refuseRepeats(`sweep.${key}`, values);
-  if (!bench.receivers) refuse('bench.receivers', 'found nothing, expected bob and eve, to measure each round');
-  if (!bench.surfaces.eve && attackers.some(({ kind }) => kind !== 'absent')) {
+  if (!bench.receivers)
+    refuse('bench.receivers', 'found nothing, expected bob and any eavesdroppers, to measure each round');
+  if (!bench.surfaces.eve && attackers.some(({ kind }) => !NEED_NO_SURFACE.includes(kind))) {
     refuse('bench.surfaces.eve', 'found nothing, expected a surface for the attackers, or "attackers: [absent]"');
   }
   if (bench.channel.source === 'mqtt' || (bench.channel.source === 'file' && bench.channel.watch)) {
@@ -61,20 +67,29 @@ function check(settings: ExperimentSettings, source: string): void {
   }
 }
 
+function checkPlayers({ config, label }: Trial, source: string): void {
+  const { solver, receivers, channel, attacker } = config;
+  // A channel file says for itself how many listen.
+  const listeners = receivers && channel.source !== 'file' ? eavesdroppersOf(receivers).length : 1;
+  const refusal = refusalOf(solver, listeners);
+  if (refusal) throw new IrsdError('bad-input', `${source}: defender ${label.defender}: ${refusal}`);
+  if (attacker.kind !== 'walker' || (hasSimulatedRoom(config) && truthPath(config) === undefined)) return;
+  const why = 'she walks only among simulated receivers, in a room that comes from no channel file';
+  throw new IrsdError('bad-input', `${source}: attacker ${label.attacker}: ${why}`);
+}
+
 /** A bad swept value must be refused now, and not hours into the run. */
 function checkSweep(experiment: Experiment): void {
   const { settings, source } = experiment;
   const { defenders, attackers, sweep, bench } = settings;
-  const sweepsPlayers = Object.keys(sweep).some((key) => /^(attacker|defender)\./.test(key));
-  const players = sweepsPlayers ? Math.max(defenders.length, attackers.length) : 1;
+  const playersDiffer = Object.keys(sweep).some((key) => /^(attacker\.|defender\.|eavesdroppers$)/.test(key));
   const trials = trialCount(settings);
   for (let first = 0; first < trials; first += trials / pointCount(sweep)) {
+    const players = playersDiffer || first === 0 ? Math.max(defenders.length, attackers.length) : 1;
     for (let n = 0; n < players; n++) {
-      const { config } = planTrial(
-        experiment,
-        first + (n % defenders.length) * attackers.length + (n % attackers.length),
-      );
-      if (isInMemory(config) === isInMemory(bench)) continue;
+      const trial = planTrial(experiment, first + (n % defenders.length) * attackers.length + (n % attackers.length));
+      checkPlayers(trial, source);
+      if (isInMemory(trial.config) === isInMemory(bench)) continue;
       throw new IrsdError('bad-input', `${source}: sweep: found both simulated and real equipment, expected one kind`);
     }
   }

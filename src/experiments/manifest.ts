@@ -11,6 +11,9 @@ import type { Experiment } from './schema.js';
 /** A replugged board or a restarted broker is still the same experiment. */
 const ADDRESS_KEYS = new Set(['url', 'mqtt']);
 
+/** The first version whose trials may share a folder with this one's: a seed gives both the same rooms. */
+const SERIES = '0.1.0';
+
 const digest = (data: string | Buffer): string => createHash('sha256').update(data).digest('hex').slice(0, 32);
 
 /** A file counts by what it holds, since each node of a cluster may find it at another path. */
@@ -32,7 +35,7 @@ function fingerprintOf({ settings, folder }: Experiment): string {
   const equipment = JSON.stringify(withoutSecrets(bench), (key, value: unknown) =>
     ADDRESS_KEYS.has(key) ? undefined : value,
   );
-  const decisive: unknown[] = [VERSION, JSON.parse(equipment), defenders, attackers, seeds, rounds, hop, sweep];
+  const decisive: unknown[] = [SERIES, JSON.parse(equipment), defenders, attackers, seeds, rounds, hop, sweep];
   return digest(
     JSON.stringify(decisive, (key, value: unknown) => (typeof value === 'string' ? contentOf(value, key) : value)),
   );

@@ -1,9 +1,11 @@
 // Numbers the trials of an experiment, and says what each one is.
 import { parseConfig, resolvePaths } from '../config/load.js';
 import type { BenchConfig, Config } from '../config/schema.js';
+import { threatOf } from '../control/cycle/plan.js';
 import { validate } from '../core/validate.js';
 import { deriveSeed } from '../math/random.js';
-import { mapSurfaces, PARTIES } from '../model/channel.js';
+import { mapSurfaces } from '../model/channel.js';
+import { receiversOf } from '../model/receivers.js';
 import type { DefenderModuleConfig } from './defender.js';
 import type { Shard, TrialResult } from './results.js';
 import { attackerSchema, defenderSchema, type Experiment, type ExperimentSettings } from './schema.js';
@@ -27,7 +29,7 @@ export function trialCount({ sweep, seeds, defenders, attackers }: ExperimentSet
 }
 
 export function hasSimulatedRoom({ receivers }: BenchConfig): boolean {
-  return PARTIES.every((party) => receivers?.[party].kind === 'simulated');
+  return receivers !== undefined && receiversOf(receivers).every((name) => receivers[name].kind === 'simulated');
 }
 
 /** Whether trials share no equipment, and so can run side by side. */
@@ -80,7 +82,7 @@ export function planTrial(experiment: Experiment, index: number): Trial {
     'seed' in part ? { ...part, seed: deriveSeed(seed, purpose, Number(part.seed)) } : part;
   const defending = seeded(validate(defenderSchema, parts.defender, `${where}: ${defenderName}`), 'defender');
   const attacking = seeded(validate(attackerSchema, parts.attacker, `${where}: ${attackerName}`), 'attacker');
-  const solver = defending.method === 'module' ? {} : defending;
+  const solver = defending.method === 'module' ? threatOf(defending) : defending;
   const given = parseConfig({ ...parts.bench, solver, attacker: attacking, hop: settings.hop }, where, folder);
   const config = { ...given, simulation: { ...given.simulation, seed }, sounding: seeded(given.sounding, 'sounding') };
   return {

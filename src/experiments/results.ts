@@ -6,7 +6,7 @@ import { IrsdError } from '../core/errors.js';
 import { validate } from '../core/validate.js';
 import { readJsonLines } from '../formats/json-lines.js';
 import { readStructured } from '../formats/structured.js';
-import { designSchema, patternSchema } from '../model/design.js';
+import { designSchema, patternSchema, promisedRate } from '../model/design.js';
 
 export const MANIFEST_FORMAT = 'irsd-results/1';
 export const TRIAL_FORMAT = 'irsd-trial/1';
@@ -38,7 +38,9 @@ export const manifestSchema = z.object({
 });
 
 const roundSchema = designSchema.shape.rate.extend({
-  transmit: z.boolean().describe('Whether the transmitter was allowed to send secrets'),
+  transmit: z.boolean().describe('Whether the transmitter was allowed to send, once the round was measured'),
+  reason: z.string().optional().describe('Why it was not'),
+  ...designSchema.pick({ eavesdroppers: true, limitedBy: true, gainDb: true }).shape,
   measured: rates.optional().describe("From the receivers, under the attacker's move"),
   truth: rates.optional().describe("From a simulated scene's true channel"),
 });
@@ -56,6 +58,7 @@ export const trialResultSchema = z.object({
   layout: z.object({
     surfaces: z.object({ bob: shape, eve: shape.optional() }),
     positions: z.record(z.string(), z.array(z.number())).optional().describe('In metres, for a generated scene'),
+    eavesdroppers: count.optional().describe('Among the receivers; 1 if absent'),
   }),
   failure: z.string().optional().describe('Why no channel or design was found; the rounds stop there'),
   log: z.string().optional().describe("The trial's run folder, relative to this file's folder, if it was kept"),
@@ -73,9 +76,12 @@ export const achievedRate = ({ truth, measured }: RoundResult): number | undefin
 /** Far more than rounding can move a rate. */
 const ROUNDING = 1e-9;
 
-/** Whether a round reached less than was promised: the rate within error, or else the certified one. */
-export const fellShort = (round: RoundResult): boolean =>
-  (achievedRate(round) ?? Infinity) < (round.withinError ?? round.certified) - ROUNDING;
+/** Whether a round reached less than was promised. A promise that the round's own readings lowered still counts in full. */
+export function fellShort(round: RoundResult): boolean {
+  const designed = promisedRate({ ...round, promised: undefined });
+  const offered = round.transmit ? Math.max(designed, promisedRate(round)) : designed;
+  return (achievedRate(round) ?? Infinity) < offered - ROUNDING;
+}
 
 export async function readManifest(folder: string): Promise<Manifest> {
   const path = manifestPath(folder);

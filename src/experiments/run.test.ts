@@ -18,7 +18,7 @@ import { loadExperiment, parseExperiment } from './load.js';
 import { mergeShards, shardFolder } from './merge.js';
 import { manifestPath, readManifest, trialsPath } from './results.js';
 import { runExperiment, type ExperimentProgress } from './run.js';
-import { summarise } from './summary.js';
+import { summariseExperiment } from './summary.js';
 
 // Chance enters by reading noise, drift, the solvers and the attackers.
 const SETTINGS = {
@@ -153,8 +153,9 @@ it('reads the stored samples of each format', async () => {
   expect(await readManifest(folder)).toMatchObject({ trials: 4, seeds: settings.seeds, sweep: settings.sweep });
   const [ao, , nash] = await trialsIn(folder);
   expect([ao.design?.trace?.length, nash.design?.eveMix?.length]).toEqual([7, expect.any(Number)]);
-  const [pairing] = await summarise(folder);
+  const { pairings } = await summariseExperiment(folder);
+  const [pairing] = pairings;
   expect(pairing).toMatchObject({ defender: 'ao', attacker: 'late', trials: 1, rounds: 2, below: 0 });
   expect(pairing.rate).toBeCloseTo((ao.rounds[0].truth!.secrecy + ao.rounds[1].truth!.secrecy) / 2, 12);
-  expect((await summarise(folder)).map(({ below }) => below)).toEqual([0, 1, 0, 1]);
+  expect(pairings.map(({ below }) => below)).toEqual([0, 1, 0, 1]);
 });

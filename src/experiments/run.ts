@@ -44,7 +44,12 @@ export interface ExperimentOptions {
 /** Loads each module and channel file, so that a bad one is refused before anything is written. */
 export async function checkFiles(experiment: Experiment): Promise<void> {
   const { settings } = experiment;
-  for (const attacker of settings.attackers) await createAttacker(attacker);
+  for (const attacker of settings.attackers) {
+    const { walks, absent } = await createAttacker(attacker);
+    if (settings.bench.surfaces.eve || walks || absent) continue;
+    const why = `found nothing, expected a surface for ${attacker.name}, who does not walk`;
+    throw new IrsdError('bad-input', `${experiment.source}: bench.surfaces.eve: ${why}`);
+  }
   for (const defender of settings.defenders) {
     if (defender.method === 'module') await createDesigner(defender, defender.name, computeHere);
   }

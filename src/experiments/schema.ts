@@ -14,7 +14,13 @@ const named = { name: name.optional().describe('In tables and figures') };
 
 export const defenderSchema = z.discriminatedUnion('method', [
   solverSettingsSchema.extend({ method: z.enum(METHOD_NAMES), ...named }),
-  z.strictObject({ method: z.literal('module'), ...moduleShape, ...seedShape, ...named }),
+  z.strictObject({
+    method: z.literal('module'),
+    ...moduleShape,
+    ...seedShape,
+    ...solverSettingsSchema.pick({ colluding: true, outage: true }).shape,
+    ...named,
+  }),
 ]);
 
 const [firstKind, ...otherKinds] = attackerConfigSchema.options.map((kind: z.ZodObject) => kind.extend(named));

@@ -1,6 +1,7 @@
 // Writes the output folder of an experiment, so that a crash at any moment loses only the trials in progress.
 import * as fs from 'node:fs';
 import { IrsdError, messageOf } from '../core/errors.js';
+import { AppendFile } from '../runlog/append-file.js';
 import { lockFolder } from './folder-lock.js';
 import { isExperimentFolder, manifestPath, readManifest, readStoredTrials, trialsPath } from './results.js';
 import type { Manifest, StoredTrial, TrialResult } from './results.js';
@@ -59,7 +60,7 @@ export async function checkBelongs(folder: string, { fingerprint, shard }: Manif
 export class TrialStore {
   private readonly spans = new Map<number, Span>();
   private bytes = 0;
-  private file: number | undefined;
+  private file: AppendFile | undefined;
 
   private constructor(
     private readonly folder: string,
@@ -80,8 +81,7 @@ export class TrialStore {
       for await (const { trial, ...span } of readStoredTrials(folder)) store.note(trial.index, span);
       storing(folder, () => {
         if (!isExperimentFolder(folder)) writeManifest(folder, manifest);
-        store.file = fs.openSync(trialsPath(folder), 'a+');
-        fs.ftruncateSync(store.file, store.bytes);
+        store.file = new AppendFile(trialsPath(folder), { keepBytes: store.bytes });
       });
       return store;
     } catch (error) {
@@ -96,31 +96,22 @@ export class TrialStore {
 
   append(trial: TrialResult): void {
     const line = Buffer.from(`${JSON.stringify(trial)}\n`);
-    this.withFile((file) => {
-      try {
-        fs.writeFileSync(file, line);
-        if (this.syncsEachTrial) fs.fsyncSync(file);
-      } catch (error) {
-        // A full disk takes part of a line; cutting it off keeps the file readable by any tool.
-        fs.ftruncateSync(file, this.bytes);
-        throw error;
-      }
-    });
+    this.withFile((file) => file.append(line, { sync: this.syncsEachTrial }));
     this.note(trial.index, { start: this.bytes, end: this.bytes + line.length });
   }
 
   /** Puts the trials in order of index, whichever worker finished first. Nothing may be appended afterwards. */
   finish(): void {
     const spans = [...this.spans].sort(([a], [b]) => a - b).map(([, span]) => span);
-    function* lines(file: number): Generator<Buffer> {
-      for (const span of spans) yield readSpan(file, span);
+    function* lines(file: AppendFile): Generator<Buffer> {
+      for (const span of spans) yield readSpan(file.descriptor, span);
     }
     const inOrder = spans.every(({ start }, n) => start === (spans[n - 1]?.end ?? 0));
-    this.withFile((file) => (inOrder ? fs.fsyncSync(file) : replaceFile(trialsPath(this.folder), lines(file))));
+    this.withFile((file) => (inOrder ? file.sync() : replaceFile(trialsPath(this.folder), lines(file))));
   }
 
   close(): void {
-    if (this.file !== undefined) fs.closeSync(this.file);
+    this.file?.close();
     this.file = undefined;
     this.unlock();
   }
@@ -133,7 +124,7 @@ export class TrialStore {
     this.bytes = span.end;
   }
 
-  private withFile(work: (file: number) => void): void {
+  private withFile(work: (file: AppendFile) => void): void {
     const { file } = this;
     if (file === undefined) throw new IrsdError('conflict', `the results in ${this.folder} are closed`);
     storing(this.folder, () => work(file));

@@ -2,11 +2,12 @@
 import { benchShape } from '../config/schema.js';
 import { IrsdError } from '../core/errors.js';
 import { didYouMean } from '../core/suggest.js';
-import { PARTIES, type Party } from '../model/channel.js';
-import { MAX_CELLS } from '../model/limits.js';
+import { OWNERS, type Owner } from '../model/channel.js';
+import { MAX_CELLS, MAX_EAVESDROPPERS } from '../model/limits.js';
+import { byReceiver, receiverNames, receiversOf, type SomeReceivers } from '../model/receivers.js';
 import { attackerSchema, defenderSchema, type Experiment, type ExperimentSettings } from './schema.js';
 
-const SHORTHANDS = ['elements', 'levels', 'positions', 'channelError'];
+const SHORTHANDS = ['elements', 'levels', 'positions', 'channelError', 'eavesdroppers'];
 
 export type SweepPoint = Record<string, ExperimentSettings['sweep'][string][number]>;
 
@@ -40,10 +41,27 @@ function withValue(root: unknown, [key, ...rest]: string[], value: unknown): obj
 }
 
 /** The nearest to a square, as a board would be. */
-function shapeChanges(owner: Party, elements: number): Change[] {
+function shapeChanges(owner: Owner, elements: number): Change[] {
   let rows = Math.floor(Math.sqrt(elements));
   while (elements % rows !== 0) rows--;
   return Object.entries({ rows, columns: elements / rows }).map(([key, size]) => [['surfaces', owner, key], size]);
+}
+
+const isAnySimulated = ({ receivers }: Sweepable['bench']): boolean =>
+  receivers !== undefined && receiversOf(receivers).some((name) => receivers[name].kind === 'simulated');
+
+/** Leaves out the last eavesdroppers, or adds simulated ones that are like Eve. */
+function withEavesdroppers(bench: Sweepable['bench'], count: unknown, refuse: (why: string) => never): object {
+  if (typeof count !== 'number' || !Number.isInteger(count) || count < 0 || count > MAX_EAVESDROPPERS) {
+    refuse(`found ${JSON.stringify(count)}, expected a whole number from 0 to ${MAX_EAVESDROPPERS}`);
+  }
+  const given: SomeReceivers<{ kind: string }> = bench.receivers ?? {};
+  const model = given.eve ?? given.bob;
+  const added = (name: string): object | undefined =>
+    model?.kind === 'simulated'
+      ? model
+      : refuse(`found ${count}, but bench.receivers has no ${name}, and is not simulated`);
+  return { ...bench, receivers: byReceiver(receiverNames(count), (name) => given[name] ?? added(name)) };
 }
 
 function benchChanges(
@@ -55,7 +73,7 @@ function benchChanges(
   const path = key.replace(/^bench\./, '').split('.');
   const [head, ...rest] = path;
   if (head === 'elements' || head === 'levels') {
-    const owners = PARTIES.filter((owner) => bench.surfaces[owner] && [owner, ''].includes(rest.join('.')));
+    const owners = OWNERS.filter((owner) => bench.surfaces[owner] && [owner, ''].includes(rest.join('.')));
     if (owners.length === 0) refuse(`expected ${head}, ${head}.bob or ${head}.eve, for a surface that the bench has`);
     if (owners.some((owner) => bench.surfaces[owner]?.driver !== 'simulated')) {
       refuse(`a board's ${head} are fixed. Sweep surfaces.bob.group, or use the simulated driver`);
@@ -71,7 +89,7 @@ function benchChanges(
     return [[['channel', 'error'], value]];
   }
   const full = head === 'positions' ? ['simulation', ...path] : path;
-  if (full[0] === 'simulation' && PARTIES.every((party) => bench.receivers?.[party].kind !== 'simulated')) {
+  if (full[0] === 'simulation' && !isAnySimulated(bench)) {
     refuse('this would change nothing, since no receiver is simulated');
   }
   if (!Object.hasOwn(benchShape, full[0])) {
@@ -93,10 +111,14 @@ function hasSetting(side: 'attacker' | 'defender', player: object, key: string):
 
 export function applySweep({ settings, source }: Experiment, base: Sweepable, point: SweepPoint): Sweepable {
   let swept: object = base;
-  for (const [key, value] of Object.entries(point)) {
-    const refuse = (why: string): never => {
+  const refusing =
+    (key: string) =>
+    (why: string): never => {
       throw new IrsdError('bad-input', `${source}: sweep.${key}: ${why}`);
     };
+  const { eavesdroppers, ...others } = point;
+  for (const [key, value] of Object.entries(others)) {
+    const refuse = refusing(key);
     const [side, setting = ''] = key.split('.');
     if (side === 'attacker' || side === 'defender') {
       const players: object[] = settings[`${side}s`];
@@ -109,5 +131,8 @@ export function applySweep({ settings, source }: Experiment, base: Sweepable, po
       swept = withValue(swept, ['bench', ...path], changed);
     }
   }
-  return swept as Sweepable;
+  // Last, so that the added ones share whatever was swept of Eve's.
+  const { bench } = swept as Sweepable;
+  if (eavesdroppers === undefined) return swept as Sweepable;
+  return { ...swept, bench: withEavesdroppers(bench, eavesdroppers, refusing('eavesdroppers')) } as Sweepable;
 }

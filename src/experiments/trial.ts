@@ -5,7 +5,7 @@ import type { Bench } from '../control/bench/bench.js';
 import { truthPath } from '../control/bench/channel-fit.js';
 import type { Compute } from '../control/compute/compute.js';
 import type { Activity, LoopContext } from '../control/cycle/context.js';
-import { ControlLoop } from '../control/cycle/loop.js';
+import { ControlLoop, type CycleResult } from '../control/cycle/loop.js';
 import { Session } from '../control/daemon/session.js';
 import { Transmitter } from '../control/permit/transmitter.js';
 import { systemClock as clock } from '../core/clock.js';
@@ -13,6 +13,7 @@ import { hasCode, messageOf } from '../core/errors.js';
 import { silentLogger, type Logger } from '../core/logger.js';
 import { secureRandom, seededRandom } from '../math/random.js';
 import { mapSurfaces } from '../model/channel.js';
+import { eavesdroppersOf } from '../model/receivers.js';
 import type { Recorder } from '../runlog/recorder.js';
 import { createDesigner } from './defender.js';
 import { hasSimulatedRoom, isInMemory, planTrial, type Trial } from './plan.js';
@@ -35,14 +36,28 @@ function discardingLog(): Recorder {
   return { append: () => seq++ };
 }
 
-function layoutOf({ surfaces, scene }: Bench, config: Config): TrialResult['layout'] {
+function layoutOf({ surfaces, scene, receivers }: Bench, config: Config): TrialResult['layout'] {
   return {
     surfaces: mapSurfaces(surfaces, ({ board: { identity } }) => {
       const { rows, columns, levels } = identity;
       return { rows, columns, levels };
     }),
     positions: scene && truthPath(config) === undefined ? config.simulation.positions : undefined,
+    eavesdroppers: receivers && eavesdroppersOf(receivers).length,
   };
+}
+
+function roundOf({
+  rate,
+  transmit,
+  reason,
+  eavesdroppers,
+  limitedBy,
+  gainDb,
+  measured,
+  truth,
+}: CycleResult): RoundResult {
+  return { ...rate, transmit, reason, eavesdroppers, limitedBy, gainDb, measured, truth };
 }
 
 async function playRounds(trial: Trial, count: number, context: LoopContext, signal?: AbortSignal): Promise<Played> {
@@ -56,8 +71,7 @@ async function playRounds(trial: Trial, count: number, context: LoopContext, sig
   try {
     for (let cycle = 0; cycle < count; cycle++) {
       const result = await loop.cycle({ cycle, solver: config.solver, hop: config.hop, attacker }, signal);
-      if (result)
-        rounds.push({ ...result.rate, transmit: result.transmit, measured: result.measured, truth: result.truth });
+      if (result) rounds.push(roundOf(result));
     }
   } catch (error) {
     // These would happen again, and so are the trial's result. Any other failure leaves it still to be done.
@@ -65,8 +79,7 @@ async function playRounds(trial: Trial, count: number, context: LoopContext, sig
     failure = error.message;
     context.log.append({ type: 'fault', source: 'cycle', cause: failure, recovery: 'end the trial' });
   } finally {
-    context.transmitter.object('stopped', 'the trial is over');
-    await loop.close();
+    await loop.close('the trial is over');
   }
   const { solveMs, ...design } = loop.plan?.design ?? {};
   const { bob, eve } = loop.rig.held;

@@ -23,3 +23,12 @@ export function firstDifference(logged: unknown, recomputed: unknown, path: stri
   const show = (value: unknown): string => (JSON.stringify(value) ?? 'nothing').slice(0, 60);
   return `${path}: logged ${show(logged)}, recomputed ${show(recomputed)}`;
 }
+
+const isMapping = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** `value` without the keys that `model` lacks, at any depth outside lists. */
+export function withKeysOf(model: unknown, value: unknown): unknown {
+  if (!isMapping(model) || !isMapping(value)) return value;
+  return Object.fromEntries(Object.keys(model).map((key) => [key, withKeysOf(model[key], value[key])]));
+}

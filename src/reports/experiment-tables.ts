@@ -1,9 +1,9 @@
 import { readTrials, type TrialResult } from '../experiments/results.js';
 import type { CsvCell } from '../formats/csv-output.js';
 import { patternToText } from '../formats/pattern-text.js';
-import type { Party } from '../model/channel.js';
+import type { Owner } from '../model/channel.js';
 import type { Pattern } from '../model/grouping.js';
-import { roundCells } from './run-tables.js';
+import { outcomeCells, promiseCells, roundCells } from './run-tables.js';
 import type { TableRow } from './tables.js';
 
 export const sweptValue = (value: unknown): string | number =>
@@ -14,7 +14,7 @@ function trialRows(trial: TrialResult): TableRow[] {
   const point = Object.entries(swept).map(([key, value]): [string, CsvCell] => [key, sweptValue(value)]);
   const shared = { trial: index, defender, attacker, seed, ...Object.fromEntries(point) };
   const row = (table: string, cells: TableRow['cells']): TableRow => ({ table, cells: { ...shared, ...cells } });
-  const text = (owner: Party, pattern?: Pattern): string =>
+  const text = (owner: Owner, pattern?: Pattern): string =>
     pattern ? patternToText(pattern, layout.surfaces[owner]?.levels ?? 2) : '';
   return [
     row('trials', {
@@ -27,7 +27,9 @@ function trialRows(trial: TrialResult): TableRow[] {
       eve_pattern: text('eve', patterns.eve),
       failure: failure ?? '',
     }),
-    ...rounds.map((result, round) => row('rounds', { round, ...roundCells(result, result) })),
+    ...rounds.map((result, round) =>
+      row('rounds', { round, ...roundCells(result, result), ...promiseCells(result, result), ...outcomeCells(result) }),
+    ),
     ...(design?.trace ?? []).map((step) => row('traces', step)),
   ];
 }

@@ -22,7 +22,7 @@ const texts = (nodes: Iterable<{ textContent: string | null }>) => [...nodes].ma
 describe('on a run', () => {
   it('draws each figure, and refers to nothing outside the page', async () => {
     const { text, document, names } = await reportOn(SAMPLE);
-    expect(names).toEqual(['rates', 'outage', 'support', 'patterns', 'layout']);
+    expect(names).toEqual(['rates', 'outage', 'support', 'patterns', 'layout', 'map']);
     expect(document.querySelectorAll('svg')).toHaveLength(names.length);
     expect(text).not.toMatch(/NaN|undefined|<script|href=|src=/);
   });
@@ -64,6 +64,8 @@ it('on an experiment, gives means with intervals over seeds, and keeps names as 
     'support',
     'patterns',
     'layout',
+    'map-1',
+    'map-2',
   ]);
   expect(text).not.toMatch(/NaN|undefined|<script|<img/);
   expect(document.querySelector('h1')?.textContent).toBe(AWKWARD_NAMES.title);
@@ -75,12 +77,12 @@ it('on an experiment, gives means with intervals over seeds, and keeps names as 
   const means = [1, 2, 3].map((seed) => ratesOf(seed).reduce((sum, { truth }) => sum + truth!.secrecy / 4, 0));
   const mean = (means[0] + means[1] + means[2]) / 3;
   const halfWidth = (4.30265 * Math.hypot(...means.map((each) => each - mean))) / Math.sqrt(2 * 3);
-  const row = texts(document.querySelectorAll('table')[0].querySelectorAll('tbody tr')[1].children);
+  const row = texts(document.querySelectorAll('table')[1].querySelectorAll('tbody tr')[1].children);
   expect([row[0], row[2]]).toEqual([AWKWARD_NAMES.attacker, `${mean.toFixed(2)} ± ${halfWidth.toFixed(2)}`]);
 
   const worstCases = (await trialsIn(out))
     .filter(({ defender }) => defender === 'nash')
     .map(({ rounds }) => rounds[0].worstCase);
-  const [, , reached] = texts(document.querySelectorAll('table')[1].querySelectorAll('tbody tr')[1].children);
+  const [, , reached] = texts(document.querySelectorAll('table')[0].querySelectorAll('tbody tr')[1].children);
   expect(parseFloat(reached!)).toBeCloseTo(worstCases.reduce((sum, rate) => sum + rate) / worstCases.length, 1);
 });

@@ -1,5 +1,6 @@
 import { median } from '../math/statistics.js';
-import { PARTIES } from '../model/channel.js';
+import { OWNERS } from '../model/channel.js';
+import { isReceiverName, receiversOf, receiverTitle } from '../model/receivers.js';
 import type { RunOverview } from '../runlog/overview.js';
 import type { Page, Table } from './page.js';
 import type { RunSummary } from './run-summary.js';
@@ -12,32 +13,63 @@ export function stateText({ state, cause }: RunOverview): string {
   return cause === undefined ? state : `${state}: ${cause}`;
 }
 
-function rateText(column: number[]): string | undefined {
+function rateText(column: number[], unit = 'bit/s/Hz'): string | undefined {
   const values = Float64Array.from(column).filter(Number.isFinite).sort();
   if (values.length === 0) return undefined;
   const [middle, low, high] = [median(values), values[0], values[values.length - 1]].map((rate) => rate.toFixed(2));
-  return `median ${middle} bit/s/Hz, from ${low} to ${high}`;
+  return `median ${middle} ${unit}, from ${low} to ${high}`;
+}
+
+const LISTED_RECEIVERS = 8;
+
+function receiversText({ bench }: RunSummary): string | undefined {
+  const receivers = bench?.receivers;
+  if (!receivers) return undefined;
+  const names = receiversOf(receivers);
+  const listed = names
+    .slice(0, LISTED_RECEIVERS)
+    .map((name) => `${receiverTitle(name)}: ${receivers[name].label} (${receivers[name].reading})`);
+  return listed.join(', ') + (names.length > LISTED_RECEIVERS ? `, and ${names.length - LISTED_RECEIVERS} more` : '');
+}
+
+function threatText({ design, limitedBy, secret }: RunSummary): string | undefined {
+  if (!secret) return "none, so the rates are Bob's own";
+  const { eavesdroppers = 1, colluding, outage } = design ?? {};
+  if (outage !== undefined) return `a zone; the promise leaves out ${Number((100 * outage).toPrecision(3))}% of it`;
+  if (eavesdroppers < 2) return undefined;
+  if (colluding) return `${eavesdroppers}, colluding`;
+  const limit = limitedBy && isReceiverName(limitedBy) ? `; ${receiverTitle(limitedBy)} limits the rate` : '';
+  return `${eavesdroppers}, separate${limit}`;
+}
+
+function promiseText({ rates: { promised } }: RunSummary): string | undefined {
+  const offered = promised.filter((rate) => rate > 0);
+  if (promised.length === 0) return undefined;
+  if (offered.length === 0) return 'nothing: Alice was never allowed to send';
+  return `${rateText(offered)}; Alice could send in ${offered.length} of ${promised.length} cycles`;
 }
 
 function runFacts(summary: RunSummary): Page['facts'] {
   const { start, bench, counts, rates, durationMs, events } = summary;
-  const surfaces = PARTIES.map((owner): [string, string | undefined] => {
+  const surfaces = OWNERS.map((owner): [string, string | undefined] => {
     const surface = bench?.surfaces[owner];
     const name = owner === 'bob' ? "Bob's surface" : "Eve's surface";
     return [name, surface && `${surface.rows} x ${surface.columns} cells, ${surface.levels} levels, ${surface.label}`];
   });
-  const { bob, eve } = bench?.receivers ?? {};
   const facts: [string, string | undefined][] = [
+    ['Promised', promiseText(summary)],
+    ["Bob's gain", rateText(rates.gainDb, 'dB')],
     ['State', stateText(summary)],
     ['Started', start && `${utcText(start.wallMs)}, with irsd ${start.version} on Node ${start.node}`],
     ['Length', `${(durationMs / 1000).toFixed(1)} s, ${rates.timeS.length} cycles, ${events} events`],
     ['Alice', bench && `${bench.antennas} ${bench.antennas === 1 ? 'antenna' : 'antennas'}, ${bench.powerDbm} dBm`],
     ...surfaces,
-    ['Receivers', bob && eve && `${bob.label} (${bob.reading}), ${eve.label} (${eve.reading})`],
-    ['Defender', summary.methods.join(', ')],
+    ['Receivers', receiversText(summary)],
+    ['Eavesdroppers', threatText(summary)],
+    ['Defender', summary.methods.join(', ') + (summary.design?.noise ? ', with artificial noise' : '')],
     ['Attacker', summary.attackers.join(', ')],
     ['Certified', rateText(rates.certified)],
-    ['Measured', rateText(rates.secrecy)],
+    ['Measured', rateText(summary.secret ? rates.secrecy : rates.bob)],
     [
       'Logged',
       Object.entries(counts)
@@ -60,6 +92,13 @@ function incidentTable({ incidents }: RunSummary): Table[] {
   return rows.length > 0 ? [{ title: 'Faults and warnings', caption, header, rows, labelColumns: 2 }] : [];
 }
 
+function refusalTable({ refusals }: RunSummary): Table[] {
+  const rows = refusals.map(({ text, firstMs, count }) => [text, (firstMs / 1000).toFixed(1), String(count)]);
+  const caption = 'At the end of a cycle. Reasons that differ only in their numbers are counted together.';
+  const header = ['Reason', 'First at (s)', 'Cycles'];
+  return rows.length > 0 ? [{ title: 'Why Alice could not send', caption, header, rows, labelColumns: 1 }] : [];
+}
+
 const NOTICES: Partial<Record<RunSummary['state'], string>> = {
   crashed: 'This run crashed. What follows is all that it logged until then.',
   failed: 'This run ended with a failure.',
@@ -68,11 +107,15 @@ const NOTICES: Partial<Record<RunSummary['state'], string>> = {
 
 /** A run in words and tables, for `show` and for a report. */
 export function runText(summary: RunSummary): Page<Table> {
-  const notices = [NOTICES[summary.state], summary.rates.timeS.length > 0 ? undefined : 'No cycle was completed.'];
+  const notices = [
+    NOTICES[summary.state],
+    summary.isTrimmed ? 'Its oldest events were removed, and are left out here.' : undefined,
+    summary.rates.timeS.length > 0 ? undefined : 'No cycle was completed.',
+  ];
   return {
     title: `Run ${summary.runId}`,
     notices: notices.filter((notice) => notice !== undefined),
     facts: runFacts(summary),
-    sections: incidentTable(summary),
+    sections: [...refusalTable(summary), ...incidentTable(summary)],
   };
 }

@@ -5,10 +5,11 @@ import { examples } from '../options/arguments.js';
 import { print, printable, printJson, progressLine } from '../printing/output.js';
 import { resolveRun, withRunArgument, type RunsOption } from '../options/run-argument.js';
 
-function printOutcome({ runId, version, checked, skipped, different, differences }: ReplayOutcome): void {
+function printOutcome({ runId, version, checked, skipped, trimmed, different, differences }: ReplayOutcome): void {
   const counts = Object.entries(checked).map(([name, count]) => `${name}: ${count}`);
   print(printable(`Replayed ${runId}. Checked ${counts.join(', ')}.`));
   if (skipped > 0) print(`Designs by a user's module, which replay does not run: ${skipped}.`);
+  if (trimmed !== undefined) print(`The oldest events were removed. Steps that need them: ${trimmed}.`);
   for (const { seq, difference } of differences) print(printable(`  event ${seq}: ${difference}`));
   print(different === 0 ? 'No differences.' : `Differences: ${different}.`);
   if (different > 0 && version !== VERSION)

@@ -5,7 +5,7 @@ import { mergeShards, shardFolder } from '../../experiments/merge.js';
 import { isInMemory, trialCount } from '../../experiments/plan.js';
 import type { Shard } from '../../experiments/results.js';
 import { checkFiles, runExperiment, type ExperimentProgress } from '../../experiments/run.js';
-import { summarise, type Pairing } from '../../experiments/summary.js';
+import { summariseExperiment, type Outcome, type Pairing } from '../../experiments/summary.js';
 import { pointCount } from '../../experiments/sweep.js';
 import { formatRate } from '../printing/cycle-table.js';
 import { createLogger } from '../printing/logger.js';
@@ -23,18 +23,38 @@ export interface RunFlags extends MergeFlags {
   shard?: Shard;
 }
 
+type Column = [title: string, cell: (pairing: Pairing) => string];
+
 function pairingTable(pairings: Pairing[]): string {
-  const keys = Object.keys(pairings[0].swept);
-  const rows = pairings.map(({ swept, defender, attacker, trials, rate, certified, withinError, below, rounds }) => [
-    ...keys.map((key) => JSON.stringify(swept[key])),
-    ...[defender, attacker, String(trials), ...[rate, certified, withinError].map(formatRate), `${below} of ${rounds}`],
-  ]);
-  const header = ['defender', 'attacker', 'trials', 'rate', 'certified', 'within error', 'rounds below'];
-  return formatTable([...keys, ...header], rows);
+  const ifAny = (key: 'withinError' | 'gainDb', title: string): Column[] =>
+    pairings.some((row) => row[key] !== undefined) ? [[title, (row) => formatRate(row[key])]] : [];
+  const columns: Column[] = [
+    ...Object.keys(pairings[0].swept).map((key): Column => [key, ({ swept }) => JSON.stringify(swept[key])]),
+    ['defender', ({ defender }) => defender],
+    ['attacker', ({ attacker }) => attacker],
+    ['trials', ({ trials }) => String(trials)],
+    ['promised', ({ promised }) => formatRate(promised)],
+    ['rate', ({ rate }) => formatRate(rate)],
+    ['certified', ({ certified }) => formatRate(certified)],
+    ...ifAny('withinError', 'within error'),
+    ...ifAny('gainDb', 'gain (dB)'),
+    ['rounds below', ({ below, rounds }) => `${below} of ${rounds}`],
+    ['not sending', ({ silent }) => String(silent)],
+  ];
+  return formatTable(
+    columns.map(([title]) => title),
+    pairings.map((pairing) => columns.map(([, cell]) => cell(pairing))),
+  );
+}
+
+function meaningOfRates(outcomes: Outcome[]): string {
+  if (outcomes.every(({ secret }) => secret)) return 'Rates are mean secrecy rates in bit/s/Hz.';
+  if (!outcomes.some(({ secret }) => secret)) return "Rates are Bob's mean rates in bit/s/Hz.";
+  return "Rates are mean secrecy rates in bit/s/Hz, and Bob's own where there is no eavesdropper.";
 }
 
 async function printResults(folder: string, { json, report }: MergeFlags): Promise<void> {
-  const pairings = await summarise(folder);
+  const { pairings, outcomes } = await summariseExperiment(folder);
   const written = report ? await (await import('../../reports/report.js')).writeReport(folder) : undefined;
   if (json) printJson({ folder, pairings, report: written });
   else if (pairings.length > 0) print(pairingTable(pairings));
@@ -42,7 +62,7 @@ async function printResults(folder: string, { json, report }: MergeFlags): Promi
     if (failure)
       remark(printable(`${defender} against ${attacker}: ${failures} of ${trials} trials failed: ${failure}`));
   }
-  remark(`Rates are mean secrecy rates in bit/s/Hz. The results are in ${folder}`);
+  remark(`${meaningOfRates(outcomes)} The results are in ${folder}`);
   if (written) remark(`The report is ${written.html}`);
 }
 

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { z } from 'zod';
 import { validate } from '../../core/validate.js';
 import { isExperimentFolder } from '../../experiments/results.js';
-import { summariseExperiment } from '../../reports/experiment-summary.js';
+import { summariseExperiment } from '../../experiments/summary.js';
 import { experimentText } from '../../reports/experiment-text.js';
 import type { Page, Table } from '../../reports/page.js';
 import { summariseRun } from '../../reports/run-summary.js';
@@ -42,5 +42,5 @@ export async function show(folder: string, { json, events }: ShowOptions): Promi
   }
   const summary = await summariseRun(folder);
   const { rates, ...rest } = summary;
-  return json ? printJson({ ...rest, cycles: rates.timeS.length }) : printPage(runText(summary));
+  return json ? printJson({ ...rest, mapped: undefined, cycles: rates.timeS.length }) : printPage(runText(summary));
 }

@@ -1,11 +1,13 @@
 // The room and the surfaces.
 import * as Plot from '@observablehq/plot';
-import { PARTIES, type ByParty } from '../../model/channel.js';
+import { OWNERS, type BySurface } from '../../model/channel.js';
 import type { Grid, Pattern } from '../../model/grouping.js';
+import { receiverNames } from '../../model/receivers.js';
+import { positionOf, positionsSchema, type Place } from '../../room/positions.js';
 import type { Figure } from '../page.js';
 import { chart, COLOURS, DASHED, extent, figureSvg, textMarkup, WIDTH, type Panel } from './chart.js';
 
-const PLACES: Partial<Record<string, { label: string; colour: string; symbol: Plot.SymbolName }>> = {
+const PLACES: Record<string, { label: string; colour: string; symbol: Plot.SymbolName }> = {
   alice: { label: 'Alice', colour: COLOURS.secrecy, symbol: 'triangle' },
   bob: { label: 'Bob', colour: COLOURS.bob, symbol: 'circle' },
   bobSurface: { label: "Bob's surface", colour: COLOURS.bob, symbol: 'square' },
@@ -16,19 +18,33 @@ const PLACES: Partial<Record<string, { label: string; colour: string; symbol: Pl
 const PANEL_PX = WIDTH / 4;
 const LAYOUT_PX = { width: 560, height: 300 };
 
-export function layoutFigure(positions: Record<string, number[]>, withEveSurface: boolean, remark = ''): Figure {
-  const places = Object.entries(positions).flatMap(([name, [x, y]]) => {
-    const place = PLACES[name];
-    return place && (withEveSurface || name !== 'eveSurface') ? [{ ...place, name, x, y }] : [];
+/** A further eavesdropper is labelled by her number. */
+export function placeMarks(positions: Record<string, readonly number[]>): Plot.Markish[] {
+  const places = Object.entries(positions).map(([name, [x, y]]) => {
+    const style = PLACES[name] ?? { ...PLACES.eve, label: name.slice('eve'.length) };
+    return { ...style, x, y };
   });
+  const labels = (onSurfaces: boolean, dy: number): Plot.Markish =>
+    Plot.text(
+      places.filter(({ symbol }) => (symbol === 'square') === onSurfaces),
+      { x: 'x', y: 'y', text: 'label', dy, fill: COLOURS.bound, stroke: '#fff', strokeWidth: 3 },
+    );
+  const dots = Plot.dot(places, { x: 'x', y: 'y', fill: 'colour', symbol: 'symbol', r: 6, stroke: '#fff' });
+  return [dots, labels(true, -14), labels(false, 16)];
+}
+
+export function layoutFigure(given: unknown, eavesdroppers: number, withEveSurface: boolean, remark = ''): Figure {
+  const stated = positionsSchema.safeParse(given).data ?? positionsSchema.parse({});
+  const surfaces: Place[] = withEveSurface ? ['bobSurface', 'eveSurface'] : ['bobSurface'];
+  const names: Place[] = ['alice', ...surfaces, ...receiverNames(eavesdroppers)];
+  const positions = Object.fromEntries(names.map((name) => [name, positionOf(stated, name)]));
+  const places = Object.values(positions).map(([x, y]) => ({ x, y }));
   const [xs, ys] = [extent(places.map(({ x }) => x)), extent(places.map(({ y }) => y))];
   // One scale on both axes, so that distances can be read off.
   const metresPerPx = 1.4 * Math.max((xs[1] - xs[0]) / LAYOUT_PX.width, (ys[1] - ys[0]) / LAYOUT_PX.height);
   const around = ([low, high]: number[], px: number): number[] =>
     [-0.5, 0.5].map((side) => (low + high) / 2 + side * px * metresPerPx);
-  const [x1, y1] = positions.alice ?? [0, 0];
-  const isSurface = ({ symbol }: (typeof places)[number]): boolean => symbol === 'square';
-  const label = { x: 'x', y: 'y', text: 'label' };
+  const [x1, y1] = positions.alice;
   const panel = chart({
     width: LAYOUT_PX.width + 68,
     height: LAYOUT_PX.height + 70,
@@ -36,12 +52,7 @@ export function layoutFigure(positions: Record<string, number[]>, withEveSurface
     y: { label: 'y (m)', domain: around(ys, LAYOUT_PX.height), grid: true },
     marks: [
       Plot.link(places, { x1, y1, x2: 'x', y2: 'y', stroke: COLOURS.faint, strokeWidth: 0.6, strokeDasharray: DASHED }),
-      Plot.dot(places, { x: 'x', y: 'y', fill: 'colour', symbol: 'symbol', r: 6 }),
-      Plot.text(places.filter(isSurface), { ...label, dy: -14 }),
-      Plot.text(
-        places.filter((place) => !isSurface(place)),
-        { ...label, dy: 16 },
-      ),
+      ...placeMarks(positions),
     ],
   });
   return {
@@ -55,6 +66,17 @@ export function layoutFigure(positions: Record<string, number[]>, withEveSurface
 export interface ShownSurface extends Grid {
   levels: number;
   pattern: Pattern;
+}
+
+export function shownSurfaces(
+  shapes: Partial<BySurface<Omit<ShownSurface, 'pattern'>>>,
+  patterns: Partial<BySurface<Pattern>>,
+): Partial<BySurface<ShownSurface>> {
+  const [bob, eve] = OWNERS.map((owner) => {
+    const [shape, pattern] = [shapes[owner], patterns[owner]];
+    return shape && pattern && { ...shape, pattern };
+  });
+  return { bob, eve };
 }
 
 /** A hue for each phase, which wraps round as phase does. */
@@ -78,12 +100,12 @@ function patternPanel(heading: string, { rows, columns, levels, pattern }: Shown
 }
 
 export function patternsFigure(
-  groups: { label?: string; surfaces: Partial<ByParty<ShownSurface>> }[],
+  groups: { label?: string; surfaces: Partial<BySurface<ShownSurface>> }[],
   whose: string,
 ): Figure[] {
   const panels = groups.flatMap(({ label, surfaces }) =>
-    PARTIES.flatMap((owner) => {
-      const name = PLACES[`${owner}Surface`]?.label ?? owner;
+    OWNERS.flatMap((owner) => {
+      const name = PLACES[`${owner}Surface`].label;
       const surface = surfaces[owner];
       return surface ? [patternPanel(label === undefined ? name : `${label}: ${name}`, surface)] : [];
     }),

@@ -3,7 +3,7 @@ import { parseHTML } from 'linkedom';
 import { escapeMarkup } from '../page.js';
 
 export const WIDTH = 880;
-export const RATE_LABEL = 'Secrecy rate (bit/s/Hz)';
+export const rateLabel = (secret: boolean): string => `${secret ? 'Secrecy rate' : "Bob's rate"} (bit/s/Hz)`;
 
 /** Okabe and Ito's, which colour-blind readers can tell apart. */
 const PALETTE = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000', '#8c8c8c'];

@@ -2,14 +2,8 @@
 import * as Plot from '@observablehq/plot';
 import type { Interval } from '../../math/confidence.js';
 import { mean } from '../../math/statistics.js';
-import {
-  grouped,
-  matching,
-  overSeeds,
-  worstTrials,
-  type ExperimentSummary,
-  type Outcome,
-} from '../experiment-summary.js';
+import type { ExperimentSummary, Outcome } from '../../experiments/summary.js';
+import { comparable, grouped, hasSecrets, matching, overSeeds, worstTrials } from '../over-seeds.js';
 import { sweptValue } from '../experiment-tables.js';
 import type { Figure } from '../page.js';
 import {
@@ -21,7 +15,7 @@ import {
   keysOf,
   labelWidth,
   panelSize,
-  RATE_LABEL,
+  rateLabel,
   shortened,
   stroke,
   wholeTicks,
@@ -29,7 +23,7 @@ import {
 import type { Key, Panel } from './chart.js';
 import { outagePanel, thinned } from './rates.js';
 
-const CERTIFIED_KEY: Key = { label: 'Certified', colour: COLOURS.faint, dash: DASHED };
+const PROMISED_KEY: Key = { label: 'Promised', colour: COLOURS.faint, dash: DASHED };
 
 const bounds = ({ mean: rate, halfWidth = 0 }: Interval): { rate: number; low: number; high: number } => ({
   rate,
@@ -37,7 +31,7 @@ const bounds = ({ mean: rate, halfWidth = 0 }: Interval): { rate: number; low: n
   high: rate + halfWidth,
 });
 
-const certifiedOf = (outcomes: Outcome[]): number => overSeeds(outcomes, ({ certified }) => certified).mean;
+const promisedOf = (outcomes: Outcome[]): number => overSeeds(outcomes, ({ promised }) => promised).mean;
 
 export function tournamentFigure(summary: ExperimentSummary): Figure {
   const { attackers, defenders } = summary.manifest;
@@ -47,12 +41,12 @@ export function tournamentFigure(summary: ExperimentSummary): Figure {
     const points = attackers.flatMap((attacker, row) => {
       const outcomes = matching(summary, key.label, attacker);
       const y = row + (place - (defenders.length - 1) / 2) * spacing;
-      return outcomes.length > 0 ? [{ y, ...bounds(overSeeds(outcomes)), certified: certifiedOf(outcomes) }] : [];
+      return outcomes.length > 0 ? [{ y, ...bounds(overSeeds(outcomes)), promised: promisedOf(outcomes) }] : [];
     });
     return [
       Plot.ruleY(points, { y: 'y', x1: 'low', x2: 'high', stroke: key.colour, strokeWidth: 1.5 }),
       Plot.dot(points, { y: 'y', x: 'rate', fill: key.colour, r: 3.5 }),
-      Plot.dot(points, { y: 'y', x: 'certified', stroke: key.colour, symbol: 'diamond2', r: 4, strokeWidth: 1 }),
+      Plot.dot(points, { y: 'y', x: 'promised', stroke: key.colour, symbol: 'diamond2', r: 4, strokeWidth: 1 }),
     ];
   });
   const rows = attackers.map((_, row) => row);
@@ -60,7 +54,7 @@ export function tournamentFigure(summary: ExperimentSummary): Figure {
     height: 60 + attackers.length * Math.max(30, 12 + 9 * defenders.length),
     marginTop: 10,
     marginLeft: labelWidth(attackers),
-    x: { label: RATE_LABEL, grid: true, nice: true, zero: true },
+    x: { label: rateLabel(hasSecrets(summary)), grid: true, nice: true, zero: true },
     y: {
       domain: [attackers.length - 0.5, -0.5],
       ticks: rows,
@@ -77,13 +71,13 @@ export function tournamentFigure(summary: ExperimentSummary): Figure {
     ],
   });
   const caption =
-    'A dot is the mean rate reached, with its 95% confidence interval. A hollow diamond is the mean certified rate.';
+    'A dot is the mean rate reached, with its 95% confidence interval. A hollow diamond is the mean promised rate.';
   return { name: 'tournament', title: "Each attacker's effect", caption, svg: figureSvg([panel], keys) };
 }
 
 interface Curve {
   points: { x: number | string; rate: number; low?: number; high?: number }[];
-  certified: { x: number | string; rate: number }[];
+  promised: { x: number | string; rate: number }[];
 }
 
 /** A panel for each attacker, with a curve for each defender, all on one scale. */
@@ -97,11 +91,11 @@ function curvesByAttacker(
   const curves = attackers.map((attacker) =>
     defenders.map((defender) => curveOf(matching(summary, defender, attacker))),
   );
-  const shown = curves.flat().flatMap(({ points, certified }) => [...points, ...certified] as Curve['points']);
+  const shown = curves.flat().flatMap(({ points, promised }) => [...points, ...promised] as Curve['points']);
   const domain = extent(shown.flatMap(({ rate, low = rate, high = rate }) => [low, high]));
   const panels = attackers.map((attacker, row): Panel => {
-    const marks = curves[row].flatMap(({ points, certified }, place) => [
-      Plot.line(certified, { x: 'x', y: 'rate', ...stroke({ ...keys[place], dash: DASHED }), strokeWidth: 1 }),
+    const marks = curves[row].flatMap(({ points, promised }, place) => [
+      Plot.line(promised, { x: 'x', y: 'rate', ...stroke({ ...keys[place], dash: DASHED }), strokeWidth: 1 }),
       Plot.line(points, { x: 'x', y: 'rate', ...stroke(keys[place]) }),
       ...(points[0]?.low === undefined
         ? []
@@ -110,20 +104,20 @@ function curvesByAttacker(
             Plot.dot(points, { x: 'x', y: 'rate', fill: keys[place].colour, r: 2.5 }),
           ]),
     ]);
-    const y = { label: RATE_LABEL, domain, nice: true, grid: true };
+    const y = { label: rateLabel(hasSecrets(summary)), domain, nice: true, grid: true };
     return chart({ ...panelSize(attackers.length), x: { inset: 8, ...x }, y, marks }, `Against ${attacker}`);
   });
-  return figureSvg(panels, [...keys, CERTIFIED_KEY]);
+  return figureSvg(panels, [...keys, PROMISED_KEY]);
 }
 
 export function roundsFigure(summary: ExperimentSummary): Figure {
   const svg = curvesByAttacker(summary, { label: 'Round', tickFormat: wholeTicks }, (outcomes) => {
     const rounds = Array.from({ length: outcomes.length > 0 ? summary.manifest.rounds : 0 }, (_, round) => round);
     const means = rounds.map((round) => mean(outcomes.flatMap(({ rates }) => rates[round] ?? [])));
-    const certified = [...rounds.slice(0, 1), ...rounds.slice(-1)].map((x) => ({ x, rate: certifiedOf(outcomes) }));
-    return { points: thinned(rounds, means).map(([x, rate]) => ({ x, rate })), certified };
+    const promised = [...rounds.slice(0, 1), ...rounds.slice(-1)].map((x) => ({ x, rate: promisedOf(outcomes) }));
+    return { points: thinned(rounds, means).map(([x, rate]) => ({ x, rate })), promised };
   });
-  const caption = 'The mean over all trials in each round, against the mean certified rate, which is dashed.';
+  const caption = 'The mean over all trials in each round, against the mean promised rate, which is dashed.';
   return { name: 'rounds', title: 'Rates over the rounds', caption, svg };
 }
 
@@ -141,17 +135,19 @@ export function sweepFigures(summary: ExperimentSummary): Figure[] {
     const values = given.map(sweptValue);
     const axis = sweepAxis(key, values);
     const order = axis.type === 'point' ? values : values.toSorted((a, b) => Number(a) - Number(b));
-    const svg = curvesByAttacker(summary, axis, (outcomes) => {
+    const showsAll = key === 'eavesdroppers';
+    const svg = curvesByAttacker(showsAll ? summary : comparable(summary), axis, (outcomes) => {
       const byValue = grouped(outcomes, (outcome) => sweptValue(outcome.swept[key]));
       const points = order.flatMap((value) => {
         const trials = byValue.get(value);
         const x = axis.type === 'point' ? String(value) : value;
-        return trials ? [{ x, ...bounds(overSeeds(trials)), certified: certifiedOf(trials) }] : [];
+        return trials ? [{ x, ...bounds(overSeeds(trials)), promised: promisedOf(trials) }] : [];
       });
-      return { points, certified: points.map(({ x, certified }) => ({ x, rate: certified })) };
+      return { points, promised: points.map(({ x, promised }) => ({ x, rate: promised })) };
     });
     const others = swept.length > 1 ? ' The other swept keys are averaged over.' : '';
-    const caption = `Means over seeds with 95% confidence intervals, and the certified rate dashed.${others}`;
+    const alone = showsAll && values.includes(0) ? " With no eavesdropper, the rate is Bob's own." : '';
+    const caption = `Means over seeds with 95% confidence intervals, and the promised rate dashed.${others}${alone}`;
     return {
       name: `sweep-${place + 1}-${key.replace(/\W+/g, '-').slice(0, 60)}`,
       title: `Sweep of ${key}`,
@@ -171,8 +167,8 @@ export function experimentOutageFigure(summary: ExperimentSummary): Figure {
     "At a target rate, a curve's height is the share of channels that did not exceed it; further right is better.";
   return {
     name: 'outage',
-    title: 'Distribution and secrecy outage',
+    title: 'Distribution and outage',
     caption,
-    svg: figureSvg([outagePanel(series)], series),
+    svg: figureSvg([outagePanel(series, hasSecrets(summary))], series),
   };
 }

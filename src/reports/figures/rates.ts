@@ -2,7 +2,7 @@
 import * as Plot from '@observablehq/plot';
 import type { Figure } from '../page.js';
 import type { RateColumns } from '../run-summary.js';
-import { chart, COLOURS, DASHED, figureSvg, RATE_LABEL, stroke, type Key, type Panel } from './chart.js';
+import { chart, COLOURS, DASHED, figureSvg, rateLabel, stroke, type Key, type Panel } from './chart.js';
 
 /** About one for each pixel across. */
 const BUCKETS = 800;
@@ -26,12 +26,13 @@ export function thinned(xs: readonly number[], ys: readonly number[]): Point[] {
   return points;
 }
 
-const SERIES: Record<Exclude<keyof RateColumns, 'timeS'>, Key> = {
+const SERIES: Record<Exclude<keyof RateColumns, 'timeS' | 'withinError'>, Key> = {
   bob: { label: "Bob's rate", colour: COLOURS.bob },
   eve: { label: "Eve's rate", colour: COLOURS.eve },
   secrecy: { label: 'Secrecy, measured', colour: COLOURS.secrecy },
-  certified: { label: 'Certified', colour: COLOURS.bound, dash: DASHED },
-  withinError: { label: 'Certified within the error', colour: COLOURS.faint, dash: '2 3' },
+  promised: { label: 'Promised', colour: COLOURS.bound, dash: DASHED },
+  certified: { label: 'Certified', colour: COLOURS.faint, dash: '2 3' },
+  gainDb: { label: "Bob's gain", colour: COLOURS.secrecy },
 };
 
 const seriesIn = (rates: RateColumns, names: (keyof typeof SERIES)[]): Series[] =>
@@ -47,15 +48,17 @@ function timelinePanel(timeS: number[], series: Series[], label: string, height:
   return chart({ height, x: { label: `Time (${unit})` }, y: { label, nice: true, grid: true, inset: 4 }, marks });
 }
 
-export function timelineFigure(rates: RateColumns): Figure {
-  const secrecy = seriesIn(rates, ['secrecy', 'certified', 'withinError']);
-  const receivers = seriesIn(rates, ['bob', 'eve']);
-  const panels = [timelinePanel(rates.timeS, secrecy, RATE_LABEL, 300)];
-  if (receivers.length > 0) panels.push(timelinePanel(rates.timeS, receivers, 'Each receiver (bit/s/Hz)', 190));
+export function timelineFigure(rates: RateColumns, secret: boolean): Figure {
+  const upper = seriesIn(rates, ['promised', secret ? 'secrecy' : 'bob', 'certified']);
+  const lower = seriesIn(rates, secret ? ['bob', 'eve'] : ['gainDb']);
+  const panels = [timelinePanel(rates.timeS, upper, rateLabel(secret), 300)];
+  const lowerLabel = secret ? 'Each side (bit/s/Hz)' : 'Gain over the resting surface (dB)';
+  if (lower.length > 0) panels.push(timelinePanel(rates.timeS, lower, lowerLabel, 190));
   const caption =
-    "The certified line holds for every pattern of Eve's surface, on the channel as irsd knows it. " +
+    'Alice may code at the promised rate, which is 0 while she may not send. ' +
+    'The certified rate is for the channel as irsd knows it, with no allowance for error. ' +
     'The receivers can read less where that channel is wrong or has drifted, and by their own noise.';
-  return { name: 'rates', title: 'Rates over time', caption, svg: figureSvg(panels, [...secrecy, ...receivers]) };
+  return { name: 'rates', title: 'Rates over time', caption, svg: figureSvg(panels, [...upper, ...lower]) };
 }
 
 /** The share of values at or below each rate. */
@@ -68,22 +71,22 @@ function cumulative(values: readonly number[]): Point[] {
   return points;
 }
 
-export function outagePanel(series: readonly Series[]): Panel {
+export function outagePanel(series: readonly Series[], secret: boolean): Panel {
   return chart({
-    x: { label: 'Target secrecy rate R (bit/s/Hz)', nice: true, grid: true },
+    x: { label: `Target ${secret ? 'secrecy ' : ''}rate R (bit/s/Hz)`, nice: true, grid: true },
     y: { label: 'Outage: P(rate ≤ R)', domain: [0, 1], grid: true },
     marks: series.map((key) => Plot.line(cumulative(key.values), { curve: 'step-after', ...stroke(key) })),
   });
 }
 
-export function runOutageFigure(rates: RateColumns): Figure {
-  const series = seriesIn(rates, ['secrecy', 'certified', 'withinError']);
+export function runOutageFigure(rates: RateColumns, secret: boolean): Figure {
+  const series = seriesIn(rates, ['promised', secret ? 'secrecy' : 'bob', 'certified']);
   const caption =
     "The distribution over cycles. At a target rate, a curve's height is the share of cycles that did not exceed it.";
   return {
     name: 'outage',
-    title: 'Distribution and secrecy outage',
+    title: 'Distribution and outage',
     caption,
-    svg: figureSvg([outagePanel(series)], series),
+    svg: figureSvg([outagePanel(series, secret)], series),
   };
 }
