@@ -7,6 +7,7 @@ export class VirtualClock implements Clock {
   /** Called while nothing changes but the time. */
   onPassing: ((fromMs: number, toMs: number) => void) | undefined;
   private nowMs = 0;
+  private realWork = 0;
   private readonly timers = new Set<{ dueMs: number; callback: () => void }>();
 
   monotonicMs = () => this.nowMs;
@@ -30,6 +31,7 @@ export class VirtualClock implements Clock {
     work.then(settle, settle);
     const endMs = this.nowMs + limitMs;
     for (await turn(); !isSettled; await turn()) {
+      if (this.realWork > 0) continue;
       const [next] = [...this.timers].sort((a, b) => a.dueMs - b.dueMs);
       if (!next || next.dueMs > endMs) throw new Error(`hung: nothing settled it within ${limitMs} ms`);
       this.timers.delete(next);
@@ -38,6 +40,12 @@ export class VirtualClock implements Clock {
       next.callback();
     }
     return work;
+  }
+
+  /** Time stands still during this work, however long it really takes. */
+  instantly<T>(work: Promise<T>): Promise<T> {
+    this.realWork++;
+    return work.finally(() => this.realWork--);
   }
 
   pass(durationMs: number): Promise<void> {

@@ -93,7 +93,7 @@ export class VirtualLab {
       if (name === 'solve' && this.solveFails) throw new IrsdError('solver', 'the solver failed');
       const cold = { ...input, warmStart: undefined };
       const key = JSON.stringify([name, cold], (field, value) => (field === 'solveMs' ? 0 : value));
-      if (!answers.has(key)) answers.set(key, await computeHere(name, cold));
+      if (!answers.has(key)) answers.set(key, await this.clock.instantly(computeHere(name, cold)));
       return structuredClone(answers.get(key)) as never;
     };
     const connectBroker = async () => {
