@@ -7,7 +7,7 @@ import { idealCodebook, type Codebook } from '../model/codebook.js';
 import { MAX_ANTENNAS } from '../model/limits.js';
 import { byReceiver, eavesdropperName, eavesdroppersOf, mapReceivers } from '../model/receivers.js';
 import { receiverNames, receiversOf, receiverTitle, type ByReceiver, type Eavesdropper } from '../model/receivers.js';
-import { errorRadius, RADIUS_DEVIATIONS } from '../model/uncertainty.js';
+import { errorRadius, nullRadius, RADIUS_DEVIATIONS } from '../model/uncertainty.js';
 
 /** The two receivers of the paper's model, and likewise its two surfaces. */
 export type Pair<T> = Record<'bob' | 'eve', T>;
@@ -33,6 +33,8 @@ export interface Problem {
   surfaces: Record<Owner, ProblemSurface>;
   /** How far each receiver's amplitude may be off through a unit-norm beamformer. It always counts against Bob. */
   margin: ByReceiver<number>;
+  /** The same for what is aimed to miss Bob: the artificial noise. */
+  nullMargin: number;
 }
 
 /** An action on a Problem. The squared norms of the beamformer and the streams of noise sum to at most 1. */
@@ -88,6 +90,7 @@ export function normalise(channel: Channel, useUncertainty = false, colluding = 
     antennas,
     subcarriers: 1,
     colluding,
+    nullMargin: useUncertainty ? gain.bob * nullRadius(channel.uncertainty, 'bob') : 0,
     direct: mapReceivers(gain, (factor, name) => scaled(channel.direct[name], factor)),
     surfaces: byPair((owner) => surface(channel.surfaces[owner])),
     margin: mapReceivers(gain, (factor, name) =>
@@ -146,6 +149,7 @@ export function withSurface(
  */
 export function hedge(problem: Problem): Problem {
   const { direct, margin } = problem;
+  if (margin.eve === 0) return problem;
   const quieter = 1 / Math.hypot(1, margin.eve / RADIUS_DEVIATIONS);
   const surfaces = byPair((owner) => {
     const { bob, eve } = problem.surfaces[owner].cascade;

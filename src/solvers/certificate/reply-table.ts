@@ -85,13 +85,13 @@ export function replyTable(
   }
   // Each stream's amplitude may be off by the margin times its norm, so norms over streams and listeners add as squares.
   const [atBob, atEve] = [problem.margin.bob, Math.hypot(...group.map((name) => problem.margin[name]))];
-  for (let f = 0; f < subcarriers && atBob + atEve > 0; f++) {
+  for (let f = 0; f < subcarriers && atBob + atEve + problem.nullMargin > 0; f++) {
     const [from, to] = [f * antennas, (f + 1) * antennas];
     const norms = beams.map(({ re, im }) =>
       Math.sqrt(squaredNorm({ re: re.subarray(from, to), im: im.subarray(from, to) })),
     );
     const [signal, masking] = [norms[0], Math.hypot(...norms.slice(1))];
-    rate.margins.set([atBob * signal, atBob * masking, atEve * signal, atEve * masking], 4 * f);
+    rate.margins.set([atBob * signal, problem.nullMargin * masking, atEve * signal, atEve * masking], 4 * f);
   }
   return { elements, levels, codebook, base, steps, rate };
 }

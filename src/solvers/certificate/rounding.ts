@@ -30,5 +30,6 @@ export function withRounding(problem: Problem): Problem {
     );
     return given + 8 * Number.EPSILON * terms * (absoluteSum(direct[name]) + given + reflected);
   });
-  return { ...problem, margin };
+  const nullMargin = problem.nullMargin * (1 + 8 * Number.EPSILON * terms) + (margin.bob - problem.margin.bob);
+  return { ...problem, margin, nullMargin };
 }

@@ -1,8 +1,11 @@
 import { IrsdError } from '../../core/errors.js';
 import { OWNERS, type Channel, antennasOf } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
+import { eavesdroppersOf, receiversOf } from '../../model/receivers.js';
 import type { Thoroughness } from '../certificate/pair/search.js';
 import type { SolverSettings } from '../options.js';
+import { groupsOf, type Problem } from '../problem.js';
+import { requireTableFits } from '../certificate/reply-table.js';
 
 export interface Effort {
   waves: number;
@@ -12,6 +15,13 @@ export interface Effort {
 
 /** In elements x levels, over both surfaces. */
 const MAX_STATES = 2 ** 18;
+/** In elements x antennas x receivers. */
+const MAX_GAINS = 2 ** 24;
+/** In receivers x streams x subcarriers. Above this the waves grow fewer. */
+const FULL_EFFORT_AMPLITUDES = 32;
+/** Up to this many patterns of the hostile surface, the certificate can try them all. */
+const LISTED_PATTERNS = 2 ** 20;
+const MAX_NOISE_STREAMS = 15;
 /** In elements x (antennas + levels), the cost of one pass. Above this the waves grow fewer, so time grows slowly. */
 const FULL_EFFORT_SIZE = 2 ** 11;
 
@@ -35,7 +45,33 @@ export function effortFor(channel: Channel, effort: SolverSettings['effort']): E
         'Group cells, or use fewer levels',
     );
   }
+  const gains = elements * antennasOf(channel) * receiversOf(channel.direct).length;
+  if (gains > MAX_GAINS) {
+    throw new IrsdError(
+      'too-large',
+      `robust: elements x antennas x receivers is ${gains}; the limit is ${MAX_GAINS}. Group cells`,
+    );
+  }
   const size = elements * antennasOf(channel) + states;
   const { waves, sweeps } = EFFORTS[effort];
   return { waves: Math.ceil(waves * Math.min(1, Math.sqrt(FULL_EFFORT_SIZE / size))), sweeps };
+}
+
+/** The waves of the general search, which costs more with every receiver and stream. */
+export function wavesFor({ waves }: Effort, { direct, subcarriers }: Problem, noiseStreams: number): number {
+  const amplitudes = receiversOf(direct).length * (1 + noiseStreams) * subcarriers;
+  return Math.ceil(waves * Math.min(1, Math.sqrt(FULL_EFFORT_AMPLITUDES / amplitudes)));
+}
+
+/**
+ * Noise must miss Bob, so it has one dimension fewer than the antennas. Each eavesdropper needs a stream, and further
+ * ones are harder for a hostile surface to cancel. But they loosen the bound that is used where not every pattern is tried.
+ */
+export function noiseStreamsFor(problem: Problem): number {
+  const { elements, codebook } = problem.surfaces.eve;
+  const eavesdroppers = eavesdroppersOf(problem.direct).length;
+  const spare = elements > 0 && eavesdroppers > 0 && levelsOf(codebook) ** elements <= LISTED_PATTERNS ? 2 : 0;
+  const streams = Math.min(problem.antennas - 1, eavesdroppers + spare, MAX_NOISE_STREAMS);
+  requireTableFits(problem, groupsOf(problem)[0].length, 1 + streams);
+  return streams;
 }

@@ -1,83 +1,78 @@
 import { zeroVector } from '../../math/complex.js';
-import { seededRandom } from '../../math/random.js';
 import type { Channel } from '../../model/channel.js';
-import type { Design } from '../../model/design.js';
+import type { ScoredDesign } from '../../model/design.js';
 import { Budget } from '../budget.js';
-import { evaluate, toAction } from '../evaluate.js';
-import type { Solver, SolverSettings, WarmStart } from '../options.js';
-import { hedge, normalise, type Problem } from '../problem.js';
-import type { Transmission } from '../problem.js';
-import { PackedPair } from './pair/packed-pair.js';
-import { effortFor, type Effort } from './effort.js';
-import type { Scored } from './pair/polish.js';
+import { worstCases } from '../certificate/worst-case.js';
+import { evaluate, toAction, type EvaluateOptions } from '../evaluate.js';
+import type { SolveContext, Solver, SolverSettings } from '../options.js';
+import { groupsOf, normalise, type Transmission } from '../problem.js';
+import { eavesdroppersOf } from '../../model/receivers.js';
+import { requireZone, searchedPart } from '../zone/samples.js';
+import { effortFor, noiseStreamsFor } from './effort.js';
+import { findTransmission, type Job } from './find.js';
 import { Progress } from './progress.js';
-import { fromBeam } from './pair/rows.js';
-import { Search } from './search.js';
-import { tryWarmStart } from './warm.js';
+import { earlierOf, type Earlier } from './warm.js';
 
-/** The first wave is short, so that a tight time budget still ends with a polished design. */
-const FIRST_WAVE_STARTS = 4;
-
-interface Job {
-  channel: Channel;
-  plan: Effort;
-  seed: number;
-  budget: Budget;
-  progress: Progress;
-  warmStart?: WarmStart;
-}
-
-/** With one antenna and no hostile surface a sweep solves the whole problem, and quickly. */
-const isOneSweep = ({ antennas, surfaces }: PackedPair): boolean => antennas === 1 && surfaces.eve.elements === 0;
-
-function searchCold(search: Search, pair: PackedPair, { plan, budget, progress }: Job): Scored {
-  const sweeps = pair.antennas === 1 ? plan.sweeps : [];
-  const waves = isOneSweep(pair) ? 1 : plan.waves;
-  const steps = waves + sweeps.length + 1;
-  progress.begin(0, steps);
-  let best = search.wave(FIRST_WAVE_STARTS);
-  for (let done = 1; done < steps - 1 && budget.spend(); done++) {
-    progress.begin(done, steps);
-    best = done < waves ? search.wave() : search.sweep(best, sweeps[done - waves]);
-  }
-  progress.begin(steps - 1, steps);
-  return search.finish(best);
-}
-
-function searchFor(problem: Problem, job: Job): Scored {
-  const pair = new PackedPair(problem);
-  const warmStart = isOneSweep(pair) ? undefined : job.warmStart;
-  // Each link in a chain of warm starts draws its own probes, so that a slow drift is noticed in the end.
-  const random = seededRandom(job.seed, 'robust', warmStart?.rate?.worstCase ?? 'cold');
-  const search = new Search(pair, random, job.budget);
-  return (warmStart && tryWarmStart(search, pair, job.channel, warmStart)) ?? searchCold(search, pair, job);
-}
-
-function findPlay(job: Job, { useUncertainty }: SolverSettings): Transmission {
-  let best = searchFor(useUncertainty ? hedge(normalise(job.channel, true)) : normalise(job.channel), job);
-  // When the stated error swamps every design, it no longer tells good ones from bad.
-  if (useUncertainty && job.channel.uncertainty && best.score <= 0 && job.budget.spend()) {
-    best = searchFor(normalise(job.channel), job);
-  }
-  return { states: best.states, beamformer: fromBeam(best.beam) };
-}
+/** In bit/s/Hz. Noise that gains less is left out, since a transmitter must do more to send it. */
+const LEAST_GAIN = 0.01;
 
 /**
  * Under any one reply the rate moves away from zero as the power rises. So full power is best where the worst case
- * is positive, and silence where it is negative.
+ * is positive, and silence where it is negative. A zone is judged at its outage.
  */
-function atBestPower(channel: Channel, transmission: Transmission): Design {
-  const loud = evaluate(channel, toAction(channel, transmission));
-  if (loud.rate.worstCase >= 0) return loud;
-  const silent = toAction(channel, { ...transmission, beamformer: zeroVector(transmission.beamformer.re.length) });
-  return { ...evaluate(channel, silent), claim: { rate: loud.rate.worstCase, assumes: 'Alice sends at full power' } };
+function atBestPower(channel: Channel, transmission: Transmission, options: EvaluateOptions): ScoredDesign {
+  const loud = evaluate(channel, toAction(channel, transmission), options);
+  const rate = Math.max(loud.rate.worstCase, loud.rate.atOutage ?? -Infinity);
+  if (rate >= 0) return loud;
+  const silent = { states: transmission.states, beamformer: zeroVector(transmission.beamformer.re.length) };
+  return { ...evaluate(channel, toAction(channel, silent), options), claim: { rate, assumes: 'Alice sends at full power' } };
 }
 
-/** The max-min problem itself: the pattern and beamformer with the best rate under Eve's best reply. */
+/** The certified rate at the outage among the searched samples. To choose by the held-out ones would bias the promise. */
+function searchedRate({ exact, erring = exact }: Job, transmission: Transmission, outage: number): number {
+  const samples = groupsOf(erring);
+  const rank = Math.ceil(outage * samples.length);
+  const rates = worstCases(erring, transmission, samples, rank).map(({ certified }) => certified);
+  return rates.sort((a, b) => a - b)[rank - 1];
+}
+
+function usableStart(channel: Channel, { outage }: SolverSettings, { warmStart }: SolveContext): Earlier | undefined {
+  if (!warmStart || outage === undefined) return warmStart && earlierOf(channel, warmStart);
+  // Any other design may have seen the held-out samples. And the worst of a zone says little about its drift.
+  return warmStart.rate?.atOutage === undefined ? undefined : earlierOf(channel, { ...warmStart, rate: undefined });
+}
+
+function design(channel: Channel, settings: SolverSettings, job: Job, earlier?: Earlier): ScoredDesign {
+  const { outage, artificialNoise } = settings;
+  const streams = artificialNoise ? noiseStreamsFor(job.exact) : 0;
+  const hadNoise = Boolean(earlier?.noise?.length);
+  // The search that has a warm start goes first, so that a tight budget keeps what was found before.
+  const order = streams === 0 ? [0] : hadNoise ? [streams, 0] : [0, streams];
+  const found = new Map<number, Transmission>();
+  for (const count of order) {
+    if (found.size > 0 && !job.budget.spend()) break;
+    job.progress.beginSearch(found.size, order.length);
+    found.set(count, findTransmission(job, count, count > 0 === hadNoise ? earlier : undefined));
+  }
+  const [plain, noisy] = [found.get(0) ?? found.get(streams), found.size > 1 ? found.get(streams) : undefined] as [Transmission, Transmission?];
+  const scored = (transmission: Transmission): ScoredDesign => atBestPower(channel, transmission, settings);
+  if (!noisy) return scored(plain);
+  if (outage !== undefined)
+    return scored(searchedRate(job, noisy, outage) > Math.max(0, searchedRate(job, plain, outage)) + LEAST_GAIN ? noisy : plain);
+  const [without, withNoise] = [scored(plain), scored(noisy)];
+  const gains = withNoise.rate.promised > Math.max(0, without.rate.promised) + LEAST_GAIN;
+  return gains && withNoise.rate.certified >= without.rate.certified ? withNoise : without;
+}
+
+/** The max-min problem itself: the pattern, beamformer and any noise with the best rate under Eve's best reply. */
 export const solveRobust: Solver = (channel, settings, context) => {
-  const plan = effortFor(channel, settings.effort);
+  const { outage, colluding, seed, useUncertainty } = settings;
+  if (outage !== undefined) requireZone(eavesdroppersOf(channel.direct).length, outage, colluding);
+  const searched = outage === undefined ? channel : searchedPart(channel);
+  const effort = effortFor(searched, settings.effort);
   const progress = new Progress(context.onProgress);
   const budget = new Budget(settings, context, () => progress.tick());
-  const job = { channel, plan, seed: settings.seed, budget, progress, warmStart: context.warmStart };
-  return Promise.resolve({ ...atBestPower(channel, findPlay(job, settings)), work: budget.work });
+  const [exact, erring] = [normalise(searched, false, colluding), channel.uncertainty && normalise(searched, true, colluding)];
+  const job = { exact, erring, useUncertainty, isZone: outage !== undefined, effort, seed, budget, progress };
+  return Promise.resolve({ ...design(channel, settings, job, usableStart(channel, settings, context)), work: budget.work });
 };

@@ -1,9 +1,8 @@
 import { Bfgs, type BfgsLimits } from '../../../math/bfgs.js';
-import type { Complex } from '../../../math/complex.js';
 import { byPair, type Pair } from '../../problem.js';
-import type { Codebook } from '../../../model/codebook.js';
 import type { PowerRatio } from '../../certificate/pair/ratio.js';
 import type { Problem } from '../../problem.js';
+import { discOf } from '../disc.js';
 import { addPattern, addRow, packRows, project, swapReceivers } from './rows.js';
 import type { Beam, PackedSurface, Rows } from './rows.js';
 
@@ -16,22 +15,6 @@ export interface Candidate {
 
 /** In nats. Writes the gradient in the unit-norm beam to `gradient`, which starts as zeros. */
 export type BeamObjective = (beam: Beam, gradient: Beam) => number;
-
-const OUTLINE_DIRECTIONS = 64;
-
-/** The disc that best stands for a codebook: its mean farthest point and mean reach, over all directions. */
-function discOf({ re, im }: Codebook): { centre: Complex; radius: number } {
-  const disc = { centre: { re: 0, im: 0 }, radius: 0 };
-  for (let k = 0; k < OUTLINE_DIRECTIONS; k++) {
-    const angle = (2 * Math.PI * (k + 0.5)) / OUTLINE_DIRECTIONS;
-    const reaches = re.map((x, state) => x * Math.cos(angle) + im[state] * Math.sin(angle));
-    const farthest = reaches.indexOf(Math.max(...reaches));
-    disc.centre.re += re[farthest] / OUTLINE_DIRECTIONS;
-    disc.centre.im += im[farthest] / OUTLINE_DIRECTIONS;
-    disc.radius += reaches[farthest] / OUTLINE_DIRECTIONS;
-  }
-  return disc;
-}
 
 /** Returns the norm that the beam had. */
 export function normaliseBeam(beam: Beam): number {

@@ -2,15 +2,11 @@ import type { Random } from '../../../math/random.js';
 import type { Budget } from '../../budget.js';
 import { maximiseRatio } from '../../certificate/pair/search.js';
 import { copyOf, type PackedPair, type BeamObjective, type Candidate } from './packed-pair.js';
+import type { Scored } from '../kernel.js';
 import { promisingMoves, varyPattern } from './moves.js';
 import { Pool } from './pool.js';
 import { ringOfReplies } from './replies.js';
 import type { Beam } from './rows.js';
-
-/** With its worst-case rate in nats, as far as Eve's replies have been searched. */
-export interface Scored extends Candidate {
-  score: number;
-}
 
 export interface Finish {
   rounds: number;
@@ -65,7 +61,7 @@ class Polisher {
     this.pool.doublings = finish.doublings;
   }
 
-  run(start: Candidate, budget: Budget): Scored {
+  run(start: Candidate, budget: Budget): Scored<Candidate> {
     const { pool, finish } = this;
     let best = { ...start, score: this.face(start, -Infinity) };
     for (let round = 0; round < finish.rounds && budget.spend(); round++) {
@@ -132,6 +128,6 @@ class Polisher {
 }
 
 /** Each round is a unit of work. With none left, this only scores the candidate. */
-export function polish(pair: PackedPair, random: Random, budget: Budget, start: Candidate, finish: Finish): Scored {
+export function polish(pair: PackedPair, random: Random, budget: Budget, start: Candidate, finish: Finish): Scored<Candidate> {
   return new Polisher(pair, random, finish).run(start, budget);
 }

@@ -1,0 +1,91 @@
+import { seededRandom, type Random } from '../../math/random.js';
+import { eavesdroppersOf } from '../../model/receivers.js';
+import type { Budget } from '../budget.js';
+import { hedge, pairOf, type Problem, type Transmission } from '../problem.js';
+import { loudestPattern } from './angle-sweep.js';
+import { wavesFor, type Effort } from './effort.js';
+import { GeneralKernel } from './general/general-kernel.js';
+import type { Kernel, Scored } from './kernel.js';
+import { PairKernel } from './pair/pair-kernel.js';
+import type { Progress } from './progress.js';
+import { Search } from './search.js';
+import { tryWarmStart, type Earlier } from './warm.js';
+
+/** The first wave is short, so that a tight time budget still ends with a polished design. */
+const FIRST_WAVE_STARTS = 4;
+
+export interface Job {
+  /** With no margins. */
+  exact: Problem;
+  /** On an estimate, the same with its stated error. */
+  erring?: Problem;
+  useUncertainty: boolean;
+  isZone: boolean;
+  effort: Effort;
+  seed: number;
+  budget: Budget;
+  progress: Progress;
+}
+
+/** Further ways to find a candidate from the best so far, each a unit of work. */
+type Finder<C> = (best: C) => C;
+
+function searchCold<C>(search: Search<C>, waves: number, finders: Finder<C>[], { budget, progress }: Job): Scored<C> {
+  const steps = waves + finders.length + 1;
+  progress.begin(0, steps);
+  let best = search.wave(FIRST_WAVE_STARTS);
+  for (let done = 1; done < steps - 1 && budget.spend(); done++) {
+    progress.begin(done, steps);
+    best = done < waves ? search.wave() : search.challenge(finders[done - waves](best));
+  }
+  progress.begin(steps - 1, steps);
+  return search.finish(best);
+}
+
+/** Each link in a chain of warm starts draws its own probes, so that a slow drift is noticed in the end. */
+const randomFor = ({ seed }: Job, earlier?: Earlier): Random => seededRandom(seed, 'robust', earlier?.worstCase ?? 'cold');
+
+function searchWith<C>(kernel: Kernel<C>, random: Random, job: Job, waves: number, earlier?: Earlier, finders: Finder<C>[] = []): Scored<Transmission> {
+  const search = new Search(kernel, random, job.budget);
+  const best = (earlier && tryWarmStart(search, earlier, job.erring && job.exact)) ?? searchCold(search, waves, finders, job);
+  return { ...kernel.transmissionOf(best), score: best.score };
+}
+
+function searchPair(problem: Problem, job: Job, last?: Earlier): Scored<Transmission> {
+  const { antennas, surfaces } = problem;
+  // With one antenna and no hostile surface a sweep solves the whole problem, and quickly.
+  const isOneSweep = antennas === 1 && surfaces.eve.elements === 0;
+  const earlier = isOneSweep ? undefined : last;
+  const random = randomFor(job, earlier);
+  const kernel = new PairKernel(hedge(pairOf(problem)), random, job.budget);
+  const sweeps = antennas === 1 ? job.effort.sweeps : [];
+  const finders = sweeps.map((sweep) => (best: ReturnType<PairKernel['fresh']>) => kernel.swept(best, sweep));
+  return searchWith(kernel, random, job, isOneSweep ? 1 : job.effort.waves, earlier, finders);
+}
+
+function searchFor(problem: Problem, job: Job, noiseStreams: number, earlier?: Earlier): Scored<Transmission> {
+  const isPair = eavesdroppersOf(problem.direct).length <= 1 && problem.subcarriers === 1 && noiseStreams === 0;
+  if (isPair) return searchPair(problem, job, earlier);
+  const random = randomFor(job, earlier);
+  const kernel = new GeneralKernel(problem, { noiseStreams, isZone: job.isZone }, random, job.budget);
+  return searchWith(kernel, random, job, wavesFor(job.effort, problem, noiseStreams), earlier);
+}
+
+/** With one antenna, nobody listening and no hostile surface, the best pattern is known exactly. */
+function loudest({ antennas, subcarriers, direct, surfaces }: Problem): Transmission | undefined {
+  if (antennas * subcarriers > 1 || 'eve' in direct || surfaces.eve.elements > 0) return undefined;
+  const base = { re: direct.bob.re[0], im: direct.bob.im[0] };
+  const states = loudestPattern(base, surfaces.bob.cascade.bob, surfaces.bob.codebook);
+  return { states, beamformer: { re: Float64Array.of(1), im: Float64Array.of(0) } };
+}
+
+/** The best transmission at full power with this many streams of noise that the search finds. */
+export function findTransmission(job: Job, noiseStreams: number, earlier?: Earlier): Transmission {
+  const { exact, erring, useUncertainty, budget } = job;
+  const known = loudest(exact);
+  if (known && budget.spend()) return known;
+  const best = searchFor((useUncertainty && erring) || exact, job, noiseStreams, earlier);
+  // When the stated error swamps every design, it no longer tells good ones from bad.
+  const isSwamped = useUncertainty && erring && best.score <= 0 && noiseStreams === 0 && budget.spend();
+  return isSwamped ? searchFor(exact, job, noiseStreams, earlier) : best;
+}

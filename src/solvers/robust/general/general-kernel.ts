@@ -1,0 +1,65 @@
+import type { Random } from '../../../math/random.js';
+import type { Budget } from '../../budget.js';
+import type { Problem, Transmission } from '../../problem.js';
+import type { Kernel, Scored, Stage } from '../kernel.js';
+import { PackedProblem, type Candidate } from './packed-problem.js';
+import { Polisher, type Finish } from './polish.js';
+import { Starter } from './start.js';
+
+const GLANCE: Finish = { rounds: 0, tolerance: 0, sharpness: 1, iterations: 0, poolSize: 2, starts: 6, singles: 0 };
+const FINE: Finish = { rounds: 16, tolerance: 1e-3, sharpness: 100, iterations: 40, poolSize: 64, starts: 24, singles: 2 };
+const FINISHES: Record<Stage, Finish> = {
+  rough: { rounds: 5, tolerance: 5e-3, sharpness: 25, iterations: 24, poolSize: 32, starts: 12, singles: 0 },
+  warm: { ...FINE, rounds: 8, singles: 0 },
+  fine: FINE,
+  final: { rounds: 16, tolerance: 2e-4, sharpness: 400, iterations: 80, poolSize: 96, starts: 64, singles: 0 },
+};
+
+/**
+ * Between the samples of a zone, in 1/nat. The least rate over the samples would fit the few worst of them; a
+ * minimum this soft weighs the whole lower tail, and holds better at positions that the search never saw.
+ */
+const ZONE_SHARPNESS = Number(process.env.ZS ?? 2);
+
+/** The kernel for any number of subcarriers, eavesdroppers and streams of noise. */
+export class GeneralKernel implements Kernel<Candidate> {
+  private readonly packed: PackedProblem;
+  private readonly starter: Starter;
+  private readonly polisher: Polisher;
+
+  constructor(
+    problem: Problem,
+    { noiseStreams, isZone }: { noiseStreams: number; isZone: boolean },
+    random: Random,
+    private readonly budget: Budget,
+  ) {
+    const acrossGroups = isZone ? ZONE_SHARPNESS : Infinity;
+    this.packed = new PackedProblem(problem, 1 + noiseStreams);
+    this.starter = new Starter(this.packed, random, acrossGroups);
+    this.polisher = new Polisher(this.packed, random, acrossGroups);
+  }
+
+  fresh(): Candidate {
+    return this.starter.fresh();
+  }
+
+  near(leader: Candidate): Candidate {
+    return this.starter.near(leader);
+  }
+
+  scored(candidate: Candidate): Scored<Candidate> {
+    return this.polisher.run(candidate, GLANCE, this.budget);
+  }
+
+  polish(candidate: Candidate, stage: Stage): Scored<Candidate> {
+    return this.polisher.run(candidate, FINISHES[stage], this.budget);
+  }
+
+  candidateOf(transmission: Transmission): Candidate {
+    return this.packed.candidate(Uint8Array.from(transmission.states), this.packed.beamsOf(transmission));
+  }
+
+  transmissionOf(candidate: Candidate): Transmission {
+    return this.packed.transmissionOf(candidate);
+  }
+}
