@@ -16,4 +16,3 @@ export function discOf({ re, im }: Codebook): { centre: Complex; radius: number 
   }
   return disc;
 }
-

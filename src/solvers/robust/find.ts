@@ -43,11 +43,20 @@ function searchCold<C>(search: Search<C>, waves: number, finders: Finder<C>[], {
 }
 
 /** Each link in a chain of warm starts draws its own probes, so that a slow drift is noticed in the end. */
-const randomFor = ({ seed }: Job, earlier?: Earlier): Random => seededRandom(seed, 'robust', earlier?.worstCase ?? 'cold');
+const randomFor = ({ seed }: Job, earlier?: Earlier): Random =>
+  seededRandom(seed, 'robust', earlier?.worstCase ?? 'cold');
 
-function searchWith<C>(kernel: Kernel<C>, random: Random, job: Job, waves: number, earlier?: Earlier, finders: Finder<C>[] = []): Scored<Transmission> {
+function searchWith<C>(
+  kernel: Kernel<C>,
+  random: Random,
+  job: Job,
+  waves: number,
+  earlier?: Earlier,
+  finders: Finder<C>[] = [],
+): Scored<Transmission> {
   const search = new Search(kernel, random, job.budget);
-  const best = (earlier && tryWarmStart(search, earlier, job.erring && job.exact)) ?? searchCold(search, waves, finders, job);
+  const best =
+    (earlier && tryWarmStart(search, earlier, job.erring && job.exact)) ?? searchCold(search, waves, finders, job);
   return { ...kernel.transmissionOf(best), score: best.score };
 }
 
@@ -73,7 +82,7 @@ function searchFor(problem: Problem, job: Job, noiseStreams: number, earlier?: E
 
 /** With one antenna, nobody listening and no hostile surface, the best pattern is known exactly. */
 function loudest({ antennas, subcarriers, direct, surfaces }: Problem): Transmission | undefined {
-  if (antennas * subcarriers > 1 || 'eve' in direct || surfaces.eve.elements > 0) return undefined;
+  if (antennas * subcarriers > 1 || eavesdroppersOf(direct).length > 0 || surfaces.eve.elements > 0) return undefined;
   const base = { re: direct.bob.re[0], im: direct.bob.im[0] };
   const states = loudestPattern(base, surfaces.bob.cascade.bob, surfaces.bob.codebook);
   return { states, beamformer: { re: Float64Array.of(1), im: Float64Array.of(0) } };

@@ -25,7 +25,10 @@ function atBestPower(channel: Channel, transmission: Transmission, options: Eval
   const rate = Math.max(loud.rate.worstCase, loud.rate.atOutage ?? -Infinity);
   if (rate >= 0) return loud;
   const silent = { states: transmission.states, beamformer: zeroVector(transmission.beamformer.re.length) };
-  return { ...evaluate(channel, toAction(channel, silent), options), claim: { rate, assumes: 'Alice sends at full power' } };
+  return {
+    ...evaluate(channel, toAction(channel, silent), options),
+    claim: { rate, assumes: 'Alice sends at full power' },
+  };
 }
 
 /** The certified rate at the outage among the searched samples. To choose by the held-out ones would bias the promise. */
@@ -54,11 +57,16 @@ function design(channel: Channel, settings: SolverSettings, job: Job, earlier?: 
     job.progress.beginSearch(found.size, order.length);
     found.set(count, findTransmission(job, count, count > 0 === hadNoise ? earlier : undefined));
   }
-  const [plain, noisy] = [found.get(0) ?? found.get(streams), found.size > 1 ? found.get(streams) : undefined] as [Transmission, Transmission?];
+  const [plain, noisy] = [found.get(0) ?? found.get(streams), found.size > 1 ? found.get(streams) : undefined] as [
+    Transmission,
+    Transmission?,
+  ];
   const scored = (transmission: Transmission): ScoredDesign => atBestPower(channel, transmission, settings);
   if (!noisy) return scored(plain);
   if (outage !== undefined)
-    return scored(searchedRate(job, noisy, outage) > Math.max(0, searchedRate(job, plain, outage)) + LEAST_GAIN ? noisy : plain);
+    return scored(
+      searchedRate(job, noisy, outage) > Math.max(0, searchedRate(job, plain, outage)) + LEAST_GAIN ? noisy : plain,
+    );
   const [without, withNoise] = [scored(plain), scored(noisy)];
   const gains = withNoise.rate.promised > Math.max(0, without.rate.promised) + LEAST_GAIN;
   return gains && withNoise.rate.certified >= without.rate.certified ? withNoise : without;
@@ -72,7 +80,13 @@ export const solveRobust: Solver = (channel, settings, context) => {
   const effort = effortFor(searched, settings.effort);
   const progress = new Progress(context.onProgress);
   const budget = new Budget(settings, context, () => progress.tick());
-  const [exact, erring] = [normalise(searched, false, colluding), channel.uncertainty && normalise(searched, true, colluding)];
+  const [exact, erring] = [
+    normalise(searched, false, colluding),
+    channel.uncertainty && normalise(searched, true, colluding),
+  ];
   const job = { exact, erring, useUncertainty, isZone: outage !== undefined, effort, seed, budget, progress };
-  return Promise.resolve({ ...design(channel, settings, job, usableStart(channel, settings, context)), work: budget.work });
+  return Promise.resolve({
+    ...design(channel, settings, job, usableStart(channel, settings, context)),
+    work: budget.work,
+  });
 };

@@ -39,7 +39,9 @@ export class Search<C> {
   /** A glance for something better than `leader`: the rough score of a fresh start or one near it. */
   probe(leader: C): number {
     if (!this.budget.spend()) return -Infinity;
-    const [best] = [this.kernel.fresh(), this.kernel.near(leader)].map((start) => this.kernel.scored(start)).sort(byScore);
+    const [best] = [this.kernel.fresh(), this.kernel.near(leader)]
+      .map((start) => this.kernel.scored(start))
+      .sort(byScore);
     const polished = this.kernel.polish(best, 'rough');
     this.admit(polished);
     return polished.score;

@@ -106,7 +106,9 @@ export class Climber {
   follow(candidate: Candidate, value: number, singles: number, steering: Steering): boolean {
     if (!this.canSteer) return false;
     this.refresh(candidate, this.worst.value(candidate.gains, candidate.beams));
-    const moves = Array.from(candidate.states, (_, n) => this.bestMove(candidate.states, n)).sort((a, b) => b.gain - a.gain);
+    const moves = Array.from(candidate.states, (_, n) => this.bestMove(candidate.states, n)).sort(
+      (a, b) => b.gain - a.gain,
+    );
     const sets: Move[][] = [];
     for (let count = moves.filter(({ gain }) => gain > 0).length; count > 1; count = Math.floor(count / 3))
       sets.push(moves.slice(0, count));
@@ -138,7 +140,8 @@ export class Climber {
     const held = states[element];
     const best = { element, state: held, gain: -Infinity };
     for (let state = 0; state < codebook.re.length; state++) {
-      const gain = alongRe * (codebook.re[state] - codebook.re[held]) + alongIm * (codebook.im[state] - codebook.im[held]);
+      const gain =
+        alongRe * (codebook.re[state] - codebook.re[held]) + alongIm * (codebook.im[state] - codebook.im[held]);
       if (state === held || gain <= best.gain) continue;
       best.state = state;
       best.gain = gain;

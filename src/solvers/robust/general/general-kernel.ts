@@ -7,7 +7,15 @@ import { Polisher, type Finish } from './polish.js';
 import { Starter } from './start.js';
 
 const GLANCE: Finish = { rounds: 0, tolerance: 0, sharpness: 1, iterations: 0, poolSize: 2, starts: 6, singles: 0 };
-const FINE: Finish = { rounds: 16, tolerance: 1e-3, sharpness: 100, iterations: 40, poolSize: 64, starts: 24, singles: 2 };
+const FINE: Finish = {
+  rounds: 16,
+  tolerance: 1e-3,
+  sharpness: 100,
+  iterations: 40,
+  poolSize: 64,
+  starts: 24,
+  singles: 2,
+};
 const FINISHES: Record<Stage, Finish> = {
   rough: { rounds: 5, tolerance: 5e-3, sharpness: 25, iterations: 24, poolSize: 32, starts: 12, singles: 0 },
   warm: { ...FINE, rounds: 8, singles: 0 },
@@ -19,7 +27,7 @@ const FINISHES: Record<Stage, Finish> = {
  * Between the samples of a zone, in 1/nat. The least rate over the samples would fit the few worst of them; a
  * minimum this soft weighs the whole lower tail, and holds better at positions that the search never saw.
  */
-const ZONE_SHARPNESS = Number(process.env.ZS ?? 2);
+const ZONE_SHARPNESS = 2;
 
 /** The kernel for any number of subcarriers, eavesdroppers and streams of noise. */
 export class GeneralKernel implements Kernel<Candidate> {

@@ -100,7 +100,9 @@ export class Polisher {
       const table = replyTable(problem, gains, transmission, group);
       const searching = tries * SWEEPS_PER_START * table.elements * table.levels * table.base.length;
       const replies =
-        costOfListing(table) <= 8 * searching ? listReplies(table, Math.ceil(capacity / 2)) : searchReplies(table, tries, random);
+        costOfListing(table) <= 8 * searching
+          ? listReplies(table, Math.ceil(capacity / 2))
+          : searchReplies(table, tries, random);
       this.admit(index, replies, capacity);
     });
     return this.scoreOf(candidate);

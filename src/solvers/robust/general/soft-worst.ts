@@ -107,7 +107,8 @@ export class SoftWorst {
         const weight = Math.exp(-excess);
         rate.value(this.gather(this.shared, group, threat), gradient);
         for (let i = 0; i < stride; i++) slopes[i] += gradient[i] *= weight;
-        for (let i = stride, offset = group * (size - stride); i < size; i++) slopes[offset + i] += gradient[i] *= weight;
+        for (let i = stride, offset = group * (size - stride); i < size; i++)
+          slopes[offset + i] += gradient[i] *= weight;
         if (beamGradient && threat.gains) this.packed.pullBack(threat.gains, gradient, beamGradient);
         for (let k = 0; margins.isActive && k < perSide; k++) {
           margins.slopes[k] += weight * marginGradient[2 * k - (k & 1)];

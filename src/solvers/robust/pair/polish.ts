@@ -128,6 +128,12 @@ class Polisher {
 }
 
 /** Each round is a unit of work. With none left, this only scores the candidate. */
-export function polish(pair: PackedPair, random: Random, budget: Budget, start: Candidate, finish: Finish): Scored<Candidate> {
+export function polish(
+  pair: PackedPair,
+  random: Random,
+  budget: Budget,
+  start: Candidate,
+  finish: Finish,
+): Scored<Candidate> {
   return new Polisher(pair, random, finish).run(start, budget);
 }
