@@ -3,11 +3,13 @@ import { attackerName } from '../attackers/create.js';
 import { loadConfig, resolvePaths } from '../config/load.js';
 import { benchShape, type BenchConfig } from '../config/schema.js';
 import { truthPath } from '../control/bench/channel-fit.js';
-import { IrsdError } from '../core/errors.js';
+import { IrsdError, messageOf } from '../core/errors.js';
 import { validate } from '../core/validate.js';
 import { readStructured } from '../formats/structured.js';
+import { MAX_EAVESDROPPERS } from '../model/limits.js';
 import { eavesdroppersOf } from '../model/receivers.js';
-import { refusalOf } from '../solvers/scope.js';
+import { requireWithinScope } from '../solvers/scope.js';
+import { requireZone } from '../solvers/zone/samples.js';
 import { hasSimulatedRoom, isInMemory, planTrial, trialCount, type Trial } from './plan.js';
 import { attackerSchema, defenderSchema, experimentSchema, MAX_TRIALS } from './schema.js';
 import type { Experiment, ExperimentSettings } from './schema.js';
@@ -71,8 +73,15 @@ function checkPlayers({ config, label }: Trial, source: string): void {
   const { solver, receivers, channel, attacker } = config;
   // A channel file says for itself how many listen.
   const listeners = receivers && channel.source !== 'file' ? eavesdroppersOf(receivers).length : 1;
-  const refusal = refusalOf(solver, listeners);
-  if (refusal) throw new IrsdError('bad-input', `${source}: defender ${label.defender}: ${refusal}`);
+  const isZone = channel.source === 'simulation' && truthPath(config) === undefined;
+  try {
+    requireWithinScope(solver, listeners);
+    if (solver.outage !== undefined && isZone) {
+      requireZone(config.simulation.zone?.samples ?? MAX_EAVESDROPPERS, solver.outage, solver.colluding);
+    }
+  } catch (cause) {
+    throw new IrsdError('bad-input', `${source}: defender ${label.defender}: ${messageOf(cause)}`, { cause });
+  }
   if (attacker.kind !== 'walker' || (hasSimulatedRoom(config) && truthPath(config) === undefined)) return;
   const why = 'she walks only among simulated receivers, in a room that comes from no channel file';
   throw new IrsdError('bad-input', `${source}: attacker ${label.attacker}: ${why}`);

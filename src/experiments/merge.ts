@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { IrsdError } from '../core/errors.js';
+import { parseJson } from '../formats/json.js';
 import { lockFolder } from './folder-lock.js';
 import { shardOf } from './plan.js';
 import { isExperimentFolder, readManifest, readStoredTrials, trialsPath } from './results.js';
@@ -85,7 +86,7 @@ function* mergedLines(places: Place[], out: string): Generator<string> {
   for (const place of places) {
     // A thousand shards would be too many files to keep open.
     const file = fs.openSync(trialsPath(place.folder), 'r');
-    const trial = JSON.parse(readSpan(file, place).toString()) as TrialResult;
+    const trial = parseJson(readSpan(file, place), trialsPath(place.folder)) as TrialResult;
     fs.closeSync(file);
     yield `${JSON.stringify({ ...trial, log: trial.log && relative(out, resolve(place.folder, trial.log)) })}\n`;
   }

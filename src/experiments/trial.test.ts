@@ -2,35 +2,22 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { ofType, readEvents } from '../../test-support/daemon.js';
-import { TINY_BENCH } from '../../test-support/experiments.js';
+import { EXACT_BENCH, playTrials as play, TINY_BENCH } from '../../test-support/experiments.js';
 import { projectRoot, scratchFolder } from '../../test-support/files.js';
 import { ATTACKER_KINDS } from '../attackers/config.js';
 import type { Compute } from '../control/compute/compute.js';
 import { computeHere } from '../control/compute/compute-here.js';
 import { mean } from '../math/statistics.js';
-import { loadExperiment, parseExperiment } from './load.js';
-import { trialCount } from './plan.js';
+import { loadExperiment } from './load.js';
 import type { TrialResult } from './results.js';
 import { sharingSolves } from './shared-solves.js';
 import { runTrial } from './trial.js';
-
-const EXACT = { ...TINY_BENCH, channel: { source: 'simulation' } };
-const QUICK = { method: 'robust', effort: 'low' };
-
-async function play(changes: object, compute: Compute = sharingSolves(computeHere)): Promise<TrialResult[]> {
-  const experiment = parseExperiment({ bench: EXACT, defenders: [QUICK], rounds: 3, logs: false, ...changes });
-  const trials = [];
-  for (let index = 0; index < trialCount(experiment.settings); index++) {
-    trials.push(await runTrial(experiment, index, { out: '.', compute }));
-  }
-  return trials;
-}
 
 const margins = ({ rounds }: TrialResult) => rounds.map(({ truth, certified }) => truth!.secrecy - certified);
 
 describe('a trial', () => {
   it('never falls below the certificate with exact knowledge, even as the room drifts', async () => {
-    const bench = { ...EXACT, simulation: { drift: 0.2 } };
+    const bench = { ...EXACT_BENCH, simulation: { drift: 0.2 } };
     const trials = await play({ bench, attackers: ATTACKER_KINDS, seeds: 2 });
     expect(trials.flatMap(margins)).toHaveLength(ATTACKER_KINDS.length * 6);
     expect(Math.min(...trials.flatMap(margins))).toBeGreaterThan(-1e-9);

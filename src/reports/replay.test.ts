@@ -3,8 +3,10 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { runIrsd } from '../../test-support/cli.js';
 import { finishedRun, ofType, readEvents } from '../../test-support/daemon.js';
+import { projectRoot } from '../../test-support/files.js';
 import { replayRun } from './replay.js';
 
+const SIMULATED = { kind: 'simulated' };
 const powerOnly = { kind: 'simulated', reading: 'power' };
 const TINY = {
   bob: { driver: 'simulated', rows: 2, columns: 2, levels: 2 },
@@ -31,6 +33,16 @@ describe('replay finds no difference', () => {
     ['with power readings', { antennas: 1, surfaces: TINY, receivers: { bob: powerOnly, eve: powerOnly } }],
     ['when Eve hides during training', { attacker: { kind: 'sleeper' } }],
     ['with hopping', HOPPING],
+    ['with no eavesdropper', { surfaces: TINY, receivers: { bob: SIMULATED } }],
+    [
+      'with noise against two who collude, as the room drifts',
+      {
+        surfaces: TINY,
+        receivers: { bob: SIMULATED, eve: SIMULATED, eve2: SIMULATED },
+        solver: { effort: 'low', artificialNoise: true, colluding: true },
+        simulation: { drift: 0.05 },
+      },
+    ],
     ["with the paper's randomised method", { surfaces: TINY, solver: { method: 'ao', draws: 200 } }],
     ['after solves that ran out of time', { solver: { effort: 'high', budgetMs: 5 }, simulation: { drift: 0.3 } }],
   ])('%s', async (_, changes) => {
@@ -40,6 +52,11 @@ describe('replay finds no difference', () => {
     const checked = { estimates: ofType(events, 'channel').length, designs: ofType(events, 'design').length, hops };
     expect(await replayRun(folder)).toMatchObject({ checked, differences: [], skipped: 0 });
   });
+});
+
+it('replay finds no difference in a log of version 0.1.0', async () => {
+  const outcome = await replayRun(join(projectRoot, 'test-support/samples/run-1'));
+  expect([outcome.checked.designs > 0, outcome.differences]).toEqual([true, []]);
 });
 
 describe('replay reports', () => {

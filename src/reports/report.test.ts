@@ -2,12 +2,15 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { parseHTML } from 'linkedom';
 import { describe, expect, it } from 'vitest';
+import { finishedRun, ofType, readEvents } from '../../test-support/daemon.js';
 import { AWKWARD_EXPERIMENT, AWKWARD_NAMES, trialsIn } from '../../test-support/experiments.js';
 import { projectRoot, scratchFolder } from '../../test-support/files.js';
 import { parseExperiment } from '../experiments/load.js';
 import { runExperiment } from '../experiments/run.js';
 import { thinned } from './figures/rates.js';
 import { writeReport } from './report.js';
+import { summariseRun } from './run-summary.js';
+import { runText } from './run-text.js';
 
 const SAMPLE = join(projectRoot, 'test-support/samples/run-1');
 
@@ -32,6 +35,23 @@ describe('on a run', () => {
     writeFileSync(join(folder, 'events.ndjson'), readFileSync(join(SAMPLE, 'events.ndjson')).subarray(0, 5000));
     const { document } = await reportOn(folder);
     expect(texts(document.querySelectorAll('.notice')).join()).toMatch(/crashed.*No cycle/);
+  });
+
+  it("gives Bob's gain with no eavesdropper, and calls nothing secret", async () => {
+    const { text } = await reportOn(await finishedRun({ receivers: { bob: { kind: 'simulated' } } }));
+    expect(text).toMatch(/gain<\/dt><dd>median -?\d+\.\d\d dB/);
+    expect(text).not.toMatch(/secre|NaN|undefined/i);
+  });
+
+  it('leads with the promise, and says why Alice could not send', async () => {
+    const folder = await finishedRun({ attacker: { kind: 'sleeper' } }, 2);
+    const [first, second] = ofType(readEvents(folder), 'result');
+    const { facts, sections } = runText(await summariseRun(folder));
+    expect(facts[0]).toEqual([
+      'Promised',
+      expect.stringMatching(`^median ${first.rate.promised!.toFixed(2)}.*1 of 2 cycles`),
+    ]);
+    expect(sections[0].rows).toEqual([[second.reason, expect.any(String), '1']]);
   });
 
   it('keeps one bad cycle among a hundred thousand', () => {

@@ -1,4 +1,5 @@
 // What a design leaves of the secrecy rate, wherever Eve stands.
+import { systemClock } from '../core/clock.js';
 import { regrouped, type Channel } from '../model/channel.js';
 import type { Action, Design } from '../model/design.js';
 import type { Grouping } from '../model/grouping.js';
@@ -10,7 +11,10 @@ import { positionOf, type Place, type Point } from './positions.js';
 import { cornersOf, type Region } from './region.js';
 import { surveyOf, type Scene, type SceneEquipment } from './scene.js';
 
-const POSITIONS = 1200;
+const POSITIONS = 700;
+const FEWEST_POSITIONS = 25;
+const BUDGET_MS = 4000;
+const TIMED_POSITIONS = 3;
 /** Of the room's longer side, beyond the outermost place. */
 const MARGIN = 0.12;
 
@@ -25,7 +29,7 @@ export interface MapRequest {
   hostile?: Grouping;
   /** By default, all the places and the zone. The map lies at the region's middle height. */
   region?: Region;
-  /** About how many to try. */
+  /** About how many to try. A large hostile surface gets fewer, to keep the map to a few seconds. */
   positions?: number;
 }
 
@@ -54,23 +58,39 @@ function wholeRoom(request: MapRequest): Region {
   return { from: [low[0] - margin, low[1] - margin, height], to: [high[0] + margin, high[1] + margin, height] };
 }
 
+/** The centres of about `count` square tiles, along x and along y. */
+function tilesOf(region: Region, count: number): number[][] {
+  const [low, high] = cornersOf(region);
+  const sizes = [0, 1].map((axis) => high[axis] - low[axis]);
+  const tileM = Math.max(Math.sqrt((sizes[0] * sizes[1]) / count), Math.max(...sizes) / count);
+  return sizes.map((size, axis) => {
+    const tiles = Math.round(size / tileM) || 1;
+    return Array.from({ length: tiles }, (_, n) => low[axis] + ((n + 0.5) * size) / tiles);
+  });
+}
+
+function affordable(work: () => unknown): number {
+  const timesMs = Array.from({ length: TIMED_POSITIONS }, () => {
+    const startMs = systemClock.monotonicMs();
+    work();
+    return systemClock.monotonicMs() - startMs;
+  });
+  return Math.max(FEWEST_POSITIONS, BUDGET_MS / Math.min(...timesMs));
+}
+
 /** The worst case at each position: there, Eve's surface plays its best reply. It keeps the calling thread busy. */
 export function secrecyMap(request: MapRequest): SecrecyMap {
   const { scene, equipment, channel, design, hostile, region = wholeRoom(request), positions = POSITIONS } = request;
   const [low, high] = cornersOf(region);
-  const sizes = [0, 1].map((axis) => high[axis] - low[axis]);
-  const tileM = Math.max(Math.sqrt((sizes[0] * sizes[1]) / positions), Math.max(...sizes) / positions);
-  const [xs, ys] = sizes.map((size, axis) => {
-    const count = Math.round(size / tileM) || 1;
-    return Array.from({ length: count }, (_, n) => low[axis] + ((n + 0.5) * size) / count);
-  });
   const survey = surveyOf(scene, equipment);
   const scoring = { colluding: design.colluding };
   const rateAt = (point: Point): number => {
     const moved = withEveOf(channel, survey([point]));
     const bound = hostile ? regrouped(moved, 'eve', hostile) : moved;
-    return (design.mix ? evaluateMix(bound, design.mix) : evaluate(bound, design, scoring)).rate.worstCase;
+    return (design.mix ? evaluateMix(bound, design.mix, scoring) : evaluate(bound, design, scoring)).rate.worstCase;
   };
+  const most = affordable(() => rateAt(positionOf(scene.positions, 'eve')));
+  const [xs, ys] = tilesOf(region, Math.min(positions, most));
   return {
     xs,
     ys,

@@ -5,7 +5,6 @@ import { ComputeWorker } from '../compute/compute-worker.js';
 import type { ControlLoop } from '../cycle/loop.js';
 import type { Plan } from '../cycle/plan.js';
 
-const POSITIONS = 700;
 /** After each map, its worker rests this many times as long, so that a drifting room does not keep a core busy. */
 const REST_RATIO = 4;
 
@@ -33,7 +32,7 @@ export class RoomMapper {
 
     const { settings, equipment, channel, evePosition } = scene;
     const [{ design, seq }, hostile] = [plan, surfaces?.eve?.grouping];
-    const request = { scene: settings, equipment, channel, design, hostile, positions: POSITIONS };
+    const request = { scene: settings, equipment, channel, design, hostile };
     const map: Promise<RoomMap> = this.worker.run('map', request).then(
       (drawn): RoomMap => {
         const endMs = this.clock.monotonicMs();

@@ -11,7 +11,7 @@ import { placeMarks } from './bench.js';
 import { chart, COLOURS, DASHED, extent, figureSvg, textMarkup, WIDTH, type Panel } from './chart.js';
 
 const PLOT_PX = { room: 490, detail: 250 };
-const POSITIONS = { room: 700, detail: 441 };
+const DETAIL_POSITIONS = 441;
 const CLOSE_UP_WAVELENGTHS = 1;
 /** Rounding must not colour Eve's own position as a shortfall. */
 const TOLERANCE = 1e-6;
@@ -89,9 +89,9 @@ export function mapFigure(
   if (!('eve' in request.channel.direct)) return [];
   const { scene, design } = request;
   const [promised, isZone] = [promisedRate(design.rate), design.outage !== undefined];
-  const room = secrecyMap({ ...request, positions: POSITIONS.room });
+  const room = secrecyMap(request);
   const detail = detailOf(request, isZone);
-  const closer = detail && secrecyMap({ ...request, region: detail.region, positions: POSITIONS.detail });
+  const closer = detail && secrecyMap({ ...request, region: detail.region, positions: DETAIL_POSITIONS });
   const bands = bandsOf(promised, extent([room, closer ?? room].flatMap(({ rates }) => rates.flat()))[1]);
   const panels = [
     mapPanel('The room', room, bands, PLOT_PX.room, isZone ? zoneOf(scene) : scene.zone),

@@ -45,7 +45,12 @@ function timelinePanel(timeS: number[], series: Series[], label: string, height:
     const dots = points.length <= MOST_DOTS ? [Plot.dot(points, { fill: key.colour, r: 2 })] : [];
     return [Plot.line(points, stroke(key)), ...dots];
   });
-  return chart({ height, x: { label: `Time (${unit})` }, y: { label, nice: true, grid: true, inset: 4 }, marks });
+  return chart({
+    height,
+    x: { label: `Time (${unit})` },
+    y: { label, nice: true, zero: true, grid: true, inset: 4 },
+    marks,
+  });
 }
 
 export function timelineFigure(rates: RateColumns, secret: boolean): Figure {
