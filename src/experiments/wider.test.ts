@@ -128,7 +128,7 @@ describe('an experiment file', () => {
       },
       receivers: { bob: { kind: 'mqtt', noiseDbm: -90 }, eve: meter },
     };
-    const attackers = ATTACKER_KINDS.filter((kind) => kind !== 'walker');
+    const attackers = ATTACKER_KINDS.filter((kind) => kind !== 'walker').toSorted();
     expect(manifestOf(parseExperiment({ bench, attackers })).fingerprint).toBe('1a2b92daef2c5e2974d95bf3685bcca3');
   });
 

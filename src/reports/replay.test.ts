@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { runIrsd } from '../../test-support/cli.js';
 import { finishedRun, ofType, readEvents } from '../../test-support/daemon.js';
-import { projectRoot } from '../../test-support/files.js';
 import { replayRun } from './replay.js';
 
 const SIMULATED = { kind: 'simulated' };
@@ -54,9 +53,14 @@ describe('replay finds no difference', () => {
   });
 });
 
-it('replay finds no difference in a log of version 0.1.0', async () => {
-  const outcome = await replayRun(join(projectRoot, 'test-support/samples/run-1'));
-  expect([outcome.checked.designs > 0, outcome.differences]).toEqual([true, []]);
+it('replay passes over keys that an earlier irsd did not log', async () => {
+  const folder = await finishedRun({ surfaces: TINY }, 1);
+  tamper(
+    folder,
+    ({ type }) => type === 'design',
+    ({ design }) => delete design.rate.promised,
+  );
+  expect(await replayRun(folder)).toMatchObject({ checked: { designs: 1 }, differences: [] });
 });
 
 describe('replay reports', () => {

@@ -12,7 +12,7 @@ import { overviewOf } from '../runlog/overview.js';
 import { readRun, type RecordOf } from '../runlog/reader.js';
 import type { RunRecord } from '../runlog/records.js';
 import { solverSettingsSchema } from '../solvers/options.js';
-import { firstDifference, withKeysOf } from './difference.js';
+import { firstDifference } from './difference.js';
 import { surfaceModels } from './logged-bench.js';
 import { ReplayMemory } from './replay-memory.js';
 
@@ -99,11 +99,7 @@ class Replay {
 
   private async onDesign(record: RecordOf<'design'>): Promise<void> {
     const { seq, design, solver, rescored } = record;
-    const again = async (): Promise<unknown> => {
-      const recomputed = { ...(await this.solve(record)), solveMs: design.solveMs };
-      // An early log lacks the keys that came with the promised rate.
-      return design.rate.promised === undefined ? withKeysOf(design, recomputed) : recomputed;
-    };
+    const again = async (): Promise<Design> => ({ ...(await this.solve(record)), solveMs: design.solveMs });
     if (rescored === undefined && !solverSettingsSchema.safeParse(solver).success) this.outcome.skipped++;
     else await this.compare('designs', seq, design, again);
     this.memory.keep(seq, () => ({ design }));
