@@ -22,7 +22,7 @@ export interface DefenderView {
   /** As Alice knows it: estimated, loaded, or told by the simulation. Of a zone, only the samples for a search. */
   channel: Channel;
   /** What its proposal is scored against. */
-  threat: Threat;
+  threat?: Threat;
   /** Its own last design, as scored. */
   previous?: Design;
   /** Runs a built-in method, on this channel or on a changed one. */
