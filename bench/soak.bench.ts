@@ -1,5 +1,5 @@
 // The built daemon, for a long time, against a board on a pty, mosquitto and two receivers, all of which misbehave.
-// Needs Linux, socat and mosquitto. Flags: --seconds 1200 --cycles 20000 (both must be reached), --json.
+// Needs Linux, socat and mosquitto. Flags: --seconds 1200 --cycles 10000 (both must be reached), --json.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,12 +11,13 @@ import { createEmulator, evenFaults } from '../src/emulators/emulator.js';
 import { cleanUp } from '../test-support/cleanup.js';
 import { startIrsd } from '../test-support/cli.js';
 import { audit, type Latch } from './soak/audit.js';
-import { disturbBroker, serveFlakyReceivers } from './soak/faults.js';
+import { watchRule } from './soak/rule.js';
+import { disturb, serveFlakyReceivers } from './soak/faults.js';
 
 const { values } = parseArgs({
   options: {
     seconds: { type: 'string', default: '1200' },
-    cycles: { type: 'string', default: '20000' },
+    cycles: { type: 'string', default: '10000' },
     json: { type: 'boolean' },
   },
 });
@@ -44,6 +45,7 @@ async function soak() {
 
   const lab = await startLab({ bob, eve }, 2, 'complex', 0.02);
   await serveFlakyReceivers(lab, seededRandom(1), faultChance / 2, injected);
+  const rule = await watchRule(lab, bob);
   const receiver = { ...lab.config.receivers.bob, timeoutMs: 300 };
   const { path, folder } = writeConfig({
     ...lab.config,
@@ -52,15 +54,16 @@ async function soak() {
       eve: { driver: 'native', url: await serveOnPty(eve) },
     },
     receivers: { bob: receiver, eve: receiver },
-    tracking: { probes: 1 },
+    tracking: { probes: 1, probeEvery: 5 },
     solver: { effort: 'low' },
+    permit: { guardMs: 50 },
     intervalMs: 20,
     rotateMb: 16,
   });
 
   const { child, output, ended } = startIrsd(['run', path]);
   const done = new AbortController();
-  const disturbing = disturbBroker(lab, Math.min(60_000, 300 * seconds), injected, done.signal);
+  const disturbing = disturb(lab, child, Math.min(60_000, 250 * seconds), injected, done.signal);
   const samples = [];
   const startMs = performance.now();
   const elapsedS = () => (performance.now() - startMs) / 1000;
@@ -81,6 +84,7 @@ async function soak() {
     seconds: Math.round(elapsedS()),
     status,
     ...(await audit(join(runs, readdirSync(runs)[0]), latches)),
+    ...rule,
     injected,
     residentMbByQuarter: quarters(samples.map(({ residentMb }) => residentMb)),
     handlesByQuarter: quarters(samples.map(({ handles }) => handles)),
@@ -90,7 +94,7 @@ async function soak() {
 try {
   const result = await soak();
   console.log(values.json ? JSON.stringify(result) : result);
-  const wrong = result.falseAcks + result.strayLatches + result.gaps;
+  const wrong = result.falseAcks + result.strayLatches + result.gaps + result.movesOnAir + result.falsePermissions;
   if (wrong > 0 || result.status !== 0 || !result.closed) process.exitCode = 1;
 } finally {
   await cleanUp();

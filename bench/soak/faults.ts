@@ -1,3 +1,4 @@
+import type { ChildProcess } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Random } from '../../src/math/random.js';
 import { receiversOf } from '../../src/model/receivers.js';
@@ -22,13 +23,18 @@ export async function serveFlakyReceivers(lab: Lab, random: Random, chance: numb
   }
 }
 
-/** Kills or freezes the broker, in turn, for a second at a time. */
-export async function disturbBroker({ broker }: Lab, everyMs: number, counts: Counts, signal: AbortSignal) {
+/** Kills the broker, freezes it, and freezes irsd, in turn. */
+export async function disturb({ broker }: Lab, irsd: ChildProcess, everyMs: number, counts: Counts, signal: AbortSignal) {
+  const kinds = [
+    { kind: 'killed broker', start: broker.kill, end: broker.restart, durationMs: 1000 },
+    { kind: 'frozen irsd', start: () => irsd.kill('SIGSTOP'), end: () => irsd.kill('SIGCONT'), durationMs: 3000 },
+    { kind: 'frozen broker', start: broker.freeze, end: broker.thaw, durationMs: 1000 },
+  ];
   for (let turn = 0; await sleep(everyMs, true, { signal }).catch(() => false); turn++) {
-    const kind = turn % 2 ? 'frozen broker' : 'killed broker';
+    const { kind, start, end, durationMs } = kinds[turn % kinds.length];
     counts[kind] = (counts[kind] ?? 0) + 1;
-    await (turn % 2 ? broker.freeze() : broker.kill());
-    await sleep(1000);
-    await (turn % 2 ? broker.thaw() : broker.restart());
+    await start();
+    await sleep(durationMs);
+    await end();
   }
 }

@@ -7,11 +7,12 @@ import type { Owner } from '../model/channel.js';
 import { patternSchema } from '../model/design.js';
 import type { Pattern } from '../model/grouping.js';
 import { MAX_ANTENNAS, MAX_LEVELS } from '../model/limits.js';
-import { byReceiverSchema, receiversOf } from '../model/receivers.js';
+import { byReceiverSchema, eavesdroppersOf, receiversOf } from '../model/receivers.js';
 import { receiverConfigSchema } from '../receivers/config.js';
 import { simulationSchema } from '../room/radio-scene.js';
 import { retentionSchema } from '../runlog/retention-settings.js';
 import { solverSettingsSchema } from '../solvers/options.js';
+import { refusalOf } from '../solvers/scope.js';
 import { mqttSettingsSchema } from '../transports/mqtt-settings.js';
 import { httpSettingsSchema } from './http.js';
 
@@ -200,4 +201,11 @@ function checkPatterns(config: Config, context: z.RefinementCtx): void {
   }
 }
 
-export const configSchema = uncheckedSchema.superRefine(checkBench).superRefine(checkPatterns);
+/** A loaded channel may have more eavesdroppers than the bench, so its solve is the judge of that. */
+function checkMethod({ solver, channel, receivers }: Config, context: z.RefinementCtx): void {
+  const isOfBench = receivers && ['sounding', 'simulation'].includes(channel.source);
+  const refusal = refusalOf(solver, isOfBench ? eavesdroppersOf(receivers).length : 1);
+  if (refusal) context.addIssue({ code: 'custom', path: ['solver', 'method'], message: `but ${refusal}` });
+}
+
+export const configSchema = uncheckedSchema.superRefine(checkBench).superRefine(checkMethod).superRefine(checkPatterns);

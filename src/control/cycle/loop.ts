@@ -242,10 +242,13 @@ export class ControlLoop {
     const { receivers, scene } = this.rig.bench;
     if (!receivers) return {};
     const measurement = await this.rig.measureAction(action, eve, 'design', signal);
+    const hadPlayed = this.standing.hasPlayed;
     const doubt = this.standing.weigh(measurement, action, true);
     if (doubt !== undefined) {
       const message = `${doubt}: the channel is wrong, or something outside the model is at work`;
       this.context.log.append({ type: 'warning', message });
+      // A design that has measured well before shows that the room has changed since.
+      if (hadPlayed && this.standing.isContradicted && this.source.refit) this.source.refresh();
     }
     const signalSent = { ...action, colluding: design.colluding };
     // With an eavesdropper left out, the readings would pass for more secrecy than there is.

@@ -6,7 +6,8 @@ import type { Probe } from '../../estimation/training/training.js';
 import { toList, type ComplexList } from '../../math/complex.js';
 import { mapSurfaces, OWNERS, uniformBeamformer, type BySurface, type Owner } from '../../model/channel.js';
 import { noiseStreams, type Action } from '../../model/design.js';
-import { samePattern, toElementStates, ungrouped, type Pattern } from '../../model/grouping.js';
+import { samePattern, toElementStates, toPattern, ungrouped, type Pattern } from '../../model/grouping.js';
+import { powerDoubts, raiseDoubts, readingDoubts } from '../../model/plausible.js';
 import type { Reading, ReadingKind, Sounding } from '../../model/reading.js';
 import { byReceiver, mapReceivers, receiversOf, type ByReceiver } from '../../model/receivers.js';
 import { appendQuietly } from '../../runlog/recorder.js';
@@ -15,6 +16,7 @@ import type { Bench } from '../bench/bench.js';
 import type { Gate } from '../permit/gate.js';
 import type { LoopContext } from './context.js';
 import type { SignalReadings } from './measured-rates.js';
+import { warnOnce } from './warn-once.js';
 
 export interface Measurement extends Sounding {
   readings: ByReceiver<Reading>;
@@ -48,6 +50,7 @@ export class Rig {
   private requests = 0;
   private disturbances = 0;
   private holdsDraw = false;
+  private readonly warn: (message: string) => void;
 
   constructor(
     readonly bench: Bench,
@@ -58,11 +61,13 @@ export class Rig {
     const { antennas, powerDbm, noiseDbm, receivers } = bench;
     const surfaces = mapSurfaces(bench.surfaces, ({ board, codebook, grouping }, owner) => {
       board.onEvent((event) => this.onBoardEvent(owner, event));
-      return { ...board.identity, codebook: toList(codebook), elementOf: [...grouping.elementOf] };
+      return { ...board.identity, codebook: toList(codebook), elementOf: [...grouping.elementOf], cellStates: grouping.cellStates?.map((states) => [...states]) };
     });
     const labels = receivers && mapReceivers(receivers, ({ label, reading }) => ({ label, reading }));
     context.log.append({ type: 'bench', antennas, powerDbm, noiseDbm, surfaces, receivers: labels });
-    if (bench.objection) context.log.append({ type: 'warning', message: `${bench.objection}. Alice may not send` });
+    this.warn = warnOnce(context.log);
+    if (bench.objection) this.warn(`${bench.objection}. Alice may not send`);
+    if (receivers) raiseDoubts(powerDoubts(bench), 'config', this.warn);
   }
 
   get kinds(): ByReceiver<ReadingKind> {
@@ -100,7 +105,8 @@ export class Rig {
 
   /** Sets the surfaces and reads every receiver. Eve's surface rests in state 0 if the probe leaves it out. */
   async measure(probe: Probe, purpose: Purpose, signal?: AbortSignal): Promise<Measurement> {
-    const resting = this.bench.surfaces.eve?.grouping.elementOf.map(() => 0) ?? [];
+    const eve = this.bench.surfaces.eve?.grouping;
+    const resting = eve ? toPattern(eve, new Uint8Array(eve.elements)) : [];
     for (let attempt = 0; ; attempt++) {
       await allOf(OWNERS.map((owner) => this.apply(owner, probe.patterns[owner] ?? resting, purpose, signal)));
       try {
@@ -147,7 +153,7 @@ export class Rig {
   }
 
   private async read(given: ComplexList | undefined, signal?: AbortSignal): Promise<ByReceiver<Reading>> {
-    const { receivers, settleMs, antennas, powerDbm } = this.bench;
+    const { receivers, settleMs, antennas, powerDbm, noiseDbm } = this.bench;
     if (!receivers) throw new IrsdError('bad-input', 'a measurement needs a "receivers" section in the config');
     const beamformer = this.needsPilot ? (given ?? toList(uniformBeamformer(antennas, powerDbm))) : undefined;
     const disturbances = this.disturbances;
@@ -157,6 +163,10 @@ export class Rig {
     const names = receiversOf(receivers);
     const readings = await allOf(names.map((name) => receivers[name].read(request, signal)));
     if (disturbances !== this.disturbances) throw new IrsdError('board', 'a board lost its state during the reading');
+    const doubts = names.flatMap((name, at) =>
+      readingDoubts(readings[at], `receivers.${name}`, { powerDbm, noiseDbm: noiseDbm[name] }),
+    );
+    raiseDoubts(doubts, 'reading', this.warn);
     return byReceiver(names, (name) => readings[names.indexOf(name)]);
   }
 

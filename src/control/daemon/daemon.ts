@@ -15,12 +15,14 @@ import type { Pattern } from '../../model/grouping.js';
 import { appendQuietly } from '../../runlog/recorder.js';
 import type { RunLog } from '../../runlog/writer.js';
 import { solverSettingsSchema } from '../../solvers/options.js';
+import { requireWithinScope } from '../../solvers/scope.js';
 import { checkChannelFiles } from '../bench/channel-fit.js';
 import type { Activity, LoopContext } from '../cycle/context.js';
 import { ControlLoop, type CycleResult } from '../cycle/loop.js';
 import { park } from './park.js';
 import { checkReload } from './reload.js';
 import { Session, type SessionOptions } from './session.js';
+import { RoomMapper, type RoomMap } from './room-map.js';
 import { Scheduler } from './scheduler.js';
 import { benchStatus, type DaemonStatus } from './status.js';
 
@@ -51,6 +53,7 @@ export class Daemon {
   private readonly clock: Clock;
   private readonly scheduler: Scheduler;
   private readonly roll = new BoardRoll();
+  private readonly mapper: RoomMapper;
   private session!: Session;
   private loop: ControlLoop | undefined;
   private activity: Activity = { phase: 'starting' };
@@ -71,6 +74,7 @@ export class Daemon {
   ) {
     this.clock = options.clock ?? systemClock;
     this.scheduler = new Scheduler(this.clock);
+    this.mapper = new RoomMapper(this.clock);
     this.progressMs = this.clock.monotonicMs();
   }
 
@@ -161,6 +165,11 @@ export class Daemon {
     };
   }
 
+  /** On the simulated bench: the design's secrecy rate wherever Eve might stand. */
+  roomMap(): Promise<RoomMap | undefined> {
+    return this.mapper.map(this.loop);
+  }
+
   /** Leaves the last design on the board. */
   pause(): Promise<void> {
     this.setPaused(true);
@@ -184,6 +193,7 @@ export class Daemon {
   /** Changes some of the solver's settings, such as `{ method: 'hop' }`. */
   setSolver(changes: object): void {
     const solver = validate(solverSettingsSchema, { ...this.settings.solver, ...changes }, 'solver');
+    requireWithinScope(solver, this.session.transmitter.published?.eavesdroppers ?? 1);
     this.note('solver', solver);
     this.adopt({ ...this.settings, solver });
     if (this.activity.phase === 'solving' && !this.scheduler.paused) this.scheduler.interruptCycle();
@@ -340,7 +350,7 @@ export class Daemon {
     this.report({ phase: 'stopped' });
     if (this.loop && !leaveStanding) await park(this.loop, onStop, this.log, this.clock);
     await this.loop?.close(leaveStanding ? { leaveStanding } : STOPPED);
-    await this.session.close({ reason, cause });
+    await Promise.all([this.mapper.close(), this.session.close({ reason, cause })]);
   }
 
   private async reopenToPark(): Promise<void> {

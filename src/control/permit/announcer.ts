@@ -1,7 +1,7 @@
 import { sleep, type Clock } from '../../core/clock.js';
 import { IrsdError } from '../../core/errors.js';
 import { VERSION } from '../../core/version.js';
-import { parseJsonObject } from '../../formats/json-lines.js';
+import { parseJsonObject } from '../../formats/json.js';
 import { appendQuietly, type Recorder } from '../../runlog/recorder.js';
 import type { MqttSession } from '../../transports/mqtt-session.js';
 import { DesignTopic, ECHO_MS } from './design-topic.js';

@@ -1,5 +1,5 @@
 import type { Clock } from '../../core/clock.js';
-import { parseJsonObject } from '../../formats/json-lines.js';
+import { parseJsonObject } from '../../formats/json.js';
 import type { MqttMessage } from '../../transports/mqtt-session.js';
 
 /** A message that has not come back by then counts as lost. */

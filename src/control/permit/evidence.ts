@@ -30,7 +30,7 @@ export class Evidence {
   private contradiction: string | undefined;
   /** Outlasts the design: what spoilt one in play may spoil the next. */
   private probation: { reason: string; roundsLeft: number } | undefined;
-  private nextProbation = PROBATION.first;
+  private probationRounds = PROBATION.first / 2;
 
   get verdict(): Verdict {
     const isLowered = this.claim.measurable && this.observations.length >= PROBATION.first && this.promised > 0;
@@ -63,35 +63,31 @@ export class Evidence {
    * the promise is for.
    */
   add(observation: Observation, inPlay: boolean): string | undefined {
-    const { claim } = this;
+    const { measurable, drawn, floor } = this.claim;
     const before = this.verdict;
-    this.observations = [...this.observations, observation].slice(-KEPT[claim.drawn ? 'drawn' : 'held']);
-    const measured = claim.promised > 0 ? shortfall(this.observations, claim.floor, claim.drawn) : undefined;
-    const isNew = measured !== undefined && (!this.isContradicted || !claim.measurable);
-    const roomChanged = this.promised > 0 && claim.measurable && this.fallsShortOfPromise(before);
-    if (isNew || roomChanged) this.observations = claim.drawn ? [] : [observation];
-    if (isNew) this.contradict(measured, inPlay);
+    this.observations = [...this.observations, observation].slice(-KEPT[drawn ? 'drawn' : 'held']);
+    // While the readings of a contradicted design settle, there is no promise for them to contradict.
+    const isTested = this.promised > 0 && !(measurable && before.doubt !== undefined);
+    const measured = isTested ? shortfall(this.observations, measurable ? this.promised : floor, drawn) : undefined;
+    if (measured !== undefined) this.contradict(measured, inPlay);
     else if (inPlay && this.probation && --this.probation.roundsLeft <= 0) this.probation = undefined;
-    if (claim.measurable) this.followReadings();
+    if (measurable) this.followReadings();
     return before.doubt === undefined ? this.verdict.doubt : undefined;
-  }
-
-  private fallsShortOfPromise({ doubt }: Verdict): boolean {
-    return doubt === undefined && shortfall(this.observations, this.promised, false) !== undefined;
   }
 
   private contradict(measured: number, inPlay: boolean): void {
     const reason =
       `the receivers measured ${measured.toFixed(2)} bit/s/Hz${inPlay ? ' in play' : ''}, ` +
-      `where ${this.claim.promised.toFixed(2)} was promised`;
+      `where ${this.promised.toFixed(2)} was promised`;
+    this.observations = this.claim.drawn ? [] : this.observations.slice(-1);
     if (this.claim.measurable || !inPlay) {
-      this.contradiction ??= reason;
-    } else if (this.probation) {
-      this.probation.roundsLeft = Math.max(this.probation.roundsLeft, this.nextProbation / 2, PROBATION.first);
-    } else {
-      this.probation = { reason, roundsLeft: this.nextProbation };
-      this.nextProbation = Math.min(PROBATION.longest, 2 * this.nextProbation);
+      this.contradiction = reason;
+      return;
     }
+    if (!this.probation) this.probationRounds = Math.min(PROBATION.longest, 2 * this.probationRounds);
+    // A mix is judged only once it has had enough draws.
+    const roundsLeft = this.probationRounds + (this.claim.drawn ? LEAST_DRAWS : 0);
+    this.probation = { reason: this.probation?.reason ?? reason, roundsLeft };
   }
 
   private followReadings(): void {
@@ -100,7 +96,6 @@ export class Evidence {
     const bounded = (rate: number): number =>
       this.isContradicted ? Math.min(rate, promised) : Math.max(promised, Math.min(rate, ceiling));
     const next = bounded(assured - HEADROOM);
-    if (this.promised <= bounded(assured) && next < this.promised + LEAST_RISE) return;
-    this.promised = next > 0 ? next : Math.min(promised, next);
+    if (this.promised > bounded(assured) || next >= this.promised + LEAST_RISE) this.promised = next;
   }
 }

@@ -44,6 +44,10 @@ export class Standing {
     return this.played;
   }
 
+  get isContradicted(): boolean {
+    return this.evidence.isContradicted;
+  }
+
   /** Whether only a new design, with a new check, can win the permission back. */
   get isRefuted(): boolean {
     return this.evidence.isContradicted && !!this.scored && !this.claimOf(this.scored).measurable;

@@ -87,11 +87,6 @@ export class Transmitter {
     this.watched = watched;
   }
 
-  /** @deprecated */
-  object(_: string, reason: string): void {
-    this.unwatch(reason);
-  }
-
   /** Ends the permits. With no reason, the design is left as it was last published. */
   unwatch(reason?: string): void {
     this.watched = undefined;

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Clock } from '../../core/clock.js';
 import { Emitter, type Unsubscribe } from '../../core/emitter.js';
-import { parseJsonObject } from '../../formats/json-lines.js';
+import { parseJsonObject } from '../../formats/json.js';
 import type { MqttMessage } from '../../transports/mqtt-session.js';
 import type { Broker } from '../permit/announcer.js';
 

@@ -3,12 +3,14 @@ import { stat } from 'node:fs/promises';
 import type { BenchConfig } from '../../config/schema.js';
 import { Emitter } from '../../core/emitter.js';
 import { IrsdError, messageOf } from '../../core/errors.js';
-import { channelToJson, parseChannel, readChannel } from '../../formats/channel-file.js';
+import { channelToJson, parseChannel, readChannel, type ChannelOptions } from '../../formats/channel-file.js';
+import { parseJson } from '../../formats/json.js';
 import type { Channel } from '../../model/channel.js';
 import { appendQuietly } from '../../runlog/recorder.js';
 import type { Bench } from '../bench/bench.js';
 import { channelOptions, fitToBench } from '../bench/channel-fit.js';
 import type { LoopContext } from '../cycle/context.js';
+import { warnOnce } from '../cycle/warn-once.js';
 import { ChannelHistory } from './history.js';
 import type { ChannelSource, KnownChannel } from './source.js';
 
@@ -86,9 +88,10 @@ export async function openFileSource(
   context: LoopContext,
 ): Promise<ChannelSource> {
   const history = context.history ?? new ChannelHistory(context.clock);
+  const options = optionsFor(config, bench, context);
   const load = async (): Promise<Arrival> => {
     const stats = await stat(path).catch(() => undefined);
-    const channel = await readChannel(path, channelOptions(config, bench.surfaces));
+    const channel = await readChannel(path, options);
     const confirmedMs = history.firstSeenMs(path, `${stats?.ino} ${stats?.mtimeMs} ${stats?.size}`);
     return { channel: fitToBench(channel, path, bench.antennas, bench), confirmedMs };
   };
@@ -106,15 +109,14 @@ export async function openFileSource(
   return source;
 }
 
-function parseJson(payload: Buffer, topic: string): unknown {
-  if (payload.length > MAX_PAYLOAD_BYTES) {
-    throw new IrsdError('too-large', `${topic}: found ${payload.length} bytes, expected at most ${MAX_PAYLOAD_BYTES}`);
-  }
-  try {
-    return JSON.parse(payload.toString());
-  } catch (error) {
-    throw new IrsdError('bad-input', `${topic}: expected a channel as JSON: ${messageOf(error)}`);
-  }
+function parsePayload(payload: Buffer, topic: string): unknown {
+  if (payload.length <= MAX_PAYLOAD_BYTES) return parseJson(payload, topic);
+  throw new IrsdError('too-large', `${topic}: found ${payload.length} bytes, expected at most ${MAX_PAYLOAD_BYTES}`);
+}
+
+function optionsFor(config: BenchConfig, bench: Bench, { log }: LoopContext): ChannelOptions {
+  const warn = warnOnce(log);
+  return { ...channelOptions(config, bench.surfaces), onWarning: warn, onNote: warn };
 }
 
 export async function openMqttSource(config: BenchConfig, bench: Bench, context: LoopContext): Promise<ChannelSource> {
@@ -123,9 +125,10 @@ export async function openMqttSource(config: BenchConfig, bench: Bench, context:
   const source = new LoadedSource(true, topic, context);
   const antennas = bench.receivers ? bench.antennas : config.antennas;
   const history = context.history ?? new ChannelHistory(context.clock);
+  const options = optionsFor(config, bench, context);
   source.close = await history.follow(context.broker, ({ payload, arrivedMs }) => {
     try {
-      const channel = parseChannel(parseJson(payload, topic), topic, channelOptions(config, bench.surfaces));
+      const channel = parseChannel(parsePayload(payload, topic), topic, options);
       source.accept({ channel: fitToBench(channel, topic, antennas, bench), confirmedMs: arrivedMs });
     } catch (error) {
       source.refuse(error);
