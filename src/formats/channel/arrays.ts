@@ -34,7 +34,11 @@ function storedNoise(finder: VariableFinder, eavesdroppers: number): ChannelHead
 function headerOf(finder: VariableFinder, options: ChannelOptions): ChannelHeader {
   const surfaceOf = (owner: Owner): object => {
     const codebook = finder.vector(SURFACE[owner].codebook, MAX_LEVELS);
-    return { codebook: codebook && complexList(codebook), grouping: finder.reals(SURFACE[owner].grouping, MAX_CELLS) };
+    return {
+      codebook: codebook && complexList(codebook),
+      grouping: finder.reals(SURFACE[owner].grouping, MAX_CELLS),
+      cellStates: finder.json(SURFACE[owner].cellStates),
+    };
   };
   // A workspace may use these names for other things, such as the axis of a sweep.
   const format = finder.text('format');
@@ -129,8 +133,9 @@ export function documentToArrays({ header, gains }: ChannelDocument): Record<str
   if (noise.every((value) => value !== undefined)) variables.noiseDbm = noise;
   if (header.uncertainty) variables.uncertainty = JSON.stringify(header.uncertainty);
   for (const owner of OWNERS) {
-    const { codebook, grouping } = header.surfaces?.[owner] ?? {};
+    const { codebook, grouping, cellStates } = header.surfaces?.[owner] ?? {};
     if (codebook) variables[SURFACE[owner].codebook] = codebook;
+    if (cellStates) variables[SURFACE[owner].cellStates] = JSON.stringify(cellStates);
     if (grouping) variables[SURFACE[owner].grouping] = { re: Int32Array.from(grouping) };
   }
   // A MAT file has no end mark. With a required array last, one cut between variables is still refused.

@@ -3,7 +3,7 @@ import { toVector, type ComplexMatrix, type ComplexVector } from '../../math/com
 import { mapSurfaces, surfaceFromLinks } from '../../model/channel.js';
 import type { BySurface, Channel, Owner, SurfaceChannel } from '../../model/channel.js';
 import { idealCodebook, levelsOf, type Codebook } from '../../model/codebook.js';
-import { FIXED, ungrouped, type Grouping } from '../../model/grouping.js';
+import { checkCellStates, FIXED, ungrouped, type Grouping } from '../../model/grouping.js';
 import { raiseDoubts } from '../../model/plausible.js';
 import { byReceiver, eavesdropperName, eavesdroppersOf, mapReceivers, receiversOf } from '../../model/receivers.js';
 import type { ByReceiver } from '../../model/receivers.js';
@@ -62,14 +62,13 @@ export function elementsOf({ form, gains }: ChannelDocument): BySurface<number> 
 }
 
 export function groupingOf({ header }: ChannelDocument, owner: Owner, elements: number, source: string): Grouping {
-  const elementOf = header.surfaces?.[owner]?.grouping;
-  if (!elementOf) return ungrouped(elements);
+  const { grouping: elementOf = ungrouped(elements).elementOf, cellStates } = header.surfaces?.[owner] ?? {};
   const place = `${source}: surfaces.${owner}.grouping`;
   const used = new Set(elementOf.filter((element) => element !== FIXED));
   const beyond = elementOf.findIndex((element) => element >= elements);
   if (beyond >= 0) refuse(`${place}[${beyond}]`, `found ${elementOf[beyond]}, expected -1 to ${elements - 1}`);
   if (used.size < elements) refuse(place, `found cells for ${used.size} elements, expected some for all ${elements}`);
-  return { elements, elementOf };
+  return { elements, elementOf, ...(cellStates && { cellStates }) };
 }
 
 /** The file's own codebook, or failing that the one that the options give. */
@@ -133,7 +132,9 @@ export function channelOf(stored: ChannelDocument, source: string, options: Chan
       const name = SURFACE[owner].cascade[receiver === 'bob' ? 'bob' : 'eve'];
       checkAmplitudes({ shape: [rows, columns], re, im }, `${source}: ${name}`);
     }
-    return { codebook, grouping: groupingOf(document, owner, elements, source), cascade };
+    const grouping = groupingOf(document, owner, elements, source);
+    checkCellStates(grouping, levelsOf(codebook), `${source}: surfaces.${owner}.cellStates`);
+    return { codebook, grouping, cascade };
   });
   const direct = mapReceivers(gainsTo(document, DIRECT), toVector);
   return { powerDbm, noiseDbm, direct, surfaces, ...(header.uncertainty && { uncertainty: header.uncertainty }) };
@@ -160,7 +161,11 @@ export function documentOf({ powerDbm, noiseDbm, direct, surfaces, uncertainty }
   store(DIRECT, direct, [direct.bob.re.length]);
   const described = mapSurfaces(surfaces, ({ codebook, grouping, cascade }, owner) => {
     store(SURFACE[owner].cascade, cascade, [cascade.bob.rows, cascade.bob.columns]);
-    return { codebook: { re: [...codebook.re], im: [...codebook.im] }, grouping: [...grouping.elementOf] };
+    return {
+      codebook: { re: [...codebook.re], im: [...codebook.im] },
+      grouping: [...grouping.elementOf],
+      ...(grouping.cellStates && { cellStates: grouping.cellStates.map((states) => [...states]) }),
+    };
   });
   const noise = noiseTable(receiversOf(direct), noiseDbm);
   const header = versioned({ eavesdroppers, powerDbm, noiseDbm: noise, surfaces: described });

@@ -28,7 +28,12 @@ const surfaceSchema = z.strictObject({
     .min(1)
     .max(MAX_CELLS)
     .optional()
-    .describe('For each cell, the element that it belongs to, counted from 0; or -1 if it stays in state 0'),
+    .describe('For each cell, the element that it belongs to, counted from 0; or -1 if it stays in one state'),
+  cellStates: z
+    .array(z.array(z.int()).max(MAX_LEVELS))
+    .max(MAX_CELLS)
+    .optional()
+    .describe("For each cell: a fixed cell's one state, or its state for each state of its element. Empty if plain"),
 });
 
 /** Everything in a channel file but the gains. */
@@ -48,7 +53,8 @@ export const receiversIn = ({ eavesdroppers = 1 }: ChannelHeader): ReceiverName[
 
 /** The header under the oldest format that can hold it. */
 export function versioned({ eavesdroppers = 1, ...header }: ChannelHeader): ChannelHeader {
-  const version = eavesdroppers === 1 ? { format: CHANNEL_FORMATS[0] } : { format: CHANNEL_FORMATS[1], eavesdroppers };
+  const isWide = eavesdroppers !== 1 || Object.values(header.surfaces ?? {}).some((surface) => surface?.cellStates);
+  const version = { format: CHANNEL_FORMATS[isWide ? 1 : 0], ...(eavesdroppers !== 1 && { eavesdroppers }) };
   return { ...version, ...header, ...version };
 }
 

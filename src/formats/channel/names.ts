@@ -38,6 +38,7 @@ interface SurfaceNames {
   cascade: Ends;
   codebook: string;
   grouping: string;
+  cellStates: string;
 }
 
 const surfaceNames = (letter: 'B' | 'E'): SurfaceNames => ({
@@ -46,6 +47,7 @@ const surfaceNames = (letter: 'B' | 'E'): SurfaceNames => ({
   cascade: { bob: `cascade${letter}Bob`, eve: `cascade${letter}Eve` },
   codebook: `codebook${letter}`,
   grouping: `grouping${letter}`,
+  cellStates: `cellStates${letter}`,
 });
 
 export const SURFACE: Record<Owner, SurfaceNames> = { bob: surfaceNames('B'), eve: surfaceNames('E') };
