@@ -1,6 +1,6 @@
 // How the daemon answers while it solves for 1,024 elements, and how long it takes to stop.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { formatTable } from '../dist/cli/output.js';
+import { formatTable } from '../dist/cli/printing/output.js';
 import { watchLargeSolve } from '../hil-tests/support/service.js';
 import { cleanUp } from '../test-support/cleanup.js';
 

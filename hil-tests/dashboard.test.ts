@@ -72,8 +72,8 @@ it('updates live, and each control reaches the bench', async () => {
   await sees('#shown-cycle', `Cycle ${cycles} `);
   expect(ofType(run.events(), 'channel').at(-1)!.seq).toBeGreaterThan(seq);
   const { rate, measured } = (await run.status()).lastResult!;
-  for (const [name, value] of Object.entries({ ...measured, certified: rate.certified })) {
-    expect(await page.textContent(`#${name}`)).toBe(value.toFixed(2));
+  for (const [name, value] of Object.entries({ ...measured, certified: rate.certified, promised: rate.promised! })) {
+    await sees(`#${name}`, value.toFixed(2));
   }
 
   const setByHand = async (pattern: string) => {
@@ -84,6 +84,8 @@ it('updates live, and each control reaches the bench', async () => {
   await sees('#refusal', 'found "<b>no</b>"');
   await setByHand('0xe8');
   await sees('#certificate', 'set by hand');
+  expect(await page.locator('.figures dd').allTextContents()).toEqual(Array(6).fill('–'));
+  expect(await page.locator('#rates .good').count()).toBe(0);
   await until('the drawing', async () => (await drawnCells(page, 2, 4)).join('') === '11101000');
   expect(run.board.cells().join('')).toBe('11101000');
   await page.getByLabel('Surface', { exact: true }).selectOption('eve');
@@ -130,6 +132,27 @@ it('reports a lost board, a frozen daemon and a dead one, and recovers from each
   await sees('#run', (await next.status()).runId);
   await sees('#shown-cycle', /Cycle 0 .* no receivers/);
   expect(await page.getByRole('button', { name: 'Pause' }).isEnabled()).toBe(true);
+});
+
+it('switches noise and collusion on, and says whom the design allows for', async () => {
+  const receivers = { ...SMALL_BENCH.receivers, eve2: { kind: 'simulated' } };
+  const run = await startRun({ ...SMALL_BENCH, antennas: 4, receivers, intervalMs: 300 });
+  const { page, sees } = await visit(run.url);
+  await sees('#design', /2 eavesdroppers, of whom Eve( 2)? sets the limit/);
+  await sees('#room figcaption', /keeps [\d.]+ bit\/s\/Hz in \d+% of/);
+  await page.getByLabel('Artificial noise').click();
+  await sees('#design', /[\d.]+% of the power is artificial noise/);
+  await page.getByLabel('Eves collude').click();
+  await sees('#design', '2 eavesdroppers who collude');
+  expect((await run.status()).solver).toEqual({ artificialNoise: true, colluding: true });
+});
+
+it("with no eavesdropper, shows Bob's gain and calls nothing secret", async () => {
+  const [surfaces, receivers] = [{ bob: SMALL_BENCH.surfaces.bob }, { bob: { kind: 'simulated' } }];
+  const run = await startRun({ ...SMALL_BENCH, surfaces, receivers, intervalMs: 300 });
+  const { page, sees } = await visit(run.url);
+  await sees('#gain', /^\+[\d.]+ dB$/);
+  expect(await page.innerText('body')).not.toMatch(/secre/i);
 });
 
 it('asks for the token, and shows nothing without it', async () => {

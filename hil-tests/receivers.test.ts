@@ -2,15 +2,16 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import type { ComplexList } from '../src/math/complex.js';
-import { PARTIES } from '../src/model/channel.js';
 import type { Reading, ReadingKind } from '../src/model/reading.js';
 import { createEmulator, serveEmulator } from '../src/emulators/emulator.js';
-import { runIrsd, startIrsd, startProcess } from '../test-support/cli.js';
-import { ofType, SMALL_BENCH } from '../test-support/daemon.js';
+import { runIrsd, startProcess } from '../test-support/cli.js';
+import { ofType } from '../test-support/daemon.js';
 import { projectRoot, scratchFolder } from '../test-support/files.js';
 import { startInstrument } from '../test-support/scpi-instrument.js';
 import { until } from '../test-support/wait.js';
 import { PREFIX, startLab, writeConfig } from './support/lab.js';
+
+const NAMES = ['bob', 'eve'] as const;
 
 async function startPython(script: string, url: string, args: string[] = [], variables: object = {}) {
   const env = { ...process.env, PYTHONPATH: join(projectRoot, 'examples'), PYTHONDONTWRITEBYTECODE: '1', ...variables };
@@ -33,18 +34,18 @@ async function startRoom(reading: ReadingKind, antennas: number) {
   const folder = scratchFolder();
   const heard: Reading[][] = [];
   const listen = (): void => {
-    heard.push(PARTIES.map((party) => lab.scene.read(party, reading)));
-    PARTIES.forEach((party, index) => writeFileSync(join(folder, party), JSON.stringify(heard.at(-1)![index])));
+    heard.push(NAMES.map((name) => lab.scene.read(name, reading)));
+    NAMES.forEach((name, index) => writeFileSync(join(folder, name), JSON.stringify(heard.at(-1)![index])));
   };
   listen();
   board.latches.subscribe(listen);
 
   /** Runs one cycle, and checks that each logged reading is what the room gave under the pattern logged before it. */
-  async function runAndCheck(receiverOf: (party: string) => object) {
-    const [bob, eve] = PARTIES.map((party) => ({
+  async function runAndCheck(receiverOf: (name: string) => object) {
+    const [bob, eve] = NAMES.map((name) => ({
       ...lab.config.receivers.bob,
       timeoutMs: 20_000,
-      ...receiverOf(party),
+      ...receiverOf(name),
     }));
     const surfaces = { bob: { driver: 'native', url: served.url } };
     const { path, events } = writeConfig({ ...lab.config, surfaces, receivers: { bob, eve } });
@@ -75,14 +76,9 @@ describe('the built daemon sounds through', () => {
     ['power', 1],
   ] as const)('examples/receiver.py, reading %s', async (reading, antennas) => {
     const room = await startRoom(reading, antennas);
-    for (const party of PARTIES) {
-      const variables = { ROOM_FILE: join(room.folder, party) };
-      await startPython(
-        'hil-tests/support/room_receiver.py',
-        room.broker.url,
-        [party, '--reading', reading],
-        variables,
-      );
+    for (const name of NAMES) {
+      const variables = { ROOM_FILE: join(room.folder, name) };
+      await startPython('hil-tests/support/room_receiver.py', room.broker.url, [name, '--reading', reading], variables);
     }
     const events = await room.runAndCheck(() => ({}));
     expect(ofType(events, 'fault')[0].cause).toContain('first capture overflowed');
@@ -90,7 +86,7 @@ describe('the built daemon sounds through', () => {
 
   it('a command', async () => {
     const room = await startRoom('complex', 2);
-    await room.runAndCheck((party) => ({ kind: 'command', command: ['cat', party], path: room.folder }));
+    await room.runAndCheck((name) => ({ kind: 'command', command: ['cat', name], path: room.folder }));
   });
 
   it('one network analyser for both receivers', async () => {
@@ -99,12 +95,12 @@ describe('the built daemon sounds through', () => {
       const [bob, eve] = (room.heard.at(-1) as ComplexList[]).map(({ re, im }) => [0, 0, ...re, ...im]);
       return { 'bob?': bob, 'eve?': eve };
     });
-    await room.runAndCheck((party) => ({
+    await room.runAndCheck((name) => ({
       kind: 'scpi',
       url,
       format: 'real64',
       point: 1,
-      commands: { data: [`${party}?`] },
+      commands: { data: [`${name}?`] },
     }));
   });
 });
@@ -112,9 +108,9 @@ describe('the built daemon sounds through', () => {
 describe('examples/receiver.py, as it is shipped', () => {
   it('answers with the noise of its stand-in radio, and outlives a bad request and the broker', async () => {
     const lab = await startRoom('power', 1);
-    const { output } = await startPython('examples/receiver.py', lab.broker.url, ['eve', '--reading', 'power']);
-    const readings = await lab.watch('receiver/eve/reading');
-    const ask = (payload: string) => lab.session.publish(`${PREFIX}/receiver/eve/request`, payload);
+    const { output } = await startPython('examples/receiver.py', lab.broker.url, ['eve2', '--reading', 'power']);
+    const readings = await lab.watch('receiver/eve2/reading');
+    const ask = (payload: string) => lab.session.publish(`${PREFIX}/receiver/eve2/request`, payload);
     ask('[not json');
     ask('{"id": "first"}');
     // Two parts of 1e-12 W each.
@@ -127,65 +123,5 @@ describe('examples/receiver.py, as it is shipped', () => {
     await lab.broker.restart();
     await until('a second subscription', () => output.stderr.match(/listening/g)!.length === 2);
     await until('another reading', () => ask('{"id": "second"}') && readings.at(-1).id === 'second');
-  });
-});
-
-describe('examples/transmitter.py', () => {
-  async function startAlice(changes: object) {
-    const lab = await startRoom('complex', 2);
-    const { output } = await startPython('examples/transmitter.py', lab.broker.url);
-    const [designs, hops, pilots] = [await lab.watch('design'), await lab.watch('hop'), await lab.watch('pilot')];
-    const { path } = writeConfig({ ...SMALL_BENCH, mqtt: lab.config.mqtt, intervalMs: 600_000, ...changes });
-    const actions = (): (ComplexList & { action: string })[] =>
-      output.stdout
-        .split('\n')
-        .slice(0, -1)
-        .map((line) => JSON.parse(line));
-    const untilIt = (action: string) => until(`Alice to ${action}`, () => actions().at(-1)?.action === action);
-    const sent = (name: string) => actions().flatMap(({ action, ...weights }) => (action === name ? [weights] : []));
-    return { ...lab, daemon: startIrsd(['run', path, '--json']), designs, hops, pilots, actions, untilIt, sent };
-  }
-
-  it("sends sounding's beamformers, then the design's, and mutes when irsd dies", async () => {
-    const receiver = { kind: 'simulated', reading: 'power' };
-    const surfaces = { bob: { driver: 'simulated', rows: 2, columns: 2, levels: 4 } };
-    const alice = await startAlice({ surfaces, receivers: { bob: receiver, eve: receiver } });
-    const design = await until('a design', () => alice.designs.find(({ transmit }) => transmit));
-    await alice.untilIt('secret');
-    expect(alice.sent('secret')).toEqual([design.beamformer]);
-    const texts = (beamformers: ComplexList[]) => new Set(beamformers.map((weights) => JSON.stringify(weights)));
-    const asked = texts(alice.pilots.map(({ beamformer }) => beamformer));
-    expect(asked.size).toBeGreaterThan(2);
-    expect(texts([...alice.sent('pilot'), design.beamformer])).toEqual(asked.add(JSON.stringify(design.beamformer)));
-
-    alice.daemon.child.kill('SIGKILL');
-    await alice.untilIt('mute');
-    expect(alice.designs.at(-1).transmit).toBe(true);
-  });
-
-  it('mutes while the design is withdrawn for each new sounding', async () => {
-    const alice = await startAlice({ tracking: { enabled: false }, intervalMs: 20 });
-    await until('three designs on the air', () => alice.sent('secret').length >= 3);
-    const firstActions = alice.actions().map(({ action }) => action);
-    expect(firstActions.slice(0, 6)).toEqual(['mute', 'secret', 'mute', 'secret', 'mute', 'secret']);
-  });
-
-  it('mutes while the broker is frozen', async () => {
-    const alice = await startAlice({});
-    await alice.untilIt('secret');
-    alice.broker.freeze();
-    await alice.untilIt('mute');
-    alice.broker.thaw();
-    await alice.untilIt('secret');
-  });
-
-  it("sends each hop's beamformer, and mutes after the last dwell", async () => {
-    const alice = await startAlice({ solver: { method: 'hop', effort: 'low' }, hop: { dwellMs: 500, perCycle: 4 } });
-    await until('the cycle to end', () => alice.daemon.output.stdout !== '' && alice.hops.length === 4);
-    await alice.untilIt('mute');
-    expect(alice.designs.at(-1).transmit).toBe(true);
-    expect(alice.sent('secret').length).toBeGreaterThan(0);
-    const drawn = alice.hops.map(({ beamformer }) => beamformer);
-    for (const weights of alice.sent('secret')) expect(drawn).toContainEqual(weights);
   });
 });

@@ -92,11 +92,13 @@ it('takes requests over MQTT only if told to, and never a retained one', async (
   expect([pauses, (await run.status()).paused]).toEqual([[], false]);
 
   ask('pattern', { id: 'huge', pattern: '0'.repeat(300_000) });
+  lab.session.publish(`${PREFIX}/request/pattern`, `{"id":${'['.repeat(100_000)}${']'.repeat(100_000)}}`);
   ask('pattern', { id: 'short', pattern: [1] });
   ask('pattern', { id: 7, pattern: '0xe8' });
-  await until('three answers', () => patterns.length === 3);
+  await until('four answers', () => patterns.length === 4);
   expect(patterns).toMatchObject([
     { ok: false, error: { code: 'too-large' } },
+    { ok: false },
     { id: 'short', ok: false, error: { code: 'bad-input' } },
     { id: 7, ok: true, answer: { paused: true } },
   ]);

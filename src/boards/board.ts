@@ -38,9 +38,7 @@ export interface Board {
   /** Whether an eavesdropper is kept from the control bits. */
   readonly isPrivate: boolean;
   status(): BoardStatus;
-  /** By the monotonic clock, when the board last showed that it holds its pattern; -Infinity if it never has. */
-  confirmedMs(): number;
-  /** Until when that vouches for the cells: the next heartbeat, and room for its answer. `status` lags after a freeze. */
+  /** Monotonic time until which its last answer vouches for the cells. `status` lags after a freeze of this process. */
   knownUntilMs(): number;
   /**
    * Resolves only once the board has acknowledged this very pattern. Always settles: recovery has a deadline.

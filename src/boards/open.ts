@@ -6,6 +6,7 @@ import { connectorFor } from '../transports/connector.js';
 import type { Connector } from '../transports/link.js';
 import { accessTo } from '../transports/mqtt.js';
 import type { MqttSettings } from '../transports/mqtt-settings.js';
+import { codebookDoubts, raiseDoubts } from '../model/plausible.js';
 import type { Board } from './board.js';
 import { shapeConflicts } from './config-checks.js';
 import type { SurfaceConfig } from './config.js';
@@ -130,7 +131,10 @@ export async function openBoard(config: SurfaceConfig, context: BoardContext): P
   const stations = stationsOf(config, tiles.flat(), context);
   try {
     const greetings = await allFinished(stations.map(({ supervisor }) => supervisor.open(context.signal)));
-    return assemble(config, tiles, stations, greetings, context.clock);
+    const board = assemble(config, tiles, stations, greetings, context.clock);
+    const doubts = config.codebook ? codebookDoubts(board.codebook, 'codebook') : [];
+    raiseDoubts(doubts, board.identity.label, (warning) => context.logger.warn({}, warning));
+    return board;
   } catch (error) {
     await Promise.allSettled(stations.map(({ supervisor }) => supervisor.close()));
     throw error;

@@ -61,6 +61,18 @@ export function describePort(info: PortInfo, platform = process.platform, lastin
   };
 }
 
+/** The URL by a name that survives replugging. With none given, that of the only port that can be such a board. */
+export function lastingUrl(driver: DriverName, given: string | undefined, ports: readonly Port[]): string | undefined {
+  if (given !== undefined) {
+    const [, path, query = ''] = /^serial:\/\/([^?]*)(\?.*)?$/i.exec(given) ?? [];
+    const port = ports.find((each) => each.path === path);
+    return port ? port.url + query : given;
+  }
+  const named = ports.filter((port) => port.driver === driver);
+  const likely = named.length > 0 ? named : ports.filter((port) => port.usbId && !port.driver);
+  return likely.length === 1 ? likely[0].url : undefined;
+}
+
 /** USB ports first. None is opened, since that can reset a board. */
 export async function listPorts(): Promise<Port[]> {
   const { SerialPort } = await import('serialport');

@@ -87,10 +87,10 @@ describe.for(['native', 'opensourceris', 'openris'] as const)('%s', (driver) => 
       await clock.pass(idleMs);
       emulator.hang();
       const lostMs = clock.monotonicMs();
-      expect(lostMs - board.confirmedMs()).toBeLessThanOrEqual(500);
+      expect(board.knownUntilMs()).toBeGreaterThanOrEqual(lostMs + 500);
       await clock.pass(driver === 'openris' ? 840 : 760);
       expect(board.status().state).toBe('unknown');
-      expect(board.confirmedMs()).toBeLessThanOrEqual(lostMs);
+      expect(board.knownUntilMs()).toBeLessThanOrEqual(lostMs + 1000);
     }
   });
 });

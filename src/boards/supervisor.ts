@@ -34,7 +34,7 @@ export interface SupervisorOptions {
  */
 export class Supervisor {
   readonly health: Health;
-  readonly heartbeat: Heartbeat;
+  private readonly heartbeat: Heartbeat;
   /** The very array last acknowledged, which is all that is ever restored. None once a newer one has been sent. */
   acknowledged: Pattern | undefined;
   private readonly jobs: JobQueue;
@@ -61,6 +61,7 @@ export class Supervisor {
     });
   }
 
+  /** The next heartbeat, and room for its answer on a busy machine. */
   get knownUntilMs(): number {
     return this.heartbeat.confirmedMs + this.options.heartbeatMs + 2 * this.options.answerTimeoutMs;
   }

@@ -64,10 +64,6 @@ export class Surface implements Board {
     return { ...worst, retries: total('retries'), reconnections: total('reconnections') };
   }
 
-  confirmedMs(): number {
-    return Math.min(...this.parts.map(({ supervisor }) => supervisor.heartbeat.confirmedMs));
-  }
-
   knownUntilMs(): number {
     return Math.min(...this.parts.map(({ supervisor }) => supervisor.knownUntilMs));
   }

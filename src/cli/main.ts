@@ -2,11 +2,9 @@
 import { CommanderError } from 'commander';
 import { IrsdError } from '../core/errors.js';
 import { createProgram } from './program.js';
+import { outliveOutput } from './terminal.js';
 
-// A reader such as `head` may leave early.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-});
+outliveOutput();
 
 try {
   await createProgram().parseAsync();

@@ -1,11 +1,12 @@
 import { IrsdError } from '../core/errors.js';
 
-/** Aborts on SIGINT or SIGTERM. The same signal again ends the process at once. */
-export function stopSignal(): AbortSignal {
+/** Aborts on SIGINT or SIGTERM, of which a second ends the process at once, and on SIGHUP if `endsOnHangUp` holds. */
+export function stopSignal(endsOnHangUp = (): boolean => true): AbortSignal {
   const controller = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM'] as const) {
-    process.once(name, () => controller.abort(new IrsdError('stopped', `stopped by ${name}`)));
-  }
+  const stop = (name: string): void => controller.abort(new IrsdError('stopped', `stopped by ${name}`));
+  for (const name of ['SIGINT', 'SIGTERM'] as const) process.once(name, () => stop(name));
+  // A closing terminal may send two: the kernel's and the shell's.
+  process.on('SIGHUP', () => endsOnHangUp() && stop('SIGHUP'));
   return controller.signal;
 }
 

@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline';
-import { byParty, type ByParty, type Party } from '../model/channel.js';
+import { mapReceivers, receiversOf, type ByReceiver, type ReceiverName } from '../model/receivers.js';
 import { generateChannel } from '../room/scene.js';
 import { Analyser } from './devices/analyser.js';
 import type { Emulator } from './emulator.js';
@@ -11,9 +11,9 @@ const POWER_DBM = 20;
 const NOISE_DBM = -90;
 const INDOOR_POSITIONS = { alice: [0, 0], bobSurface: [3, 2], bob: [5, 0], eve: [5, -1.5] };
 
-function serveMeter(scene: RadioScene, party: Party, port: number): Promise<Served> {
+function serveMeter(scene: RadioScene, name: ReceiverName, port: number): Promise<Served> {
   const analyser = new Analyser(() => ({
-    'TRAC:DATA? TRACE1': [(scene.read(party, 'power') as { powerDbm: number }).powerDbm],
+    'TRAC:DATA? TRACE1': [(scene.read(name, 'power') as { powerDbm: number }).powerDbm],
   }));
   return serveInTurn({ scheme: 'tcp', host: '127.0.0.1', port }, (socket, gone) => {
     const lines = createInterface(socket).on('error', () => socket.destroy());
@@ -25,18 +25,24 @@ function serveMeter(scene: RadioScene, party: Party, port: number): Promise<Serv
   });
 }
 
-/** Puts the board in a simulated room, with a SCPI analyser for Bob at `port` and Eve's at the next. 0 takes free ones. */
-export async function servePowerMeters(emulator: Emulator, port: number, seed?: number): Promise<ByParty<Served>> {
+/** Puts the board in a simulated room, with a SCPI analyser for Bob at `port` and each Eve's at the next. 0 takes free ones. */
+export async function servePowerMeters(
+  emulator: Emulator,
+  port: number,
+  seed?: number,
+  eavesdroppers = 1,
+): Promise<ByReceiver<Served>> {
   const settings = simulationSchema.parse({ seed, positions: INDOOR_POSITIONS });
   const surfaces = { bob: { cells: emulator.rows * emulator.columns, codebook: emulator.levels } };
-  const channel = generateChannel(settings, { antennas: 1, powerDbm: POWER_DBM, surfaces });
-  const scene = new RadioScene({ ...channel, noiseDbm: byParty(() => NOISE_DBM) }, settings);
+  const channel = generateChannel(settings, { antennas: 1, powerDbm: POWER_DBM, eavesdroppers, surfaces });
+  const scene = new RadioScene({ ...channel, noiseDbm: mapReceivers(channel.noiseDbm, () => NOISE_DBM) }, settings);
   emulator.latches.subscribe((cells) => scene.latch('bob', cells));
-  const bob = await serveMeter(scene, 'bob', port);
+  const [names, meters] = [receiversOf(channel.direct), new Array<Served>()];
   try {
-    return { bob, eve: await serveMeter(scene, 'eve', port && port + 1) };
+    for (const [at, name] of names.entries()) meters.push(await serveMeter(scene, name, port && port + at));
   } catch (error) {
-    await bob.close();
+    await Promise.all(meters.map((meter) => meter.close()));
     throw error;
   }
+  return mapReceivers(channel.direct, (_, name) => meters[names.indexOf(name)]);
 }

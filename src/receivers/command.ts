@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { throwIfAborted, withDeadline } from '../core/clock.js';
 import { IrsdError } from '../core/errors.js';
 import { withoutCredentials } from '../core/secrets.js';
+import { parseJsonObject } from '../formats/json.js';
 import { parseDecimal, quoted, readingParser } from './parse-reading.js';
 import type { Receiver } from './receiver.js';
 import { receiverSettingsSchema, type ReceiverContext } from './settings.js';
@@ -85,13 +86,11 @@ function answerIn(output: string, id: string, label: string): unknown {
   const line = lastLine(output);
   const powerDbm = parseDecimal(line);
   if (powerDbm !== undefined) return { powerDbm };
-  let answer: unknown;
-  try {
-    answer = JSON.parse(line);
-  } catch {
+  const answer = parseJsonObject(line);
+  if (!answer) {
     throw new IrsdError('receiver', `${label}: its last line was ${quoted(line)}, expected dBm or a JSON object`);
   }
-  if (typeof answer === 'object' && answer !== null && 'id' in answer && answer.id !== id) {
+  if ('id' in answer && answer.id !== id) {
     throw new IrsdError('receiver', `${label} answered another request than ${id}`);
   }
   return answer;

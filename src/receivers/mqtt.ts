@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { withDeadline } from '../core/clock.js';
 import { IrsdError } from '../core/errors.js';
-import { parseJsonObject } from '../formats/json-lines.js';
+import { parseJsonObject } from '../formats/json.js';
 import { readingParser } from './parse-reading.js';
 import type { Receiver } from './receiver.js';
 import { receiverSettingsSchema, type ReceiverContext } from './settings.js';

@@ -5,8 +5,8 @@ import type { ReceiverContext } from './settings.js';
 
 export function openReceiver(
   config: Exclude<ReceiverConfig, { kind: 'simulated' }>,
-  context: ReceiverContext | (Omit<ReceiverContext, 'name'> & { party: ReceiverContext['name'] }),
+  context: ReceiverContext,
 ): Promise<Receiver> {
   // The compiler cannot see that `kind` picks the config and its opener together.
-  return kinds[config.kind].open(config as never, 'party' in context ? { ...context, name: context.party } : context);
+  return kinds[config.kind].open(config as never, context);
 }

@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync, readdirSync, readlinkSync, readSync, re
 import { hostname } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { IrsdError, messageOf } from '../core/errors.js';
-import { parseJsonObject } from '../formats/json-lines.js';
+import { parseJsonObject } from '../formats/json.js';
 import { storedOrder } from './order.js';
 import { isRunFolder, readRun, runFolder, segmentsOf, type RecordOf } from './reader.js';
 

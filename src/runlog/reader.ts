@@ -2,6 +2,7 @@ import { accessSync, constants, existsSync, readFileSync, statSync } from 'node:
 import { basename, dirname } from 'node:path';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { validate } from '../core/validate.js';
+import { parseJson } from '../formats/json.js';
 import { readJsonLines } from '../formats/json-lines.js';
 import { blobPath, removalSchema, RUN_ID, segmentIndices, segmentPath } from './folder.js';
 import { RUN_FORMAT, runEventSchema, stampSchema, type RunEvent, type RunRecord } from './records.js';
@@ -45,7 +46,7 @@ export function segmentsOf(folder: string): string[] {
 function readBlob(folder: string, hash: unknown, place: string): unknown {
   try {
     if (typeof hash !== 'string' || !/^[0-9a-f]+$/.test(hash)) throw new Error('its name is not a hash');
-    return JSON.parse(readFileSync(blobPath(folder, hash), 'utf8'));
+    return parseJson(readFileSync(blobPath(folder, hash)), `blob ${hash}`);
   } catch (error) {
     const advice = "Copy a run's whole folder, blobs included";
     throw new IrsdError(

@@ -4,6 +4,7 @@ import * as https from 'node:https';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { IrsdError, messageOf, type ErrorCode } from '../core/errors.js';
+import { parseJsonObject } from '../formats/json.js';
 import type { RunRecord } from '../runlog/records.js';
 import { API_ROOT, STREAM_NAME } from './http/routes.js';
 import type { Refusal } from './refusal.js';
@@ -21,13 +22,7 @@ export interface ClientSettings {
   ca?: Buffer;
 }
 
-function parsed<T>(body: string): T | undefined {
-  try {
-    return JSON.parse(body) as T;
-  } catch {
-    return undefined;
-  }
-}
+const parsed = <T>(body: string): T | undefined => parseJsonObject(body) as T | undefined;
 
 /** Talks to a running daemon over HTTP. */
 export class Client {

@@ -9,6 +9,17 @@ import { parseRequestBody } from './request-body.js';
 import { MAX_REQUEST_BYTES, REQUESTS, type RequestKind } from './requests.js';
 
 const REQUESTS_PER_SECOND = 200;
+const MAX_ID_LENGTH = 1024;
+
+/** The id is sent back, so it must be short, and not nested too deeply to be written. */
+function checkedId(id: unknown): unknown {
+  try {
+    if (id === undefined || JSON.stringify(id).length <= MAX_ID_LENGTH) return id;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+  throw new IrsdError('too-large', `a request's id may have at most ${MAX_ID_LENGTH} characters`);
+}
 
 /** Answers `request/NAME` on `response/NAME`, and publishes events on `event`. It ends with the broker's session. */
 export async function serveMqttControl({ session, prefix }: Broker, context: ServiceContext): Promise<void> {
@@ -22,7 +33,7 @@ export async function serveMqttControl({ session, prefix }: Broker, context: Ser
         throw new IrsdError('too-large', `a request may have at most ${MAX_REQUEST_BYTES} bytes`);
       }
       const { id: given, ...value } = parseRequestBody(payload);
-      id = given;
+      id = checkedId(given);
       // Whoever may read the responses is not known here, so they never hold a draw.
       return { id, ok: true, answer: await kind.perform(value, context, false) };
     } catch (error) {
@@ -41,7 +52,7 @@ export async function serveMqttControl({ session, prefix }: Broker, context: Ser
     });
   });
   journal.entries.subscribe(
-    ({ record }) => isKept(record.type) && session.publish(`${prefix}/event`, JSON.stringify(record)),
+    ({ open }) => open && isKept(open.type) && session.publish(`${prefix}/event`, JSON.stringify(open)),
   );
   await Promise.all(subscriptions);
 }

@@ -4,12 +4,12 @@ import { presetPattern, PRESETS } from '../boards/presets.js';
 import { didYouMean } from '../core/suggest.js';
 import { patternFromText } from '../formats/pattern-text.js';
 import { quoted, refuse } from '../formats/refusal.js';
-import { PARTIES } from '../model/channel.js';
+import { OWNERS } from '../model/channel.js';
 import { patternSchema } from '../model/design.js';
 import type { Pattern } from '../model/grouping.js';
 
 export const patternRequestSchema = z.strictObject({
-  surface: z.enum(PARTIES).default('bob'),
+  surface: z.enum(OWNERS).default('bob'),
   pattern: z
     .union([z.string(), patternSchema, z.array(patternSchema)])
     .describe("A preset's name, hex, a state for each cell, or a list of rows as seen from the front"),

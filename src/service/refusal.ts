@@ -19,6 +19,9 @@ const STATUS = {
   timeout: 504,
 } as const satisfies Record<ErrorCode, number> & Record<string, number>;
 
+/** A message may quote the request, and must not grow with it. */
+const MAX_MESSAGE_LENGTH = 2000;
+
 export const REFUSAL_CODES = Object.keys(STATUS);
 
 /** What a client is told of a request that failed. */
@@ -31,7 +34,13 @@ export const httpStatusOf = ({ code }: Refusal): (typeof STATUS)[Refusal['code']
 
 /** An unexpected error goes to the operator's log, and not to the client. */
 export function refusalOf(error: unknown, logger: Logger): Refusal {
-  if (error instanceof IrsdError) return { code: error.code, message: error.message };
+  if (error instanceof IrsdError) {
+    const { code, message } = error;
+    return {
+      code,
+      message: message.length > MAX_MESSAGE_LENGTH ? `${message.slice(0, MAX_MESSAGE_LENGTH)}...` : message,
+    };
+  }
   logger.error({ stack: error instanceof Error ? error.stack : undefined }, `a request failed: ${messageOf(error)}`);
   return { code: 'internal', message: "the request failed; see irsd's log" };
 }

@@ -1,5 +1,5 @@
 import { refuse } from '../formats/refusal.js';
-import { parseJson } from '../formats/structured.js';
+import { parseJson } from '../formats/json.js';
 import { decodeText } from '../formats/text.js';
 
 /** A JSON object, whatever its stated media type. Nothing at all counts as `{}`. */

@@ -70,7 +70,19 @@ const eventsQuery = z.strictObject({
 const publishedDesignSchema = designSchema
   .omit({ trace: true })
   .partial({ states: true, beamformer: true })
-  .extend({ withdrawn: z.string().optional().describe('Why it may not be used at present') });
+  .extend({
+    id: z.string().describe('What a permit names'),
+    withdrawn: z.string().optional().describe('Why it may not be used at present'),
+  });
+
+const roomMapSchema = z.object({
+  xs: z.array(z.number()).describe("The tiles' centres, in metres"),
+  ys: z.array(z.number()),
+  rates: z.array(z.array(z.number())).describe('A row for each of ys. Not clipped at zero'),
+  places: z.record(z.string(), z.array(z.number())).describe('x and y of Alice, the surfaces and the receivers'),
+  design: z.int().describe('The seq of the design, which may be an earlier one while designs change fast'),
+  promised: z.number().describe("That design's rate"),
+});
 
 export const REQUESTS = {
   status: query('What irsd is doing', { arguments: nothing, answer: statusSchema }, (_, context, seesDraws) =>
@@ -87,10 +99,16 @@ export const REQUESTS = {
     },
   ),
 
+  map: query(
+    'The secrecy rate with Eve at each place of the simulated room. Empty on any other bench',
+    { arguments: nothing, answer: z.object({ map: roomMapSchema.optional() }) },
+    async (_, { daemon }) => ({ map: await daemon.roomMap() }),
+  ),
+
   events: query(
     'Recent results and incidents, oldest first',
     { arguments: eventsQuery, answer: z.object({ events: z.array(recordSchema) }) },
-    async ({ types, after, waitMs }, { journal }) => ({ events: await journal.awaitRecent(types, after, waitMs) }),
+    async (given, { journal }, seesDraws) => ({ events: await journal.recent(given, seesDraws) }),
   ),
 
   pause: command('Stop cycling, and leave the design on the board', nothing, (_, { daemon, experiments }) => {
@@ -122,6 +140,15 @@ export const REQUESTS = {
       if (!surfaces) throw new IrsdError('conflict', 'the bench is not open at present; resume opens it');
       if (!surfaces[surface]) throw new IrsdError('bad-input', `the config has no surfaces.${surface}`);
       return daemon.setPattern(surface, requestedPattern(pattern, surfaces[surface]));
+    },
+  ),
+
+  'accept-boards': command(
+    "Take the boards that are now at the config's addresses for the right ones, and open the bench afresh",
+    nothing,
+    (_, { daemon, experiments }) => {
+      experiments.checkIdle();
+      return daemon.acceptBoards();
     },
   ),
 

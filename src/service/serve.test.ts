@@ -25,6 +25,11 @@ it('takes each request, and shows its effect', async () => {
 
   const { json: byHand } = await post('pattern', { pattern: 'left' });
   expect(byHand).toMatchObject({ paused: true, certificate: { holds: false } });
+  expect([byHand.lastResult, byHand.design]).toEqual([undefined, undefined]);
+  const silent = (await call('/metrics')).body;
+  expect(silent).toContain('\nirsd_promised_rate 0\n');
+  expect(silent).toContain('irsd_silent{reason="a pattern was set by hand"} 1');
+  expect(silent).not.toContain('irsd_secrecy_rate{');
   expect(byHand.surfaces.bob.pattern.join('')).toBe('2200'.repeat(4));
 
   const waiting = call(`/api/v1/events?types=result&after=${byHand.seq}&waitMs=30000`);
@@ -36,6 +41,7 @@ it('takes each request, and shows its effect', async () => {
 
   const { body } = await call('/metrics');
   const metric = (name: string) => Number(body.split(`\nirsd_${name} `)[1]?.split('\n')[0]);
+  expect(metric('promised_rate')).toBe(sounded.lastResult?.rate.promised);
   expect(metric('secrecy_rate{kind="certified"}')).toBe(sounded.lastResult?.rate.certified);
   expect(metric('receiver_rate{receiver="eve"}')).toBe(sounded.lastResult?.measured?.eve);
   expect(metric('channel_age_seconds')).toBeGreaterThan(sounded.channelAgeMs! / 1000);
@@ -62,7 +68,7 @@ describe('while hopping', () => {
     expect(ofType(seen, 'hop')).toEqual([]);
     expect(ofType(seen, 'attack')).toEqual([]);
     const purposes = [...ofType(seen, 'command'), ...ofType(seen, 'reading')].map(({ purpose }) => purpose);
-    expect(purposes).toContain('tracking');
+    expect(purposes).toContain('verification');
     expect(purposes.filter((purpose) => ['hop', 'design', 'attack'].includes(purpose))).toEqual([]);
 
     for (const { surfaces } of [await status(), (await post('pause')).json]) {
@@ -84,6 +90,35 @@ describe('while hopping', () => {
     expect(await counted()).toBe(false);
     log.append({ type: 'cycle', cycle: 1 });
     expect(await counted()).toBe(true);
+  });
+
+  it('shows a client without a token the same numbers, whether or not a draw repeats', async () => {
+    const changes = {
+      ...HOPPING,
+      solver: { method: 'hop', effort: 'low', rounds: 6 },
+      hop: { dwellMs: 0, perCycle: 3 },
+    };
+    const known = { channel: { source: 'simulation' }, attacker: { kind: 'best-reply', readsControl: 'draws' } };
+    const { service, follow, records, status } = await startService({ ...changes, ...known });
+    const seen = await follow('all');
+    const repeatsIn = new Set<number>();
+    await until('cycles with and without repeats', () => {
+      const draws = ofType(records, 'hop').map(({ index }) => index);
+      for (let at = 6; at + 3 <= draws.length; at += 3) repeatsIn.add(new Set(draws.slice(at, at + 3)).size);
+      return repeatsIn.size > 1 && ofType(seen, 'result').length > 12;
+    });
+    const results = ofType(seen, 'result').slice(2);
+    const lengths = results.map(
+      ({ seq, cycle }) => seq - ofType(seen, 'cycle').find((each) => each.cycle === cycle)!.seq,
+    );
+    expect(new Set(lengths).size).toBe(1);
+    expect([...results, (await status()).lastResult].flatMap((result) => result?.measured ?? [])).toEqual([]);
+
+    await service.daemon.pause();
+    const { seq } = await status();
+    service.daemon.log.append({ type: 'hop', design: 0, index: 0 });
+    service.daemon.log.append({ type: 'command', surface: 'bob', purpose: 'hop', states: [0] });
+    expect((await status()).seq).toBe(seq);
   });
 
   it('tells them to a client with it', async () => {

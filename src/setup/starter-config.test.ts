@@ -26,3 +26,13 @@ it("points editors at the package's schema, and keeps an odd url whole", async (
   );
   expect((await load(text)).surfaces.bob.url).toBe(url);
 });
+
+it.each([0, 3])('loads with %d eavesdroppers', async (eavesdroppers) => {
+  for (const board of ['simulated', 'native'] as const) {
+    const text = starterConfig({ board, receivers: board === 'native' ? 'scpi' : board, eavesdroppers });
+    expect(Object.keys((await load(text)).receivers!)).toEqual(
+      ['bob', 'eve', 'eve2', 'eve3'].slice(0, eavesdroppers + 1),
+    );
+    expect(/secre/.test(text)).toBe(eavesdroppers > 0);
+  }
+});

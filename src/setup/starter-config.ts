@@ -2,6 +2,7 @@
 import type { DriverName } from '../boards/registry.js';
 import { DEFAULT_HTTP_PORT } from '../config/http.js';
 import { CONFIG_FORMAT } from '../config/schema.js';
+import { receiverNames, type ReceiverName } from '../model/receivers.js';
 import type { ReceiverConfig } from '../receivers/config.js';
 
 export interface StarterChoices {
@@ -9,6 +10,8 @@ export interface StarterChoices {
   /** Of the board. */
   url?: string;
   receivers: ReceiverConfig['kind'];
+  /** 1 if absent. */
+  eavesdroppers?: number;
 }
 
 const SCHEMA_URL = new URL('../../schemas/config.schema.json', import.meta.url);
@@ -32,14 +35,14 @@ const BOARD_LINES: Partial<Record<DriverName, string[]>> = {
 /** JSON's quoting is YAML's too, and keeps a user's text in its value. */
 const quote = (text: string): string => JSON.stringify(text);
 
-function receiverEntry(kind: StarterChoices['receivers'], party: string): string {
+function receiverEntry(kind: StarterChoices['receivers'], name: ReceiverName, at: number): string {
   const entries = {
     simulated: 'kind: simulated',
     mqtt: 'kind: mqtt, reading: power, noiseDbm: -90',
-    scpi: `kind: scpi, url: 'tcp://127.0.0.1:${party === 'bob' ? 5025 : 5026}', reading: power, noiseDbm: -90`,
-    command: `kind: command, command: [python3, measure.py, ${party}], reading: power, noiseDbm: -90`,
+    scpi: `kind: scpi, url: 'tcp://127.0.0.1:${5025 + at}', reading: power, noiseDbm: -90`,
+    command: `kind: command, command: [python3, measure.py, ${name}], reading: power, noiseDbm: -90`,
   };
-  return `  ${party}: { ${entries[kind]} }`;
+  return `  ${name}: { ${entries[kind]} }`;
 }
 
 const RECEIVER_ADVICE: Record<StarterChoices['receivers'], string> = {
@@ -49,10 +52,14 @@ const RECEIVER_ADVICE: Record<StarterChoices['receivers'], string> = {
   command: 'The command runs for each reading, and prints JSON such as {"powerDbm": -61.5}.',
 };
 
-function surfaceLines({ board, url }: StarterChoices): string[] {
+const METHODS_ADVICE = "# robust has the best worst case; hop adds secret hopping; ao, gda and nash are the paper's.";
+
+function surfaceLines({ board, url, eavesdroppers }: StarterChoices): string[] {
   const address = quote(url ?? USUAL_URLS[board] ?? 'serial:///dev/ttyUSB0');
-  const hint = board === 'openris' ? "the board's Raspberry Pi" : '"irsd board list" shows the ports';
+  const hint =
+    board === 'openris' ? "the board's Raspberry Pi" : '"irsd board list" shows names that survive replugging';
   const isSimulated = board === 'simulated';
+  const second = board === 'openris' ? 'tcp://HOST:13591' : 'serial:///dev/serial/by-id/NAME';
   return [
     '  bob:',
     `    driver: ${board}`,
@@ -61,14 +68,14 @@ function surfaceLines({ board, url }: StarterChoices): string[] {
       (line) => `    ${line}`,
     ),
     "  # Eve's surface, if irsd is to play the attacker too.",
-    isSimulated
+    isSimulated && eavesdroppers !== 0
       ? '  eve: { driver: simulated, rows: 4, columns: 4, levels: 4 }'
-      : `  # eve: { driver: ${board}, url: '${board === 'openris' ? 'tcp://HOST:13591' : 'serial:///dev/ttyUSB1'}' }`,
+      : `  # eve: { driver: ${board}${isSimulated ? '' : `, url: '${second}'`} }`,
   ];
 }
 
 export function starterConfig(choices: StarterChoices): string {
-  const { receivers } = choices;
+  const { receivers, eavesdroppers = 1 } = choices;
   const isSimulated = receivers === 'simulated';
   const noise = isSimulated
     ? []
@@ -87,8 +94,11 @@ export function starterConfig(choices: StarterChoices): string {
     '',
     `# ${RECEIVER_ADVICE[receivers]}`,
     ...noise,
+    eavesdroppers === 0
+      ? "# With no eavesdropper, irsd makes Bob's signal as strong as it can, and anyone may listen."
+      : '# Further eavesdroppers are eve2, eve3 and so on.',
     'receivers:',
-    ...['bob', 'eve'].map((party) => receiverEntry(receivers, party)),
+    ...receiverNames(eavesdroppers).map((name, at) => receiverEntry(receivers, name, at)),
     '',
     '# The broker, over which the transmitter learns its beamformer and when it may send.',
     '# Add "control: true" to take requests such as pause from it.',
@@ -97,12 +107,15 @@ export function starterConfig(choices: StarterChoices): string {
     '# irsd measures the channel itself. For a stored one: { source: file, path: channel.json }',
     'channel: { source: sounding }',
     '',
-    "# robust has the best worst case; hop adds secret hopping; ao, gda and nash are the paper's.",
+    ...(eavesdroppers > 0 ? [METHODS_ADVICE] : []),
+    ...(eavesdroppers > 0 ? ['# Add "artificialNoise: true" if Alice has two antennas or more.'] : []),
+    ...(eavesdroppers > 1 ? ['# Add "colluding: true" if the eavesdroppers may combine what they hear.'] : []),
     'solver: { method: robust }',
     '',
     'intervalMs: 1000 # rest between cycles',
     "onStop: hold # or zero, to leave every cell of Bob's surface in state 0",
     'runs: ./runs # a log of each run goes here',
+    '# retention: { maxTotalMb: 10000, maxAgeDays: 90 } # removes the oldest logs; by default all are kept',
     '',
     `# The dashboard is at http://127.0.0.1:${DEFAULT_HTTP_PORT}. To reach it from other computers, it needs a token:`,
     '# http: { host: 0.0.0.0, tokenFile: token }',

@@ -34,7 +34,7 @@ function namedPassword(access: Access): string | undefined {
   if (passwordEnv !== undefined && fromEnvironment === undefined) {
     throw refusal('passwordEnv', `the environment variable ${passwordEnv} is not set`);
   }
-  return readAccessFile(access, 'passwordFile')?.replace(/\n+$/, '') ?? fromEnvironment;
+  return readAccessFile(access, 'passwordFile')?.replace(/(?<!\n)\n+$/, '') ?? fromEnvironment;
 }
 
 function unescaped(text: string): string {

@@ -4,6 +4,7 @@ import { patternToText } from '../../formats/pattern-text.js';
 import { createEmulator, evenFaults, serveEmulator, type EmulatorOptions } from '../../emulators/emulator.js';
 import type { FaultsInput } from '../../emulators/emulator-options.js';
 import { servePowerMeters } from '../../emulators/power-meters.js';
+import { eavesdroppersOf, mapReceivers, receiverTitle } from '../../model/receivers.js';
 import { createLogger } from '../printing/logger.js';
 import { print, printable, printJson } from '../printing/output.js';
 import { stopSignal } from '../signals.js';
@@ -14,6 +15,7 @@ export interface EmulateFlags extends MqttFlags, Omit<EmulatorOptions, 'driver' 
   listen: string;
   faults?: string;
   meters?: number;
+  eavesdroppers?: number;
   json?: boolean;
   quiet?: boolean;
 }
@@ -22,7 +24,7 @@ export interface EmulateFlags extends MqttFlags, Omit<EmulatorOptions, 'driver' 
 function faultsOf(text: string | undefined): FaultsInput {
   const faults = {};
   for (const item of text?.split(',') ?? []) {
-    const [, name, number] = /^\s*(?:([a-z]+)(?:=|\s*$))?([\d.e-]*)\s*$/i.exec(item) ?? [];
+    const [, name, number] = /^(?:([a-z]+)(?:=|$))?([\d.e-]*)$/i.exec(item.trim()) ?? [];
     if (Number.isNaN(Number(number)) || (!name && !number)) {
       throw new IrsdError(
         'bad-input',
@@ -36,7 +38,10 @@ function faultsOf(text: string | undefined): FaultsInput {
 
 export async function emulateBoard(driver: EmulatorOptions['driver'], flags: EmulateFlags): Promise<void> {
   const signal = stopSignal();
-  const { seed, baud, rows, columns, levels, slots, firmware, panels } = flags;
+  const { seed, baud, rows, columns, levels, slots, firmware, panels, serialNumber, eavesdroppers } = flags;
+  if (eavesdroppers !== undefined && flags.meters === undefined) {
+    throw new IrsdError('bad-input', '--eavesdroppers goes with --meters');
+  }
   const emulator = createEmulator({
     driver,
     faults: faultsOf(flags.faults),
@@ -48,15 +53,18 @@ export async function emulateBoard(driver: EmulatorOptions['driver'], flags: Emu
     slots,
     firmware,
     panels,
+    serialNumber,
   });
   const logger = createLogger();
   const served = await serveEmulator(emulator, flags.listen, { mqtt: accessOf(flags), logger, signal });
   try {
-    const meters = flags.meters === undefined ? undefined : await servePowerMeters(emulator, flags.meters, seed);
+    const meters =
+      flags.meters === undefined ? undefined : await servePowerMeters(emulator, flags.meters, seed, eavesdroppers);
     const shape = { rows: emulator.rows, columns: emulator.columns, levels: emulator.levels };
     const say = (record: object, text: string): void => (flags.json ? printJson(record) : print(printable(text)));
-    const urls = meters && { bob: meters.bob.url, eve: meters.eve.url };
-    const where = urls ? `${served.url}, Bob's meter at ${urls.bob} and Eve's at ${urls.eve}` : served.url;
+    const urls = meters && mapReceivers(meters, ({ url }) => url);
+    const others = urls ? eavesdroppersOf(urls).map((name) => ` and ${receiverTitle(name)}'s at ${urls[name]}`) : [];
+    const where = urls ? `${served.url}, Bob's meter at ${urls.bob}${others.join('')}` : served.url;
     say(
       { type: 'listening', url: served.url, driver, ...shape, meters: urls },
       `${driver} with ${describeShape(shape)} at ${where}`,
@@ -68,7 +76,7 @@ export async function emulateBoard(driver: EmulatorOptions['driver'], flags: Emu
       );
     }
     await untilStopped(signal);
-    await Promise.all([meters?.bob.close(), meters?.eve.close()]);
+    await Promise.all(Object.values({ ...meters }).map((meter) => meter.close()));
   } finally {
     await served.close();
   }

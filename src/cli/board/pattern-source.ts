@@ -10,6 +10,8 @@ import type { Pattern } from '../../model/grouping.js';
 
 export interface PatternFlags {
   grid?: string;
+  design?: string;
+  surface?: 'bob' | 'eve';
   steer?: Direction;
   from?: Direction;
   seed?: number;
@@ -35,13 +37,31 @@ async function gridSource(path: string): Promise<PatternSource> {
   };
 }
 
+/** For Eve's surface, the design's most harmful reply. */
+async function designSource(path: string, owner = 'bob'): Promise<PatternSource> {
+  const { readDesign } = await import('../../formats/design-file.js');
+  const design = await readDesign(path);
+  if (owner === 'bob' && (design.mix?.length ?? 0) > 1) {
+    refuse(`${path}: this design hops among several patterns, and none alone gives its rate. "irsd run" hops`);
+  }
+  const key = owner === 'bob' ? 'states' : 'eveStates';
+  const states = design[key] ?? [];
+  return ({ rows, columns, levels }) => {
+    if (states.length !== rows * columns) {
+      refuse(`${path}: ${key}: found ${states.length}, expected one for each of ${rows} x ${columns} cells`);
+    }
+    const bad = states.findIndex((state) => state >= levels);
+    return bad < 0 ? states : refuse(`${path}: ${key}[${bad}]: found ${states[bad]}, expected 0 to ${levels - 1}`);
+  };
+}
+
 function textSource(text: string, seed: number | undefined): PatternSource {
   const preset = PRESETS.find((name) => name === text.toLowerCase());
   if (preset) return (shape) => presetPattern(preset, shape, seed);
   if (/^([!#]?0x|[\da-f]+$|[\d\s[])/i.test(text) && !/\.(csv|txt)$/i.test(text)) {
     return ({ rows, columns, levels }) => patternFromText(text, { cells: rows * columns, levels });
   }
-  const hint = didYouMean(text, PRESETS) || ' For a file, use --grid.';
+  const hint = didYouMean(text, PRESETS) || ' For a file, use --grid or --design.';
   return refuse(`pattern: found ${JSON.stringify(text)}, expected hex, states or one of ${PRESETS.join(', ')}.${hint}`);
 }
 
@@ -50,13 +70,15 @@ export async function patternSourceOf(
   flags: PatternFlags,
   config: SurfaceConfig,
 ): Promise<PatternSource> {
-  const { grid, steer: towards, from = { azimuthDeg: 0, elevationDeg: 0 } } = flags;
-  const count = [text, grid, towards].filter((given) => given !== undefined).length;
-  if (count > 1) refuse('give only one of a pattern, --grid and --steer');
+  const { grid, design, steer: towards, from = { azimuthDeg: 0, elevationDeg: 0 } } = flags;
+  const count = [text, grid, design, towards].filter((given) => given !== undefined).length;
+  if (count > 1) refuse('give only one of a pattern, --grid, --design and --steer');
   if (flags.from && !towards) refuse('--from goes with --steer');
+  if (text !== undefined && /\.(json|mat|npz)$/i.test(text)) return designSource(text, flags.surface);
   if (text !== undefined) return textSource(text, flags.seed);
   if (grid !== undefined) return gridSource(grid);
-  if (!towards) return refuse('give a pattern, --grid or --steer');
+  if (design !== undefined) return designSource(design, flags.surface);
+  if (!towards) return refuse('give a pattern, --grid, --design or --steer');
   const spacing = spacingOf(config);
   return (shape) => steer(shape, codebookOf(config, shape.levels), spacing, { towards, from });
 }

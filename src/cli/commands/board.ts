@@ -37,6 +37,7 @@ function addPatternFlags(command: Command): Command {
   return command
     .argument('[pattern]', PATTERN_HELP)
     .option('--grid <file>', 'a CSV file with a line of states for each row')
+    .option('--design <file>', 'a design as "irsd solve" writes it: JSON, MAT or .npz')
     .option('--steer <az[,el]>', 'reflect towards these degrees, right and up as seen from the front', angles)
     .option('--from <az[,el]>', 'where the transmitter is; straight ahead if absent', angles)
     .option('--pitch-mm <across[,down]>', "between cells; else the driver's, or half a wavelength", oneOrTwoNumbers)
@@ -78,6 +79,7 @@ export function defineBoard(program: Command): void {
     `left ${BOARD}`,
     `--steer 30 ${BOARD}`,
     '--grid pattern.csv --config lab.yaml',
+    '--design design.json --config lab.yaml',
   );
   addPatternFlags(set).option('--hold', 'stay, and restore the pattern if the board loses it');
   addBoardFlags(set).action(async (text: string | undefined, flags: BoardFlags) => (await actions()).set(text, flags));

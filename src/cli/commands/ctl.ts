@@ -33,16 +33,22 @@ function defineRequests(ctl: Command): void {
     ['pause', 'Stop cycling, and leave the design on the board'],
     ['resume', 'Cycle again'],
     ['sound', 'Start a cycle with a fresh channel, even while paused'],
+    ['accept-boards', 'After a board was replaced or moved, take those that are there now for the right ones'],
   ] as const;
   for (const [name, description] of bare) {
     subcommand(ctl, name, description, '').action(async (_, command: Command) =>
       (await actions()).request(name, {}, flagsOf(command)),
     );
   }
-  subcommand(ctl, 'method', "Change the defender's method", 'hop', 'robust --effort high')
+  subcommand(ctl, 'method', "Change the defender's method", 'hop', 'robust --artificial-noise')
     .addArgument(new Argument('<method>', 'the new one').choices(METHOD_NAMES))
     .addOption(new Option('--effort <level>', 'how hard to search').choices(EFFORTS))
     .option('--budget-ms <ms>', 'take the best design so far after this long', finiteNumber)
+    .option('--artificial-noise', 'let Alice spend some of her power on noise')
+    .option('--no-artificial-noise', 'stop that')
+    .option('--colluding', 'the eavesdroppers combine what they hear')
+    .option('--no-colluding', 'they do not')
+    .option('--outage <share>', 'take the eavesdroppers as samples of a zone, and leave out this share', finiteNumber)
     .option('--seed <number>', "for the solver's draws", wholeNumber(0))
     .action(async (method: string, settings: object, command: Command) =>
       (await actions()).request('solver', { method, ...settings }, flagsOf(command)),

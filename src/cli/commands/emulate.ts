@@ -24,9 +24,10 @@ function defineDriver(
     .option('--faults <list>', FAULTS_HELP)
     .option(
       '--meters <port>',
-      "put it in a simulated room, with SCPI power meters: Bob's at this port, Eve's at the next",
+      "put it in a simulated room, with SCPI power meters: Bob's at this port, each Eve's at the next",
       wholeNumber(0, 65_534),
     )
+    .option('--eavesdroppers <count>', 'how many Eves have a meter; 1 if absent', wholeNumber(0, 256))
     .option('--seed <number>', 'for the faults and the room', wholeNumber(0))
     .option('--baud <rate>', 'pace the bytes as a serial line would', wholeNumber(300))
     .option('--json', 'print a JSON line for the address, and for each latch and fault')
@@ -49,6 +50,7 @@ export function defineEmulate(program: Command): void {
   addMqttFlags(native);
 
   const openSourceRis = defineDriver(emulate, 'opensourceris', 'An OpenSourceRIS', '--listen pty --baud 115200');
+  openSourceRis.option('--serial-number <number>', '0 if absent', wholeNumber(0, 999));
   addMqttFlags(openSourceRis.option('--firmware <version>', '1.0, or 1.1 if absent'));
 
   const openRis = defineDriver(emulate, 'openris', 'The server of an OpenRIS', '--listen tcp://127.0.0.1:13591');

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { InitFlags } from '../tasks/init.js';
-import { examples } from '../options/arguments.js';
+import { examples, wholeNumber } from '../options/arguments.js';
 
 export function defineInit(program: Command): void {
   program
@@ -17,12 +17,13 @@ export function defineInit(program: Command): void {
         'simulated',
       ]),
     )
+    .option('--eavesdroppers <count>', 'receivers that play Eve; 0 for Bob alone, 1 if absent', wholeNumber(0, 256))
     .option('--force', 'replace the file if it exists')
     .addHelpText(
       'after',
       examples(
         'irsd init lab.yaml --board opensourceris',
-        'irsd init lab.yaml --board native --url serial:///dev/ttyACM0 --receivers scpi',
+        'irsd init lab.yaml --board native --url serial:///dev/ttyACM0 --receivers scpi --eavesdroppers 0',
       ),
     )
     .action(async (file: string, flags: InitFlags) => (await import('../tasks/init.js')).init(file, flags));

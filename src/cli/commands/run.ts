@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { examples, wholeNumber } from '../options/arguments.js';
 import type { RunOptions } from '../tasks/run-daemon.js';
+import { terminalIsGone } from '../terminal.js';
 
 export function defineRun(program: Command): void {
   program
@@ -19,7 +20,8 @@ export function defineRun(program: Command): void {
     .addHelpText('after', examples('irsd run', 'irsd run configs/simulated.yaml --cycles 5'))
     .action(async (config: string | undefined, options: RunOptions) => {
       const { exitSoon, stopSignal } = await import('../signals.js');
-      const signal = stopSignal();
+      // SIGHUP asks for a reload, unless there is no file to read or it has its older meaning.
+      const signal = stopSignal(() => config === undefined || terminalIsGone());
       const { runDaemon } = await import('../tasks/run-daemon.js');
       await runDaemon(config, options, signal).finally(exitSoon);
     });

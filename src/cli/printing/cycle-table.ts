@@ -1,17 +1,17 @@
 import type { Activity } from '../../control/cycle/context.js';
-import { print, progressLine, type ProgressLine } from './output.js';
+import { print, printable, progressLine, type ProgressLine } from './output.js';
 
 export const formatRate = (rate: number | undefined): string => rate?.toFixed(2) ?? '-';
 
 /** Prints the header with the first row, so that rows can appear as cycles end. */
-export function liveTable(header: readonly string[]): (row: readonly string[]) => void {
+export function liveTable(header: readonly string[]): (row: readonly string[], note?: string) => void {
   const line = (cells: readonly string[]): string =>
     cells.map((cell, column) => cell.padStart(Math.max(7, header[column].length))).join('  ');
   let started = false;
-  return (row) => {
+  return (row, note) => {
     if (!started) print(line(header));
     started = true;
-    print(line(row));
+    print(note ? `${line(row)}  ${printable(note)}` : line(row));
   };
 }
 

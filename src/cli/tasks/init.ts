@@ -1,13 +1,14 @@
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
-import { DRIVER_NAMES } from '../../boards/registry.js';
+import { lastingUrl, listPorts } from '../../boards/ports.js';
+import { DRIVER_NAMES, DRIVERS } from '../../boards/registry.js';
 import { parseConfig } from '../../config/load.js';
 import { validate } from '../../core/validate.js';
 import { refuse } from '../../formats/refusal.js';
 import { parseStructured } from '../../formats/structured.js';
 import { writeFileAtomically } from '../../formats/text.js';
 import { starterConfig, type StarterChoices } from '../../setup/starter-config.js';
-import { print, printable } from '../printing/output.js';
+import { print, printable, remark } from '../printing/output.js';
 
 export interface InitFlags extends Partial<Omit<StarterChoices, 'board'>> {
   board: string;
@@ -18,7 +19,12 @@ export async function init(file: string, { url, force, ...flags }: InitFlags): P
   const { board } = validate(z.object({ board: z.enum(DRIVER_NAMES) }), flags, 'options');
   if (board === 'simulated' && url !== undefined)
     refuse('--url', 'a simulated board has none; name yours with --board');
-  const text = starterConfig({ board, url, receivers: flags.receivers ?? (board === 'simulated' ? board : 'mqtt') });
+  const ports =
+    DRIVERS[board].schemes.includes('serial') && board !== 'simulated' ? await listPorts().catch(() => []) : [];
+  const lasting = lastingUrl(board, url, ports);
+  if (lasting !== url) remark(`The config names the board ${printable(lasting ?? '')}, which survives replugging.`);
+  const receivers = flags.receivers ?? (board === 'simulated' ? board : 'mqtt');
+  const text = starterConfig({ board, url: lasting, receivers, eavesdroppers: flags.eavesdroppers });
   parseConfig(await parseStructured(text, 'options'), 'options');
   if (file === '-') return print(text.trimEnd());
   if (/\.json$/i.test(file)) refuse(file, 'JSON has no comments; give a name that ends in .yaml');

@@ -30,6 +30,11 @@ const ATTACKERS: Partial<Record<string, string>> = {
   sleeper: 'Eve lies low during the sounding, and attacks afterwards.',
 };
 
+const SWITCHES = [
+  ['#noise', 'artificialNoise'],
+  ['#colluding', 'colluding'],
+] as const;
+
 const choice = (selector: string): HTMLSelectElement => element<HTMLSelectElement>(selector);
 
 function offer(selector: string, names: readonly string[]): void {
@@ -47,6 +52,10 @@ export class Controls {
     element('#sound').onclick = () => this.send('sound');
     choice('#method').onchange = () => this.send('solver', { method: choice('#method').value });
     choice('#attacker').onchange = () => this.send('attacker', { kind: choice('#attacker').value });
+    for (const [selector, key] of SWITCHES) {
+      const box = element<HTMLInputElement>(selector);
+      box.onchange = () => this.send('solver', { [key]: box.checked });
+    }
     element('#by-hand').onsubmit = (event) => {
       event.preventDefault();
       this.send('pattern', { surface: choice('#surface').value, pattern: element<HTMLInputElement>('#pattern').value });
@@ -68,10 +77,20 @@ export class Controls {
     offer('#experiment', choices.experiments);
     this.select('#method', method);
     this.select('#attacker', attacker);
+    for (const [selector, key] of SWITCHES) {
+      if (this.inFlight === 0) element<HTMLInputElement>(selector).checked = status.solver[key] === true;
+    }
+    const isUnheard = status.design?.eavesdroppers === 0;
+    element('#switches').hidden = isUnheard && !status.solver.artificialNoise && !status.solver.colluding;
     setText('#pause', paused ? 'Resume' : 'Pause');
     element('#pause').classList.toggle('primary', paused);
     const eve = surfaces?.eve ? ATTACKERS[attacker] : surfaces && 'irsd drives no surface for Eve.';
-    setText('#matchup', [DEFENDERS[method], eve].join(' '));
+    setText(
+      '#matchup',
+      isUnheard
+        ? "With no eavesdropper, Alice makes Bob's signal as strong as she can."
+        : [DEFENDERS[method], eve].join(' '),
+    );
 
     document.querySelectorAll('fieldset').forEach((group) => {
       group.disabled = isLent && !group.closest('#experiments');

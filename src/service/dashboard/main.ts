@@ -5,6 +5,7 @@ import type { ServiceStatus } from '../status.js';
 import { hasToken, keepToken, query, Refused } from './api.js';
 import { Controls } from './controls.js';
 import { showBadge, showIncidents, showOverview } from './overview.js';
+import { Room } from './map.js';
 import { clockTime, element, showNotice } from './page.js';
 import { Rates, type Result } from './rates.js';
 import { Surfaces } from './surfaces.js';
@@ -24,7 +25,7 @@ interface Memory {
   design?: { seq: number | undefined; published: PublishedDesign };
 }
 
-const [rates, surfaces, controls] = [new Rates(), new Surfaces(), new Controls(showStatus)];
+const [rates, surfaces, room, controls] = [new Rates(), new Surfaces(), new Room(), new Controls(showStatus)];
 let memory: Memory | undefined;
 let shownSeq = -1;
 let heardMs: number | undefined;
@@ -37,7 +38,9 @@ function showStatus(status: ServiceStatus): void {
   element('main').hidden = false;
   element('main').classList.remove('stale');
   showOverview(status);
+  rates.showStatus(status);
   controls.show(status);
+  room.show(status);
   surfaces.show(status, memory?.design?.published);
 }
 
@@ -68,6 +71,7 @@ async function refresh(): Promise<void> {
 
 function showTrouble(error: unknown): void {
   controls.disable();
+  rates.showStatus(undefined);
   element('main').classList.add('stale');
   document.title = '⚠ irsd';
   if (error instanceof Refused && error.code === 'unauthorised') {

@@ -1,12 +1,14 @@
 import type { RunRecord } from '../../runlog/records.js';
 import type { ServiceStatus } from '../status.js';
 import { clockTime, create, element, setChildren, setText, showNotice } from './page.js';
+import { describePermission } from './rate-wording.js';
 import { describeActivity, describeEvent, formatSpan, linksOf } from './wording.js';
 
 const MAX_EVENTS_SHOWN = 100;
 
 export function showBadge(text: string, tone: 'good' | 'wary' | 'bad'): void {
   setText('#certificate', text);
+  element('#certificate').title = text;
   element('#certificate').className = `badge ${tone}`;
 }
 
@@ -23,8 +25,7 @@ function progressOf({ experiment, activity }: ServiceStatus): number {
 export function showOverview(status: ServiceStatus): void {
   const { certificate, runId, cycles, channelAgeMs } = status;
   const alarm = alarmOf(status);
-  if (certificate.holds) showBadge('Certified: Alice may send', 'good');
-  else showBadge(`Alice is silent: ${certificate.reason}`, alarm ? 'bad' : 'wary');
+  showBadge(describePermission(certificate), certificate.holds ? 'good' : alarm ? 'bad' : 'wary');
   showNotice('#alarm', alarm);
   document.title = alarm ? '⚠ irsd' : 'irsd';
   setText('#run', `Run ${runId} · ${cycles} ${cycles === 1 ? 'cycle' : 'cycles'}`);

@@ -1,24 +1,29 @@
 import type UPlot from 'uplot';
-import type { RunRecord } from '../../runlog/records.js';
+import type { EventOf, RunRecord } from '../../runlog/records.js';
+import type { ServiceStatus } from '../status.js';
 import { clockTime, colourOf, element, setText } from './page.js';
-import { describeEvent, formatRate } from './wording.js';
+import { describeDesign, formatGain, formatRate, offeredRate } from './rate-wording.js';
+import { describeEvent } from './wording.js';
 
 /** Loaded by a script tag: a browser cannot import a package by name. */
 declare const uPlot: typeof UPlot;
 
 export type Result = Extract<RunRecord, { type: 'result' }>;
 
+type Outcome = EventOf<'result'>;
+
 const FIGURES = {
-  secrecy: ({ measured }: Result) => measured?.secrecy,
-  certified: ({ rate }: Result) => rate.certified,
-  bob: ({ measured }: Result) => measured?.bob,
-  eve: ({ measured }: Result) => measured?.eve,
+  promised: offeredRate,
+  secrecy: ({ measured }: Outcome) => measured?.secrecy,
+  certified: ({ rate }: Outcome) => rate.certified,
+  bob: ({ measured }: Outcome) => measured?.bob,
+  eve: ({ measured, eavesdroppers }: Outcome) => (eavesdroppers === 0 ? undefined : measured?.eve),
 };
 
 type Figure = keyof typeof FIGURES;
 
 const CHARTS: { selector: string; figures: Figure[] }[] = [
-  { selector: '#secrecy-chart', figures: ['secrecy', 'certified'] },
+  { selector: '#secrecy-chart', figures: ['secrecy', 'certified', 'promised'] },
   { selector: '#receiver-chart', figures: ['bob', 'eve'] },
 ];
 
@@ -38,15 +43,21 @@ function rateRange(_: UPlot, least: number | null, most: number | null): [number
   return [low * 1.15, high + 0.25 * (high - low)];
 }
 
-/** The four figures, and their charts. Pointing at a chart shows that cycle's figures. */
+/** The figures, and their charts. Pointing at a chart shows that cycle's figures. */
 export class Rates {
   private readonly plots: UPlot[];
   private results: Result[] = [];
   private marks: RunRecord[] = [];
+  /** Undefined while there is no contact. */
+  private status: ServiceStatus | undefined;
 
   constructor() {
     this.plots = CHARTS.map(({ selector, figures }, at) => {
-      const plot = new uPlot(this.options(selector, figures, at === 0), [[], [], []], element(selector));
+      const plot = new uPlot(
+        this.options(selector, figures, at === 0),
+        [[], ...figures.map(() => [])],
+        element(selector),
+      );
       new ResizeObserver(() => plot.setSize(sizeOf(selector))).observe(element(selector));
       return plot;
     });
@@ -65,6 +76,19 @@ export class Rates {
     this.showFigures(this.plots[0].cursor.idx);
   }
 
+  showStatus(status: ServiceStatus | undefined): void {
+    this.status = status;
+    const { design, lastResult, receivers } = status ?? {};
+    if (status) {
+      const eavesdroppers = design?.eavesdroppers ?? lastResult?.eavesdroppers ?? (receivers && !receivers.eve ? 0 : 1);
+      element('#rates').classList.toggle('unheard', eavesdroppers === 0);
+      setText('.figures .secrecy dt', eavesdroppers === 0 ? 'Measured' : 'Measured secrecy');
+      setText('.figures .eve dt', eavesdroppers < 2 ? 'Eve' : design?.colluding ? 'All Eves' : 'Best Eve');
+      setText('#design', design ? `Designed for ${describeDesign(design)}.` : '');
+    }
+    this.showFigures(this.plots[0].cursor.idx);
+  }
+
   /** In seconds. Counted back on the monotonic clock, since the wall clock may have jumped. */
   private timeOf({ monotonicMs }: RunRecord): number {
     const last = this.results.at(-1);
@@ -72,11 +96,21 @@ export class Rates {
   }
 
   private showFigures(index: number | null | undefined): void {
-    const result = this.results.at(index ?? -1);
-    for (const [figure, read] of Object.entries(FIGURES)) setText(`#${figure}`, formatRate(result && read(result)));
-    const remark = result?.measured ? '' : ' There are no receivers to measure with.';
-    const shown = result && `Cycle ${result.cycle} at ${clockTime(result.wallMs)}, by ${result.method}.${remark}`;
-    setText('#shown-cycle', shown ?? 'No cycle has ended yet.');
+    const { certificate, lastResult, receivers, cycles } = this.status ?? {};
+    const pointedAt = typeof index === 'number' ? this.results.at(index) : undefined;
+    const result = pointedAt ?? lastResult;
+    for (const [figure, read] of Object.entries(FIGURES)) {
+      const rate = figure === 'promised' && !pointedAt ? certificate?.promised : result && read(result);
+      setText(`#${figure}`, formatRate(rate));
+    }
+    element('.figures .promised').classList.toggle('good', !pointedAt && certificate?.holds === true);
+    setText('#gain', result?.gainDb === undefined ? '–' : formatGain(result.gainDb));
+    if (!result) return setText('#shown-cycle', cycles === 0 ? 'No cycle has ended yet.' : 'No rates are known now.');
+    const wallMs = this.results.findLast(({ cycle }) => cycle === result.cycle)?.wallMs;
+    const when = wallMs === undefined ? '' : ` at ${clockTime(wallMs)}`;
+    const silence = result.transmit || !result.reason ? '' : ` Alice was silent: ${result.reason}.`;
+    const remark = receivers ? '' : ' There are no receivers to measure with.';
+    setText('#shown-cycle', `Cycle ${result.cycle}${when}, by ${result.method}.${silence}${remark}`);
   }
 
   private options(selector: string, figures: Figure[], isUpper: boolean): UPlot.Options {
@@ -88,7 +122,7 @@ export class Rates {
       // A figure stands until the next cycle ends; a slope would invent values across a pause.
       paths: uPlot.paths.stepped?.({ align: 1 }),
       dash: figure === 'certified' ? [4, 4].map((length) => length * devicePixelRatio) : undefined,
-      fill: figure === 'certified' ? () => `${colourOf(figure)}1a` : undefined,
+      fill: figure === 'promised' ? () => `${colourOf(figure)}1a` : undefined,
       points: { size: 4, space: 14, fill: () => colourOf(figure) },
     }));
     return {

@@ -2,6 +2,7 @@
 import type { EventOf, RunRecord } from '../../runlog/records.js';
 import type { ExperimentStatus } from '../experiments.js';
 import type { ServiceStatus, SurfaceView } from '../status.js';
+import { describePermission, describeResult } from './rate-wording.js';
 
 const OWNERS = { bob: "Bob's", eve: "Eve's" };
 
@@ -13,7 +14,7 @@ const PHASES: Partial<Record<string, string>> = {
   sounding: 'sounding the channel',
   estimating: 'estimating the channel',
   solving: 'solving',
-  playing: "playing against Eve's move",
+  playing: 'playing the design',
 };
 
 export interface LinkHealth {
@@ -22,8 +23,6 @@ export interface LinkHealth {
   state: string;
   detail: string;
 }
-
-export const formatRate = (rate: number | undefined): string => rate?.toFixed(2) ?? '–';
 
 export function formatSpan(durationMs: number): string {
   const seconds = Math.round(durationMs / 1000);
@@ -39,11 +38,6 @@ export function describeActivity({ activity, paused, experiment }: ServiceStatus
   if (paused && (phase === 'waiting' || phase === 'idle')) return 'paused';
   const progress = fraction === undefined ? '' : `: ${Math.floor(100 * fraction)}%${timeLeft(remainingMs)}`;
   return `${paused ? 'paused; ' : ''}${PHASES[phase] ?? phase}${progress}`;
-}
-
-export function describeRates({ rate, measured }: EventOf<'result'>): string {
-  const found = measured ? `, measured ${formatRate(measured.secrecy)}` : '';
-  return `certified ${formatRate(rate.certified)}${found} bit/s/Hz`;
 }
 
 export function describeExperiment({ name, state, done, total, remainingMs, cause, folder }: ExperimentStatus): string {
@@ -63,27 +57,33 @@ export function linksOf({ surfaces, receivers, broker }: ServiceStatus): LinkHea
     surfaces?.[owner] ? [boardHealth(owner, surfaces[owner])] : [],
   );
   if (receivers) {
-    const { bob, eve, failure } = receivers;
-    const kinds = [...new Set([bob, eve].map(({ kind, reading }) => `${kind}, ${reading}`))].join('; ');
-    links.push({ name: 'Receivers', isUp: !failure, state: failure ? 'failing' : 'ready', detail: failure ?? kinds });
+    const { failure } = receivers;
+    const all = Object.values(receivers).filter((receiver) => typeof receiver === 'object');
+    const kinds = [...new Set(all.map(({ kind, reading }) => `${kind}, ${reading}`))].join('; ');
+    const name = all.length === 1 ? "Bob's receiver" : all.length === 2 ? 'Receivers' : `${all.length} receivers`;
+    links.push({ name, isUp: !failure, state: failure ? 'failing' : 'ready', detail: failure ?? kinds });
   }
   if (broker) {
-    const { connected, label } = broker;
-    links.push({ name: 'Broker', isUp: connected, state: connected ? 'connected' : 'lost', detail: label });
+    const { connected, label, problem } = broker;
+    const state = !connected ? 'lost' : problem ? 'failing' : 'connected';
+    links.push({ name: 'Broker', isUp: state === 'connected', state, detail: problem ?? label });
   }
   return links;
 }
 
 function describeRequest({ request, detail }: EventOf<'control'>): string {
-  const { method, kind, surface, reason } = (detail ?? {}) as Partial<Record<string, string>>;
+  const { method, kind, surface, reason, artificialNoise, colluding } = (detail ?? {}) as Partial<
+    Record<string, string>
+  >;
   const words: Partial<Record<string, string>> = {
     pause: 'paused',
     resume: 'resumed',
     sound: 'sounding on request',
-    solver: `defender: ${method}`,
+    solver: `defender: ${method}${artificialNoise ? ' with noise' : ''}${colluding ? ', against collusion' : ''}`,
     attacker: `attacker: ${kind}`,
     pattern: `${surface === 'eve' ? OWNERS.eve : OWNERS.bob} pattern set by hand`,
     reload: 'config reloaded',
+    'accept-boards': 'boards accepted',
   };
   return words[request] ?? reason ?? request;
 }
@@ -91,9 +91,9 @@ function describeRequest({ request, detail }: EventOf<'control'>): string {
 export function describeEvent(record: RunRecord): string {
   switch (record.type) {
     case 'result':
-      return `cycle ${record.cycle}, ${record.method}: ${describeRates(record)}`;
+      return describeResult(record);
     case 'certificate':
-      return record.holds ? 'the certificate holds' : `no certificate: ${record.reason}`;
+      return describePermission(record);
     case 'check': {
       const agree = Object.values(record.receivers).every(({ agrees }) => agrees);
       return `the design ${agree ? 'measures' : 'does not measure'} as predicted`;

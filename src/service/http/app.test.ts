@@ -74,6 +74,20 @@ it('refuses an oversized body, whether or not it states its length', async () =>
   expect((await call(PAUSE, { body: padded(MAX_REQUEST_BYTES) })).status).toBe(200);
 });
 
+it('keeps a refusal short, however much is wrong with the request', async () => {
+  const { call } = await startPaused();
+  const keys = Object.fromEntries(Array.from({ length: 20_000 }, (_, at) => [`k${at}`, 0]));
+  for (const [name, body] of [
+    ['solver', keys],
+    ['experiment/start', { name: 'x'.repeat(250_000) }],
+    ['pattern', { pattern: Array(16_000).fill(-1) }],
+  ] as const) {
+    const answer = await call(`/api/v1/${name}`, { body });
+    expect([400, 413]).toContain(answer.status);
+    expect(answer.body.length, name).toBeLessThan(5000);
+  }
+});
+
 it('limits the rate of requests', async () => {
   const { call } = await startPaused({ http: { port: 0, requestsPerSecond: 1 } });
   const answers = await Promise.all(Array.from({ length: 30 }, () => call('/healthz')));

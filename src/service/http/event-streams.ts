@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { z } from 'zod';
 import { MEBIBYTE } from '../../formats/limits.js';
 import { runEventSchema } from '../../runlog/records.js';
-import { KEPT_TYPES, type EventType, type Journal } from '../journal.js';
+import { KEPT_TYPES, viewOf, type EventType, type Journal } from '../journal.js';
 
 const MAX_STREAMS = 16;
 const MAX_UNSENT_BYTES = 4 * MEBIBYTE;
@@ -31,10 +31,12 @@ export class EventStreams {
     const headers = { 'content-type': 'application/x-ndjson', 'cache-control': 'no-store', connection: 'close' };
     response.writeHead(200, headers).flushHeaders();
     const keepAlive = setInterval(() => response.write('\n'), KEEP_ALIVE_MS);
-    const unsubscribe = this.journal.entries.subscribe(({ record, isSecret }) => {
+    const unsubscribe = this.journal.entries.subscribe((entry) => {
+      const record = viewOf(entry, seesDraws);
+      if (!record) return;
       if (response.writableLength > MAX_UNSENT_BYTES) response.destroy();
       const isWanted = types.includes('all') || types.includes(record.type);
-      if (isWanted && (seesDraws || !isSecret)) response.write(`${JSON.stringify(record)}\n`);
+      if (isWanted) response.write(`${JSON.stringify(record)}\n`);
       if (record.type !== 'stop') return;
       clearInterval(keepAlive);
       response.end();

@@ -2,6 +2,7 @@
 import { constants, existsSync } from 'node:fs';
 import { access, readFile, realpath, stat, statfs } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
+import { isPassingName } from '../../boards/ports.js';
 import { DEFAULT_HTTP_PORT, type HttpSettings } from '../../config/http.js';
 import { silentLogger } from '../../core/logger.js';
 import { HttpServer } from '../../service/http/server.js';
@@ -44,7 +45,7 @@ export async function checkPort(
     const fix = 'install the udev rule in systemd/70-irsd.rules, and plug the board in again';
     return { subject, ...warning(`the FTDI chip behind ${path} holds answers back for ${latencyMs} ms`, fix) };
   }
-  if (/^\/dev\/tty(USB|ACM)\d+$/.test(path)) {
+  if (isPassingName(path)) {
     const fix = 'take the lasting url that "irsd board list" shows';
     return { subject, ...warning(`${path} may get another number when it is plugged in again`, fix) };
   }
