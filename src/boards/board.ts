@@ -52,3 +52,6 @@ export interface Board {
   onEvent(listener: (event: BoardEvent) => void): Unsubscribe;
   close(): Promise<void>;
 }
+
+/** What the library offers. Users write stand-ins for it, so it cannot gain a required member. */
+export type PublicBoard = Omit<Board, 'knownUntilMs'>;

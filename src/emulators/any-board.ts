@@ -1,4 +1,4 @@
-import type { Board } from '../boards/board.js';
+import type { PublicBoard } from '../boards/board.js';
 import { surfaceConfigSchema, type SurfaceConfigInput } from '../boards/config.js';
 import { openBoard } from '../boards/open.js';
 import { systemClock } from '../core/clock.js';
@@ -17,7 +17,7 @@ export interface OpenBoardOptions {
 export async function openAnyBoard(
   settings: SurfaceConfigInput,
   { logger = silentLogger, signal }: OpenBoardOptions = {},
-): Promise<Board> {
+): Promise<PublicBoard> {
   const config = validate(surfaceConfigSchema, settings, 'surface');
   const context = { clock: systemClock, logger, signal };
   return config.driver === 'simulated' ? (await openSimulatedBoard(config, context)).board : openBoard(config, context);
