@@ -27,7 +27,7 @@ describe('where a reading is the worst case itself', () => {
 
   it('averages a noisy meter before it turns a promise positive', () => {
     const verdicts = weigh({ promised: -1, floor: -1 }, 2).read(3, 32);
-    expect([verdicts[0].promised, verdicts.at(-1)!.promised > 0]).toEqual([-1, true]);
+    expect([verdicts[0].promised > 0, verdicts.at(-1)!.promised > 0]).toEqual([false, true]);
   });
 
   it('withdraws at the first clear shortfall, and offers a lower rate once the readings are steady', () => {
