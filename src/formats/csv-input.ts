@@ -43,14 +43,20 @@ function isSpacedRow(line: string): boolean {
   return words.length > 1 && hasOnlyDecimalCommas && /[^\d\s,]/.test(line);
 }
 
-/** Judged from the last lines that hold digits: the first may be titles. */
-function delimiterOf(lines: readonly string[]): string {
+const DECLARED = /^"?sep=(.)"?\n/i;
+
+/** The likeliest first. Judged from the last lines that hold digits: the first may be titles. */
+export function delimitersOf(text: string, source: string): string[] {
+  const lines = filledLines(text, source);
+  const declared = DECLARED.exec(text);
+  if (declared) return [declared[1]];
   const withDigits = lines.filter((line) => /\d/.test(line) && !isCommentText(line));
   const sample = (withDigits.length > 0 ? withDigits : lines).slice(-SAMPLE_LINES);
   const bare = sample.map((line) => line.replace(/"[^"]*"|\[[\d ;]*\]/g, 'x').trim());
   const mostly = (holds: (line: string) => boolean): boolean => 2 * bare.filter(holds).length >= bare.length;
-  const marked = DELIMITERS.find(([, mark]) => mostly((line) => mark.test(line)))?.[0];
-  return !marked || (marked === ',' && !mostly((line) => !isSpacedRow(line))) ? SPACES : marked;
+  const marked = DELIMITERS.filter(([, mark]) => mostly((line) => mark.test(line))).map(([delimiter]) => delimiter);
+  const isSpaced = marked.length === 0 || (marked[0] === ',' && !mostly((line) => !isSpacedRow(line)));
+  return isSpaced ? [SPACES, ...marked] : [...marked, SPACES];
 }
 
 function parseRows(text: string, delimiter: string, source: string): Row[] {
@@ -79,9 +85,10 @@ function parseRows(text: string, delimiter: string, source: string): Row[] {
 }
 
 /** The rows that are not blank, split at whichever delimiter the file uses. */
-export function splitRows(text: string, source: string): { rows: Row[]; delimiter: string } {
-  const lines = filledLines(text, source);
-  const declared = /^"?sep=(.)"?\n/i.exec(text);
-  const delimiter = declared?.[1] ?? delimiterOf(lines);
-  return { rows: parseRows(declared ? text.slice(declared[0].length - 1) : text, delimiter, source), delimiter };
+export function splitRows(
+  text: string,
+  source: string,
+  delimiter = delimitersOf(text, source)[0],
+): { rows: Row[]; delimiter: string } {
+  return { rows: parseRows(text.replace(DECLARED, '\n'), delimiter, source), delimiter };
 }

@@ -23,6 +23,8 @@ export const MAX_DEPTH = 64;
 
 /** In one table, counting every filled line but its header, and in all the soundings files of one command. */
 export const MAX_ROWS = 200_000;
+/** Readings and other columns in a MAT or NumPy file of soundings. */
+export const MAX_TABLE_VALUES = 2 ** 23;
 /** Rows times cells. */
 export const MAX_STATES = 2 ** 26;
 

@@ -9,6 +9,10 @@ const plain = (text: string): string => text.replace(/^'/, '').replace(/[\u2212\
 
 export const isNumberText = (text: string): boolean => DECIMAL.test(plain(text));
 
+/** With either decimal mark. */
+export const numberOfText = (text: string): number | undefined =>
+  isNumberText(text) ? Number(plain(text).replace(',', '.')) : undefined;
+
 /** A pattern from an OpenSourceRIS and a spreadsheet's error, such as #DIV/0!, start the same way. */
 export const isCommentText = (text: string): boolean => /^[#!%](?!0x|N\/A$|[A-Z/0]{3,8}[!?]$)/i.test(text);
 

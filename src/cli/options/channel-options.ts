@@ -30,7 +30,7 @@ export function addChannelOptions(command: Command): Command {
     .option('--levels-eve <L>', "phase levels of Eve's surface (default: the file's, or 2)", levels)
     .option('--power-dbm <dBm>', "transmit power, in place of the file's", finiteNumber)
     .option('--noise-dbm <dBm>', "noise power at every receiver, in place of the file's", finiteNumber)
-    .option('--variable <link=name,...>', "the file's own names, as in aliceIrsB=G,irsBBob=conj(h)", addVariables)
+    .option('--variable <link=name,...>', "the file's own names, as in aliceIrsB=G,irsBBob=conj(H(1,:))", addVariables)
     .option(
       '--eavesdroppers <K>',
       "how many Eve's arrays hold, if the file does not say; 0 for none",

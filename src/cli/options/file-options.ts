@@ -1,15 +1,22 @@
 import { InvalidArgumentError } from 'commander';
 import { printable, remark } from '../printing/output.js';
 
-/** Parses "a=x,b=y", and adds to what the same flag gave earlier. */
-export function namePairs(example: string): (text: string, earlier?: Record<string, string>) => Record<string, string> {
+/**
+ * Parses "a=x,b=y", and adds to what the same flag gave earlier. The user's own side may hold "=", as in a heading, and
+ * commas, as in H(1,:).
+ */
+export function namePairs(
+  example: string,
+  ownSide: 'left' | 'right' = 'right',
+): (text: string, earlier?: Record<string, string>) => Record<string, string> {
   return (text, earlier = {}) => {
     const pairs = new Map(Object.entries(earlier));
-    for (const pair of text.split(',')) {
-      const [ours, own, ...extra] = pair.split('=').map((part) => part.trim());
-      if (!ours || !own || extra.length > 0) throw new InvalidArgumentError(`Expected pairs such as ${example}.`);
-      if (pairs.has(ours)) throw new InvalidArgumentError(`${ours} is named twice.`);
-      pairs.set(ours, own);
+    for (const pair of text.split(/,(?=[^,=]*=)/)) {
+      const at = ownSide === 'right' ? pair.indexOf('=') : pair.lastIndexOf('=');
+      const [name, value] = [pair.slice(0, Math.max(at, 0)).trim(), pair.slice(at + 1).trim()];
+      if (!name || !value) throw new InvalidArgumentError(`Expected pairs such as ${example}.`);
+      if (pairs.has(name)) throw new InvalidArgumentError(`${name} is named twice.`);
+      pairs.set(name, value);
     }
     return Object.fromEntries(pairs);
   };

@@ -1,19 +1,22 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { PatternRow, SoundingsOptions, SoundingsTable } from '../../formats/soundings/index.js';
-import type { Channel, Party } from '../../model/channel.js';
+import type { Channel } from '../../model/channel.js';
 import { MAX_CELLS, MAX_LEVELS } from '../../model/limits.js';
-import { wholeNumber } from './arguments.js';
-import { namePairs, remarkOnFile } from './file-options.js';
+import { eavesdropperName, isReceiverName, type ReceiverName, type SomeReceivers } from '../../model/receivers.js';
+import { finiteNumber, wholeNumber } from './arguments.js';
+import { namePairs, remarkOnFile, warnOfFile } from './file-options.js';
 
 /** What commander makes of the flags that `addPatternOptions` adds. */
 export interface PatternFlags {
   column?: Record<string, string>;
+  where?: Record<string, string>;
   patternList?: string;
+  patternRows?: SoundingsOptions['patternRows'];
 }
 
 /** What commander makes of the flags that `addSoundingsOptions` adds. */
 export interface SoundingsFlags extends PatternFlags {
-  receivers?: Party[];
+  receivers?: ReceiverName[];
   cellsBob?: number;
   cellsEve?: number;
   levelsBob?: number;
@@ -21,16 +24,25 @@ export interface SoundingsFlags extends PatternFlags {
   incoherent?: boolean;
   frequency?: number;
   traceBob?: string[];
-  traceEve?: string[];
-  /** The command's own --power-dbm, if it has one. */
+  traceEve?: string[][];
+  point?: number;
+  scaleDb?: SoundingsOptions['scaleDb'];
+  /** The command's own --power-dbm and --noise-dbm, if it has them. */
   powerDbm?: number;
+  noiseDbm?: number;
 }
 
-function receivers(text: string): Party[] {
-  return text.split(',').map((name) => {
-    if (name !== 'bob' && name !== 'eve') throw new InvalidArgumentError('Expected bob or eve for each file.');
-    return name;
-  });
+function receiver(name: string): ReceiverName {
+  if (isReceiverName(name)) return name;
+  throw new InvalidArgumentError('Expected the names bob, eve, eve2, eve3 and so on.');
+}
+
+const receivers = (text: string): ReceiverName[] => text.split(',').map((name) => receiver(name.trim()));
+
+function scaleDb(text: string): number | SomeReceivers<number> {
+  if (!text.includes('=')) return finiteNumber(text);
+  const pairs = Object.entries(namePairs('bob=-110,eve=-112')(text));
+  return Object.fromEntries(pairs.map(([name, db]) => [receiver(name), finiteNumber(db)]));
 }
 
 function frequencyHz(text: string): number {
@@ -45,12 +57,25 @@ export function addPatternOptions(command: Command): Command {
   const example = 'bob_dbm=Rx1,pattern=2';
   return command
     .option('--column <name=heading,...>', `the file's own headings or column numbers: ${example}`, namePairs(example))
-    .option('--pattern-list <file>', 'JSON list of PATTERNS with ID and HEX, for files that give patterns by id');
+    .option(
+      '--where <column=value,...>',
+      'take only the rows with these values: angle=10',
+      namePairs('angle=10', 'left'),
+    )
+    .option(
+      '--pattern-list <file>',
+      'for files that give patterns by id: JSON PATTERNS with ID and HEX, or a MAT or NumPy matrix',
+    )
+    .addOption(new Option('--pattern-rows <kind>', 'the rows of a matrix of states').choices(['patterns', 'cells']));
 }
 
 /** Leaves alone --levels-bob and --levels-eve where the command has them already. */
 export function addSoundingsOptions(command: Command): Command {
-  addPatternOptions(command).option('--receivers <names>', 'whose readings each file holds: bob,eve', receivers);
+  addPatternOptions(command).option(
+    '--receivers <names>',
+    'whose readings each file or folder holds: bob,eve,eve2',
+    receivers,
+  );
   for (const [owner, name] of Object.entries({ bob: "Bob's", eve: "Eve's" })) {
     if (!command.options.some(({ long }) => long === `--levels-${owner}`)) {
       command.option(`--levels-${owner} <L>`, `levels of ${name} surface (default: 2)`, wholeNumber(2, MAX_LEVELS));
@@ -61,22 +86,36 @@ export function addSoundingsOptions(command: Command): Command {
   return command
     .option('--incoherent', 'each complex reading has an unknown common phase: the radios share no clock')
     .option('--frequency <f>', "the point to take from an analyser's sweep, as in 5.53GHz", frequencyHz)
+    .option('--point <n>', 'the entry to take from a list of powers in one cell (default: the middle)', wholeNumber(1))
+    .option('--scale-db <dB>', 'add this to readings that are not calibrated: -110, or bob=-110,eve=-112', scaleDb)
     .option('--trace-bob <names>', "Bob's trace in an analyser's file: S21, or S31+S32 for two antennas", traces)
-    .option('--trace-eve <names>', "Eve's trace in an analyser's file", traces);
+    .option('--trace-eve <names>', "Eve's trace, or S31,S41 for two eavesdroppers", (text) =>
+      text.split(',').map(traces),
+    );
 }
 
 export function soundingsOptionsOf(flags: SoundingsFlags): SoundingsOptions {
   return {
     columns: flags.column,
+    where: flags.where,
     patternList: flags.patternList,
+    patternRows: flags.patternRows,
     receivers: flags.receivers,
     cells: { bob: flags.cellsBob, eve: flags.cellsEve },
     levels: { bob: flags.levelsBob, eve: flags.levelsEve },
     incoherent: flags.incoherent,
     frequencyHz: flags.frequency,
-    traces: { bob: flags.traceBob, eve: flags.traceEve },
+    traces: {
+      bob: flags.traceBob,
+      ...Object.fromEntries((flags.traceEve ?? []).map((names, at) => [eavesdropperName(at), names])),
+    },
+    point: flags.point,
+    scaleDb: flags.scaleDb,
     powerDbm: flags.powerDbm,
+    noiseDbm: flags.noiseDbm,
     onNote: remarkOnFile,
+    onWarning: warnOfFile,
+    readRun: async (path, purpose) => (await import('../../runlog/soundings.js')).readRunSoundings(path, purpose),
   };
 }
 

@@ -3,6 +3,7 @@ import { listed, refuse, refuseSize, shown } from '../refusal.js';
 import { parseJson } from '../json.js';
 import { countOf, readNumeric, shapeText, squeezed, type NumericArray, type Variables } from './array.js';
 import { complexArray } from './json-arrays.js';
+import { splitSubscripts, subscripted, type Subscripted } from './subscripts.js';
 
 const simplified = (name: string): string => name.toLowerCase().replaceAll('_', '');
 
@@ -51,7 +52,8 @@ export class VariableFinder {
     if (variable && variable.type !== 'cell') return key;
     const entries = [...this.variables.keys()].filter((each) => each !== key && withoutIndex(each) === key);
     if (entries.length > 0) return entries.length === 1 ? entries[0] : this.chosen(entries, key);
-    const size = countOf((variable ?? this.variables.get(key.replace(/[.({][^.]*$/, '')))?.shape ?? []);
+    const holder = variable ?? this.variables.get(key.replace(/[.({][^.]*$/, ''));
+    const size = holder && /cell|struct/.test(holder.type) ? countOf(holder.shape) : 0;
     return size > MAX_LISTED_ENTRIES ? refuseSize(this.place(key), `${size} entries`, MAX_LISTED_ENTRIES) : key;
   }
 
@@ -59,14 +61,21 @@ export class VariableFinder {
     return `${this.source}: ${shown(key)}`;
   }
 
+  /** Undefined for a name with no subscripts, or with those of a struct array. */
+  private subscriptsOf(name: string): Subscripted | undefined {
+    return this.variables.has(name) ? undefined : splitSubscripts(name);
+  }
+
   /** How many values `array` would read. */
   count(name: string): number {
-    const key = this.resolved(name);
+    const key = this.resolved(this.subscriptsOf(name)?.name ?? name);
     return countOf((this.variables.get(`${key}.re`) ?? this.variables.get(key))?.shape ?? []);
   }
 
-  /** A struct of re and im, as JSON decodes to, is one complex array. */
+  /** A struct of re and im, as JSON decodes to, is one complex array. The name may end in subscripts. */
   array(name: string): NumericArray {
+    const part = this.subscriptsOf(name);
+    if (part) return subscripted(this.array(part.name), part.subscripts, this.place(name));
     const key = this.resolved(name);
     const variable = this.variables.get(key);
     if (!variable) refuse(this.source, `found no variable ${shown(key)} among ${listed([...this.variables.keys()])}`);
@@ -110,6 +119,29 @@ export class VariableFinder {
     if (typeof value !== 'string') return undefined;
     this.used.add(name);
     return value;
+  }
+
+  /** The rows of a character array, or the entries of a list or cell array of texts. Undefined for numbers. */
+  texts(key: string): string[] | undefined {
+    const variable = this.variables.get(key);
+    if (variable?.type !== 'cell')
+      return /char|text|string/.test(variable?.type ?? '')
+        ? this.text(key)
+            ?.split('\n')
+            .map((row) => row.trim())
+        : undefined;
+    const count = countOf(variable.shape);
+    if (count > MAX_LISTED_ENTRIES) {
+      refuseSize(
+        this.place(key),
+        `a cell array of ${count} entries`,
+        `${MAX_LISTED_ENTRIES}. Save a matrix, or a table as CSV`,
+      );
+    }
+    const texts = Array.from({ length: count }, (_, at) => this.text(`${key}{${at + 1}}`)?.trim());
+    return texts.every((text) => text !== undefined)
+      ? texts
+      : refuse(this.place(key), 'found a cell array, expected a matrix or texts');
   }
 
   /** Nested data travels as JSON text, so that it may change shape freely. */

@@ -38,12 +38,18 @@ function headerOf(bytes: Buffer, place: string): Header {
   };
 }
 
-function textVariable({ shape }: Header, data: Buffer, wide: boolean, littleEndian: boolean): Variable {
+function textVariable({ shape }: Header, data: Buffer, wide: boolean, littleEndian: boolean, place: string): Variable {
   const read = (): string => {
+    checkedCount([data.length / (wide ? 4 : 1)], place);
     const codes = readScalars(data, { type: wide ? 'u4' : 'u1', littleEndian });
-    return Array.from(codes, (code) => (code ? String.fromCodePoint(Math.min(code, 0x10ffff)) : '')).join('');
+    const width = codes.length / countOf(shape);
+    const character = (code: number, at: number): string =>
+      (at > 0 && at % width === 0 ? '\n' : '') + (code ? String.fromCodePoint(Math.min(code, 0x10ffff)) : '');
+    return Array.from(codes, character).join('');
   };
-  return countOf(shape) === 1 ? { type: 'text', shape, read } : { type: 'list of texts', shape };
+  if (countOf(shape) === 1) return { type: 'text', shape, read };
+  // A line for each, like the rows of a MATLAB character array.
+  return shape.length === 1 ? { type: 'list of texts', shape, read } : { type: 'list of texts', shape };
 }
 
 export function parseNpy(bytes: Buffer, place: string): Variable {
@@ -56,7 +62,7 @@ export function parseNpy(bytes: Buffer, place: string): Variable {
   const [littleEndian, stride] = [order !== '>', Number(digits) * (kind === 'U' ? 4 : 1)];
   if (header.data.length < countOf(shape) * stride) refuseTruncated(place);
   const data = header.data.subarray(0, countOf(shape) * stride);
-  if (kind === 'U' || kind === 'S') return textVariable(header, data, kind === 'U', littleEndian);
+  if (kind === 'U' || kind === 'S') return textVariable(header, data, kind === 'U', littleEndian, place);
   const name = kind === 'b' ? 'bool' : `${KIND_NAMES[kind] ?? kind}${8 * stride}`;
   const type = kind === 'c' ? `f${stride / 2}` : `${kind === 'b' ? 'u' : kind}${stride}`;
   if (!isScalarType(type)) return { type: name, shape };

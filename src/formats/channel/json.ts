@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { didYouMean } from '../../core/suggest.js';
 import { validate } from '../../core/validate.js';
 import { complexFromJson, complexToJson, isMapping, type Nested } from '../arrays/json-arrays.js';
+import { splitSubscripts, subscripted, type Subscripted } from '../arrays/subscripts.js';
 import { listed, quoted, refuse } from '../refusal.js';
 import { documentFrom, type ChannelDocument } from './document.js';
 import { channelHeaderSchema, refuseBand, type ChannelHeader } from './header.js';
@@ -52,9 +53,12 @@ export function documentFromJson(json: unknown, source: string, options: Channel
   for (const name of GAIN_NAMES[form]) {
     const own = ownNameOf(name, options);
     const label = `${form}.${own.name}`;
-    unused.delete(own.name);
-    if (!own.given && !entries[own.name]) continue;
-    const array = complexFromJson(entries[own.name], `${source}: ${label}`);
+    const part: Subscripted | undefined = Object.hasOwn(entries, own.name) ? undefined : splitSubscripts(own.name);
+    const key = part?.name ?? own.name;
+    unused.delete(key);
+    if (!own.given && !entries[key]) continue;
+    const whole = complexFromJson(entries[key], `${source}: ${label}`);
+    const array = part ? subscripted(whole, part.subscripts, `${source}: ${label}`) : whole;
     arrays.set(name, { ...(own.conjugate ? conjugated(array) : array), label });
   }
   for (const key of unused) {

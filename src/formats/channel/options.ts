@@ -14,7 +14,9 @@ export const channelFileSettingsSchema = z.strictObject({
   variables: z
     .strictObject(ownNames as Record<(typeof LINK_NAMES)[number], typeof ownName>)
     .optional()
-    .describe("The file's own name for each link: G, a struct's field as in csi.G, or conj(G) for its conjugate"),
+    .describe(
+      "The file's own name for each link: G, a struct's field as in csi.G, a part as in H(2,:), or conj(G) for its conjugate",
+    ),
   eavesdroppers: z
     .int()
     .min(0)

@@ -1,4 +1,4 @@
-import { parseArrayFile, type DataFile } from '../array-file.js';
+import { parseArrayFile, type ArrayFile, type DataFile } from '../array-file.js';
 import { isMapping } from '../arrays/json-arrays.js';
 import { channelDocumentOf, type ChannelOptions } from '../channel-file.js';
 import { withOptions } from '../channel/document.js';
@@ -8,6 +8,9 @@ import { MAX_BINARY_BYTES, MAX_TABLE_BYTES } from '../limits.js';
 import { parsePatternGrid } from '../pattern-text.js';
 import { listed, refuse } from '../refusal.js';
 import { readPartialSoundings, readPatterns, type SoundingsOptions } from '../soundings/index.js';
+import { arrayContent } from '../soundings/array-sheet.js';
+import { isExportedMat } from '../soundings/exported.js';
+import { isRunPath } from '../soundings/sources.js';
 import { isPatternList } from '../soundings/pattern-list.js';
 import { parseStructured } from '../structured.js';
 import { parseSweep } from '../sweeps/index.js';
@@ -40,6 +43,23 @@ async function summarisePatternFile(path: string, options: InspectOptions): Prom
   return summaries.summarisePatterns((await readPatterns(path, options)).map(({ patterns }) => patterns.bob));
 }
 
+async function summariseSoundingsFiles(paths: readonly string[], options: InspectOptions): Promise<Summary> {
+  return summaries.summariseSoundings(await readPartialSoundings(paths, options));
+}
+
+async function summariseArrayFile(
+  file: ArrayFile,
+  path: string,
+  options: InspectOptions,
+): Promise<Summary | undefined> {
+  const table = isExportedMat(file.variables) ? 'soundings' : arrayContent(file.variables, options);
+  const content = contentOf(file, options);
+  // A design has states too, but no readings.
+  if (table === 'soundings' && (content !== 'channel' || options.columns))
+    return summariseSoundingsFiles([path], options);
+  return table === 'patterns' && !content ? summarisePatternFile(path, options) : summariseData(file, path, options);
+}
+
 async function summariseStructured(json: unknown, path: string, options: InspectOptions): Promise<Summary> {
   if (isPatternList(json)) return summarisePatternFile(path, options);
   const found = isMapping(json) ? `the keys ${listed(Object.keys(json))}` : 'no keys';
@@ -64,15 +84,20 @@ async function summariseText(bytes: Buffer, path: string, options: InspectOption
  * first, so that the user sees it even when they do not make a channel.
  */
 export async function* inspectFiles(paths: readonly string[], options: InspectOptions = {}): AsyncGenerator<Summary> {
-  if (paths.length === 1) {
+  if (paths.length === 1 && !isRunPath(paths[0])) {
     const [path] = paths;
     const bytes = await readBytes(path, MAX_BINARY_BYTES);
     const arrays = await parseArrayFile(bytes, path);
     if (arrays) yield summaries.summariseArrays(arrays);
-    const summary = arrays ? summariseData(arrays, path, options) : await summariseText(bytes, path, options);
+    const summary = arrays
+      ? await summariseArrayFile(arrays, path, options)
+      : await summariseText(bytes, path, options);
     if (summary) yield summary;
-    else if (arrays) options.onNote?.(`${path}: to read a channel from it, name the links with --variable`);
+    else if (arrays)
+      options.onNote?.(
+        `${path}: to read a channel from it, name the links with --variable. For soundings, use --column`,
+      );
     if (summary ?? arrays) return;
   }
-  yield summaries.summariseSoundings(await readPartialSoundings(paths, options));
+  yield await summariseSoundingsFiles(paths, options);
 }

@@ -4,13 +4,14 @@ import { mapSurfaces, type BySurface } from '../../model/channel.js';
 import { noiseStreams } from '../../model/design.js';
 import type { Pattern } from '../../model/grouping.js';
 import type { ReadingKind } from '../../model/reading.js';
-import { byReceiver, type SomeReceivers } from '../../model/receivers.js';
+import { byReceiver, type ReceiverName, type SomeReceivers } from '../../model/receivers.js';
 import { countOf, type ArrayFile } from '../arrays/array.js';
 import { elementsOf, groupingOf, type ChannelDocument } from '../channel/document.js';
 import { noiseOf, receiversIn, someReceivers } from '../channel/header.js';
 import { DIRECT, type ChannelForm } from '../channel/names.js';
 import type { StoredDesign } from '../design-file.js';
 import { patternToText } from '../pattern-text.js';
+import { levelOf } from '../soundings/calibration.js';
 import { patternKey } from '../soundings/pattern-column.js';
 import type { PartialTable } from '../soundings/table.js';
 import { pointAt, type Sweep } from '../sweeps/sweep.js';
@@ -149,10 +150,10 @@ export interface SoundingsSummary extends Pick<PartialTable, 'cells' | 'levels' 
 }
 
 export function summariseSoundings({ soundings, cells, levels, antennas, kinds }: PartialTable): SoundingsSummary {
-  const receivers = byReceiver(['bob', 'eve'], (receiver): ReceiverSummary | undefined => {
-    const kind = kinds[receiver as 'bob'];
-    const readings = soundings.flatMap((sounding) => sounding.readings[receiver] ?? []);
-    const db = readings.map((reading) => ('powerDbm' in reading ? reading.powerDbm : meanDb(toVector(reading))));
+  const names = new Set(['bob', 'eve', ...Object.keys(kinds)] as ReceiverName[]);
+  const receivers = byReceiver([...names], (receiver): ReceiverSummary | undefined => {
+    const kind = kinds[receiver];
+    const db = soundings.flatMap((sounding) => sounding.readings[receiver] ?? []).map(levelOf);
     const mean = db.reduce((sum, value) => sum + value, 0) / db.length;
     db.sort((a, b) => a - b);
     return kind && { kind, readings: db.length, lowest: db[0], mean, highest: db[db.length - 1] };

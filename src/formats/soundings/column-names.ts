@@ -1,6 +1,8 @@
+import { eavesdropperName } from '../../model/receivers.js';
+
 /**
  * The columns that irsd reads, under their documented names: pattern, eve_pattern, id, receiver, frequency; dbm, re_1,
- * im_1 and file, each alone or after "bob_" or "eve_"; w_re_1 and w_im_1.
+ * im_1 and file, each alone or after a receiver's name, as in "eve2_dbm"; w_re_1 and w_im_1.
  */
 const SPELLINGS: [RegExp, string][] = [
   [/^(bob)?(patterns?|hex|patternhex|hexpattern|states)$/, 'pattern'],
@@ -15,14 +17,50 @@ const SPELLINGS: [RegExp, string][] = [
   [/^(bob|eve|w)(\d+)(?:(re)(?:al)?|(im)(?:ag)?)$/, '$1_$3$4_$2'],
 ];
 
-export const COLUMN_EXAMPLES = 'pattern, eve_pattern, bob_dbm, eve_dbm, bob_re, bob_im, w_re_1, bob_file';
+export const COLUMN_EXAMPLES = 'pattern, eve_pattern, bob_dbm, eve_dbm, eve2_dbm, bob_re, bob_im, w_re_1, bob_file';
 
 /** Letter case, spaces and punctuation do not matter in a heading. */
 export const simplified = (heading: string): string => heading.toLowerCase().replace(/[^\p{L}\d]/gu, '');
 
-/** The documented name for a heading, as "bob_dbm" for "Bob (dBm)". */
-export function columnNameOf(heading: string): string | undefined {
+const NUMBERED_EVE = /eve[ _.-]?(\d{1,6})(?!\d)/i;
+
+function plainNameOf(heading: string): string | undefined {
   const text = simplified(heading);
   const [spelling, name] = SPELLINGS.find(([pattern]) => pattern.test(text)) ?? [];
   return spelling && name && text.replace(spelling, name).replace(/^_|_$/g, '');
+}
+
+/** The documented name for a heading, as "bob_dbm" for "Bob (dBm)". With `byAntenna`, "eve2_re" is Eve's antenna 2. */
+export function columnNameOf(heading: string, byAntenna = false): string | undefined {
+  const [mention, digits] = NUMBERED_EVE.exec(heading) ?? [];
+  if (!mention || (byAntenna && mayBeAntenna(heading))) return plainNameOf(heading);
+  const name = plainNameOf(heading.replace(mention, 'eve_'));
+  const isReading = name?.startsWith('eve_') && name !== 'eve_pattern' && Number(digits) > 0;
+  return isReading ? name?.replace('eve', eavesdropperName(Number(digits) - 1)) : undefined;
+}
+
+function mayBeAntenna(heading: string): boolean {
+  return /^eve\d+(re(al)?|im(ag)?)?$/.test(simplified(heading)) && heading.match(/\d+/g)?.length === 1;
+}
+
+/** eve_1 and eve_2 are two antennas beside bob_1 and bob_2 or w_1 and w_2, and two eavesdroppers beside a plain bob. */
+function numbersAntennas(headings: readonly string[]): boolean {
+  const simple = headings.map(simplified);
+  const hasFirst = headings.some((heading, at) => /^eve[01](\D|$)/.test(simple[at]) && mayBeAntenna(heading));
+  const hasOneAntenna =
+    simple.some((text) => /^bob(re|real|dbm)?$/.test(text)) && !simple.some((text) => /^w(re)?\d/.test(text));
+  return hasFirst && !hasOneAntenna;
+}
+
+export function columnNamesOf(headings: readonly string[]): (string | undefined)[] {
+  const byAntenna = numbersAntennas(headings);
+  return headings.map((heading) => columnNameOf(heading, byAntenna));
+}
+
+/** For headings such as bob_1, eve2_1 and w: the documented name that their real parts would have. */
+export function realNamesOf(headings: readonly string[]): (string | undefined)[] {
+  const byAntenna = numbersAntennas(headings);
+  return headings.map((heading) =>
+    /^(bob|eve|w)\d*$/.test(simplified(heading)) ? columnNameOf(`${heading}_re`, byAntenna) : undefined,
+  );
 }

@@ -1,4 +1,4 @@
-import { simplified } from './column-names.js';
+import { realNamesOf } from './column-names.js';
 import type { Sheet } from './sheet.js';
 
 const NUMBER = String.raw`\d+(?:[.,]\d*)?(?:e[+-]?\d+)?`;
@@ -9,18 +9,17 @@ function partsOf(cell: string): string[] {
   return im ? [re, im.replace(' ', '')] : [cell, cell && '0'];
 }
 
-/** The documented name that the column's real parts would have, if it may hold complex values. */
-function realNameOf(heading: string, known: string | undefined): string | undefined {
-  const [, owner, antenna] = /^(bob|eve|w)(\d*)$/.exec(simplified(heading)) ?? [];
-  if (known) return known.endsWith('dbm') && !/dbm/i.test(heading) ? known.replace('dbm', 're') : undefined;
-  return owner && `${owner}_re${antenna && `_${antenna}`}`;
-}
+/** A column that would be a power may hold complex values, unless its heading says dBm. */
+const realNameOf = (heading: string, known: string): string | undefined =>
+  known.endsWith('dbm') && !/dbm/i.test(heading) ? known.replace('dbm', 're') : undefined;
 
 /** MATLAB, Octave and Excel write a complex value in one cell as 1+2i, and pandas as (1+2j). Each becomes two columns. */
 export function withComplexCellsSplit(sheet: Sheet): Sheet {
   const knownNames = new Map([...sheet.columns].map(([name, column]) => [column, name]));
+  const realNames = realNamesOf(sheet.headings);
   const found = sheet.headings.flatMap((heading, column) => {
-    const name = realNameOf(heading, knownNames.get(column));
+    const known = knownNames.get(column);
+    const name = known ? realNameOf(heading, known) : realNames[column];
     const isComplex = name && !sheet.columns.has(name) && sheet.rows.some(({ cells }) => COMPLEX.test(cells[column]));
     return isComplex ? [{ name, column }] : [];
   });
@@ -34,7 +33,9 @@ export function withComplexCellsSplit(sheet: Sheet): Sheet {
   });
   const rows = sheet.rows.map(({ line, cells }) => {
     const own = Array.from({ length: width }, (_, column) => cells[column] ?? '');
-    return { line, cells: [...own, ...found.flatMap(({ column }) => partsOf(own[column]))] };
+    const parts = found.flatMap(({ column }) => partsOf(own[column]));
+    for (const { column } of found) own[column] = '';
+    return { line, cells: [...own, ...parts] };
   });
   return { ...sheet, columns, headings, rows };
 }

@@ -2,19 +2,59 @@ import { NumberReader } from '../number-text.js';
 import { listed, refuse } from '../refusal.js';
 import { frequencyText, HERTZ } from '../sweeps/sweep.js';
 import { cellOf, placeOf, type Sheet } from './sheet.js';
+import type { SoundingsOptions } from './types.js';
+
+/** A marker wanders by less than this share of its frequency, and subcarriers lie further apart. */
+const WANDER = 2e-6;
+/** A radio's crystal may be off by this share. */
+export const OFFSET = 5e-5;
+
+interface Cluster {
+  lowHz: number;
+  highHz: number;
+}
+
+function clustersOf(frequenciesHz: number[]): Cluster[] {
+  const clusters: Cluster[] = [];
+  for (const hz of Float64Array.from(new Set(frequenciesHz)).sort()) {
+    const last = clusters.at(-1);
+    if (last && hz - last.lowHz <= WANDER * hz) last.highHz = hz;
+    else clusters.push({ lowHz: hz, highHz: hz });
+  }
+  return clusters;
+}
+
+/** Hertz for each unit of the frequency column. */
+export function frequencyScale({ columns, headings }: Sheet): number {
+  return HERTZ[/[kmg]?hz/.exec(headings[columns.get('frequency') ?? -1]?.toLowerCase() ?? '')?.[0] ?? ''] ?? 1;
+}
+
+function chosenCluster(clusters: Cluster[], wantedHz: number | undefined, source: string): Cluster {
+  if (clusters.length === 1) return clusters[0];
+  const distance = ({ lowHz, highHz }: Cluster): number => Math.abs((lowHz + highHz) / 2 - (wantedHz ?? NaN));
+  const nearest = clusters.reduce((best, cluster) => (distance(cluster) < distance(best) ? cluster : best));
+  if (distance(nearest) <= OFFSET * nearest.highHz) return nearest;
+  const remedy = 'Choose one with --frequency, or rename the column if they are all one channel';
+  return refuse(source, `found readings at ${listed(clusters.map(({ lowHz }) => frequencyText(lowHz)))}. ${remedy}`);
+}
 
 /** The model is narrowband, so readings at several frequencies must not pass for repeats. */
-export function atOneFrequency(sheet: Sheet, wantedHz: number | undefined): Sheet {
-  const column = sheet.columns.get('frequency');
-  if (column === undefined || new Set(sheet.rows.map(({ cells }) => cells[column])).size === 1) return sheet;
-  const scaleHz = HERTZ[/[kmg]?hz/.exec(sheet.headings[column]?.toLowerCase() ?? '')?.[0] ?? ''] ?? 1;
+export function atOneFrequency(sheet: Sheet, { frequencyHz, onNote }: SoundingsOptions): Sheet {
+  if (!sheet.columns.has('frequency')) return sheet;
+  const texts = sheet.rows.map((row) => cellOf(sheet, row, 'frequency'));
+  const scaleHz = frequencyScale(sheet);
+  // One value may be in any words, such as "5.5 GHz".
+  if (new Set(texts).size === 1)
+    return Number(texts[0]) > 0 ? { ...sheet, frequencyHz: scaleHz * Number(texts[0]) } : sheet;
   const numbers = new NumberReader();
-  const frequencies = sheet.rows.map((row) =>
-    frequencyText(scaleHz * numbers.read(cellOf(sheet, row, 'frequency'), `${placeOf(sheet, row)}, frequency`)),
+  const frequencies = sheet.rows.map(
+    (row, at) => scaleHz * numbers.read(texts[at], `${placeOf(sheet, row)}, frequency`),
   );
-  const wanted = wantedHz === undefined ? undefined : frequencyText(wantedHz);
-  const rows = sheet.rows.filter((_, at) => frequencies[at] === wanted);
-  if (rows.length > 0) return { ...sheet, rows };
-  const remedy = 'Choose one with --frequency, or rename the column if they are all one channel';
-  return refuse(sheet.source, `found readings at ${listed([...new Set(frequencies)])}. ${remedy}`);
+  const { lowHz, highHz } = chosenCluster(clustersOf(frequencies), frequencyHz, sheet.source);
+  const rows = sheet.rows.filter((_, at) => frequencies[at] >= lowHz && frequencies[at] <= highHz);
+  const wander = highHz > lowHz ? `, which wanders by ${frequencyText(Number((highHz - lowHz).toPrecision(3)))}` : '';
+  onNote?.(
+    `${sheet.source}: ${rows.length} of ${sheet.rows.length} rows are taken, at ${frequencyText(lowHz)}${wander}`,
+  );
+  return { ...sheet, rows, frequencyHz: lowHz };
 }

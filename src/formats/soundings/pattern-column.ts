@@ -1,4 +1,4 @@
-import type { BySurface, Party } from '../../model/channel.js';
+import type { BySurface, Owner } from '../../model/channel.js';
 import type { Pattern } from '../../model/grouping.js';
 import { MAX_STATES } from '../limits.js';
 import { patternFormOf, patternFromText, PYTHON_BINARY } from '../pattern-text.js';
@@ -13,7 +13,7 @@ interface PatternEntry {
 /** Equal for equal patterns, and a byte for each cell. */
 export const patternKey = (pattern: Pattern): string => Buffer.from(pattern).toString('latin1');
 
-function cellsShown(texts: string[], entries: readonly PatternEntry[], owner: Party): number {
+function cellsShown(texts: string[], entries: readonly PatternEntry[], owner: Owner): number {
   if (texts.length > 1 && texts.every((text) => PYTHON_BINARY.test(text))) {
     return texts.reduce((longest, text) => Math.max(longest, text.length), 0) - '0b'.length;
   }
@@ -28,7 +28,7 @@ function cellsShown(texts: string[], entries: readonly PatternEntry[], owner: Pa
 }
 
 /** One surface's pattern for each entry. Equal texts share one array. */
-export function decodePatterns(entries: readonly PatternEntry[], owner: Party, options: PatternFileOptions): Pattern[] {
+export function decodePatterns(entries: readonly PatternEntry[], owner: Owner, options: PatternFileOptions): Pattern[] {
   const texts = entries.map(
     ({ place, patterns }) => patterns[owner] ?? refuse(place, 'found no eve_pattern, which other files have'),
   );

@@ -2,9 +2,8 @@ import { z } from 'zod';
 import { validate } from '../../core/validate.js';
 import { isMapping } from '../arrays/json-arrays.js';
 import { quoted, refuse } from '../refusal.js';
-import { readStructured } from '../structured.js';
 
-/** Hex patterns by id. */
+/** Patterns, as text, by id. */
 export type PatternList = Map<string, string>;
 
 const listSchema = z.object({
@@ -34,13 +33,9 @@ export function parsePatternList(json: unknown, source: string): PatternList {
   return list;
 }
 
-export async function readPatternList(path: string | undefined): Promise<PatternList | undefined> {
-  return path === undefined ? undefined : parsePatternList(await readStructured(path), path);
-}
-
-/** The pattern that a table's cell stands for. With a list, anything but a "0x" pattern is an id. */
+/** The pattern that a table's cell stands for. With a list, anything but a "0x" pattern or one in brackets is an id. */
 export function lookUp(text: string, list: PatternList | undefined, place: string): string {
   if (text === '') refuse(place, 'found no pattern');
-  if (!list || /^[!#]?0x/i.test(text)) return text;
+  if (!list || /^([!#]?0x|\[)/i.test(text)) return text;
   return list.get(idOf(text)) ?? refuse(place, `found the id ${quoted(text)}, which is not in the pattern list`);
 }

@@ -240,7 +240,7 @@ describe('one sweep for each pattern', () => {
 
   test('named after the pattern, at the nearest frequency', async () => {
     const notes: string[] = [];
-    const table = await readAll(files, { frequencyHz: 5.53e9, onNote: (note) => notes.push(note) });
+    const table = await readAll(files, { frequencyHz: 5.53e9, noiseDbm: 0, onNote: (note) => notes.push(note) });
     expect(table.soundings).toEqual(expected);
     expect(notes).toEqual([expect.stringMatching(/nearest point of the sweep is 5.5 GHz/)]);
   });

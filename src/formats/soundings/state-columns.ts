@@ -12,14 +12,16 @@ interface Span {
 }
 
 const MAX_TITLE_ROWS = 200;
-const NUMBERED = /^(bob|eve)?(patterns?|states?|s|cell|element|bit)(\d+)$/;
+const NUMBERED = /^(bob|eve)?(patterns?|states?|s|cells?|elements?|bits?|ris|irs)(\d+)$/;
+/** A run this long under any other name is taken for cells, in a table with no other pattern. */
+const FEWEST_UNKNOWN_CELLS = 4;
 
 /** numpy.savetxt writes 1 as 1.000000000000000000e+00. A blank must not vanish between the spaces. */
 const stateText = (cell: string): string => (/^\d+\.\d*(e\+\d+)?$/i.test(cell) ? String(Number(cell)) : cell || '?');
 
 /** MATLAB's writetable gives a matrix the headings pattern_1, pattern_2 and so on. */
 function numberedSpans({ cells, line }: Row, source: string, chosen: string[]): Span[] {
-  const named = new Set([...cells, ...chosen].map(columnNameOf));
+  const named = new Set([...cells, ...chosen].map((heading) => columnNameOf(heading)));
   const spans = new Map<string, Span & { firstNumber: number }>();
   cells.forEach((heading, column) => {
     const [, owner, , number] = NUMBERED.exec(simplified(heading)) ?? [];
@@ -34,6 +36,24 @@ function numberedSpans({ cells, line }: Row, source: string, chosen: string[]): 
     spans.set(name, { ...span, end: column + 1 });
   });
   return [...spans.values()].filter(({ start, end }) => end - start > 1);
+}
+
+/** The one run of numbered headings, such as pin0 to pin15, above nothing but small whole numbers. */
+function unknownSpan({ cells }: Row, below: Row | undefined): Span[] {
+  const runs: (Span & { prefix: string; next: number })[] = [];
+  cells.forEach((heading, column) => {
+    const [, prefix, digits] = /^(\p{L}+)(\d+)$/u.exec(simplified(heading)) ?? [];
+    if (!prefix || columnNameOf(heading) || !/^\d{1,3}$/.test(stateText(below?.cells[column] ?? ''))) return;
+    const last = runs.at(-1);
+    if (last?.prefix === prefix && last.end === column && last.next === Number(digits))
+      Object.assign(last, { end: column + 1, next: last.next + 1 });
+    else if (Number(digits) <= 1)
+      runs.push({ name: 'pattern', start: column, end: column + 1, prefix, next: Number(digits) + 1 });
+  });
+  const long = runs.filter(({ start, end }) => end - start >= FEWEST_UNKNOWN_CELLS);
+  const isWhole = ({ prefix, start, end }: (typeof runs)[number]): boolean =>
+    cells.filter((heading) => simplified(heading).replace(/\d/g, '') === prefix).length === end - start;
+  return long.length === 1 && isWhole(long[0]) ? long : [];
 }
 
 /** Leaves the other columns where they were, so that they keep their numbers. */
@@ -67,9 +87,20 @@ export function withStatesJoined<Options extends PatternFileOptions>(
     return { rows: rows.map((row) => joined(row, spans, isHeader)), options: { ...options, columns } };
   }
   const spansOf = (row: Row): Span[] => numberedSpans(row, source, Object.keys(columns));
-  const header = rows.slice(0, MAX_TITLE_ROWS).find((row) => spansOf(row).length > 0);
+  const top = rows.slice(0, MAX_TITLE_ROWS);
+  const known = top.find((row) => spansOf(row).length > 0);
+  const namesPattern = (cells: string[]): boolean => cells.some((cell) => columnNameOf(cell) === 'pattern');
+  const mayGuess =
+    !known &&
+    !options.patternList &&
+    !namesPattern(Object.keys(columns)) &&
+    !top.some(({ cells }) => namesPattern(cells));
+  const header = known ?? top.find((row, at) => mayGuess && unknownSpan(row, rows[at + 1]).length > 0);
   if (!header) return { rows, options };
-  spans.push(...spansOf(header));
+  spans.push(...(known ? spansOf(header) : unknownSpan(header, rows[rows.indexOf(header) + 1])));
+  const [first, last] = [header.cells[spans[0].start], header.cells[spans[0].end - 1]];
+  if (!known)
+    options.onNote?.(`${source}: the columns ${quoted(first)} to ${quoted(last)} are taken as the cells' states`);
   const isHeader = ({ cells }: Row): boolean => cells[spans[0].end - 1] === header.cells[spans[0].end - 1];
   return { rows: rows.map((row) => (row.line < header.line ? row : joined(row, spans, isHeader))), options };
 }

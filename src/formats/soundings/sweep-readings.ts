@@ -1,6 +1,6 @@
 import { basename, extname } from 'node:path';
-import { PARTIES, type Party } from '../../model/channel.js';
 import type { Reading } from '../../model/reading.js';
+import type { ReceiverName } from '../../model/receivers.js';
 import { readTableText } from '../csv-input.js';
 import { listed, refuse } from '../refusal.js';
 import { parseSweep } from '../sweeps/index.js';
@@ -26,29 +26,35 @@ export class SweepReader {
 
   constructor(private readonly options: SoundingsOptions) {}
 
-  async readFile(path: string, receiver: Party | undefined): Promise<Entry['readings']> {
+  async readFile(path: string, receiver: ReceiverName | undefined): Promise<Entry['readings']> {
     const sweep = parseSweep(await readTableText(path), path);
     return this.readings(sweep ?? refuse(path, 'expected a Touchstone or Keysight CSV file'), path, receiver);
   }
 
-  /** With no `receiver`, the file holds both. */
-  readings(sweep: Sweep, source: string, receiver: Party | undefined): Entry['readings'] {
+  /** With no `receiver`, the file holds a trace for each. */
+  readings(sweep: Sweep, source: string, receiver: ReceiverName | undefined): Entry['readings'] {
     if (receiver) return { [receiver]: this.reading(sweep, source, receiver) };
-    const { bob, eve } = this.options.traces ?? {};
-    if (!bob || !eve || String(bob).toUpperCase() === String(eve).toUpperCase()) {
+    const { traces = {} } = this.options;
+    const names = (Object.keys(traces) as ReceiverName[]).filter((name) => traces[name]);
+    const distinct = new Set(names.map((name) => String(traces[name]).toUpperCase()));
+    if (!traces.bob || !traces.eve || distinct.size < names.length) {
       const both = 'If it holds both, give --trace-bob and --trace-eve, as S21 and S31';
-      refuse(source, `the file does not say whose it is. ${both}. If one, put bob or eve in its name or its folder's`);
+      refuse(
+        source,
+        `the file does not say whose it is. ${both}. If one, put bob or eve in its name or its folder's, or give --receivers`,
+      );
     }
-    return Object.fromEntries(PARTIES.map((party) => [party, this.reading(sweep, source, party)]));
+    return Object.fromEntries(names.map((name) => [name, this.reading(sweep, source, name)]));
   }
 
-  private reading(sweep: Sweep, source: string, receiver: Party): Reading {
+  private reading(sweep: Sweep, source: string, receiver: ReceiverName): Reading {
     const names = [...sweep.keys()];
     const found = `found the traces ${listed(names)}`;
     const twoPort = sweep.has('S21') && names.every((name) => /^S[12][12]$/.test(name));
     const usual = twoPort ? ['S21'] : names.length === 1 ? names : undefined;
-    const wanted = this.options.traces?.[receiver] ?? usual;
-    if (!wanted) refuse(source, `${found}. Choose with --trace-${receiver}`);
+    const side = receiver === 'bob' ? 'bob' : 'eve';
+    const wanted = this.options.traces?.[receiver] ?? this.options.traces?.[side] ?? usual;
+    if (!wanted) refuse(source, `${found}. Choose with --trace-${side}`);
     const gains = { re: [] as number[], im: [] as number[] };
     for (const name of wanted) {
       const trace = sweep.get(name.toUpperCase()) ?? refuse(source, `${found}, expected ${name}`);

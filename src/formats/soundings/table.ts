@@ -1,20 +1,22 @@
-import { PARTIES, type BySurface, type Party } from '../../model/channel.js';
+import type { BySurface, Owner } from '../../model/channel.js';
 import type { Pattern } from '../../model/grouping.js';
 import { MAX_ANTENNAS } from '../../model/limits.js';
 import type { ReadingKind, Sounding } from '../../model/reading.js';
+import type { ReceiverName, SomeReceivers } from '../../model/receivers.js';
 import { MAX_ABS_DBM, MAX_AMPLITUDE } from '../limits.js';
 import { patternFormOf } from '../pattern-text.js';
 import { refuse, refuseSize } from '../refusal.js';
+import { readingsIn } from './calibration.js';
 import { decodePatterns, patternKey } from './pattern-column.js';
 import type { Entry, SoundingsOptions, SoundingsTable } from './types.js';
 
 /** A table in which a receiver may have no readings at all. */
 export interface PartialTable extends Omit<SoundingsTable, 'kinds'> {
-  kinds: Partial<SoundingsTable['kinds']>;
+  kinds: SomeReceivers<ReadingKind>;
 }
 
 /** The highest state seen does not settle the number of levels, and a wrong number would turn every phase. */
-function levelsOf(entries: Entry[], patterns: Pattern[], owner: Party, options: SoundingsOptions): number {
+function levelsOf(entries: Entry[], patterns: Pattern[], owner: Owner, options: SoundingsOptions): number {
   const levels = options.levels?.[owner];
   if (levels === undefined) {
     const row = patterns.findIndex((pattern) => pattern.some((state) => state > 1));
@@ -26,24 +28,30 @@ function levelsOf(entries: Entry[], patterns: Pattern[], owner: Party, options: 
   return levels ?? 2;
 }
 
-function kindOf(entries: Entry[], receiver: Party, incoherent = false): ReadingKind | undefined {
-  let kind: ReadingKind | undefined;
-  for (const { place, readings } of entries) {
-    const reading = readings[receiver];
-    if (!reading) continue;
-    const own = 'powerDbm' in reading ? 'power' : incoherent ? 'incoherent' : 'complex';
-    if (own !== (kind ??= own)) refuse(place, `found a ${own} reading for ${receiver} after ${kind} ones`);
-    if ('powerDbm' in reading && !(Math.abs(reading.powerDbm) <= MAX_ABS_DBM)) {
-      refuse(place, `found ${reading.powerDbm} dBm for ${receiver}, expected -${MAX_ABS_DBM} to ${MAX_ABS_DBM}`);
+/** In the order bob, eve, eve2. */
+function kindsOf(entries: Entry[], incoherent = false): SomeReceivers<ReadingKind> {
+  const kinds = new Map<ReceiverName, ReadingKind>();
+  for (const entry of entries) {
+    for (const [receiver, reading] of readingsIn(entry)) {
+      const own = 'powerDbm' in reading ? 'power' : incoherent ? 'incoherent' : 'complex';
+      const kind = kinds.get(receiver) ?? own;
+      if (own !== kind) refuse(entry.place, `found a ${own} reading for ${receiver} after ${kind} ones`);
+      kinds.set(receiver, kind);
+      if ('powerDbm' in reading && !(Math.abs(reading.powerDbm) <= MAX_ABS_DBM)) {
+        refuse(
+          entry.place,
+          `found ${reading.powerDbm} dBm for ${receiver}, expected -${MAX_ABS_DBM} to ${MAX_ABS_DBM}`,
+        );
+      }
     }
   }
-  return kind;
+  return Object.fromEntries([...kinds].sort(([a], [b]) => a.length - b.length || (a < b ? -1 : 1)));
 }
 
 function antennasOf(entries: Entry[]): number {
   let antennas: number | undefined;
   for (const { place, beamformer, readings } of entries) {
-    for (const values of [beamformer, readings.bob, readings.eve]) {
+    for (const values of [beamformer, ...readingsIn({ readings }).map(([, reading]) => reading)]) {
       if (!values || 'powerDbm' in values) continue;
       const count = values.re.length;
       if (count > MAX_ANTENNAS) refuseSize(place, `${count} antennas`, MAX_ANTENNAS);
@@ -55,19 +63,20 @@ function antennasOf(entries: Entry[]): number {
   return antennas ?? 1;
 }
 
-/** Joins Bob's and Eve's readings of one setting, repeat by repeat, so that separate files equal one table. */
-function paired(soundings: Sounding[]): Sounding[] {
-  const waiting = new Map<string, { alone: Sounding[]; joined: number }>();
+/** Joins the receivers' readings of one setting, repeat by repeat, so that separate files equal one table. */
+function paired(soundings: Sounding[], receivers: number): Sounding[] {
+  const settings = new Map<string, { repeats: Sounding[]; next: Map<string, number> }>();
   return soundings.filter((sounding) => {
     const { patterns, beamformer, readings } = sounding;
-    if (readings.bob && readings.eve) return true;
+    const names = Object.keys(readings);
+    if (names.length === receivers) return true;
     const key = patternKey(patterns.bob) + patternKey(patterns.eve ?? []) + JSON.stringify(beamformer);
-    const queue = waiting.get(key) ?? { alone: [], joined: 0 };
-    waiting.set(key, queue);
-    const other = queue.alone.at(queue.joined);
-    if (!other || Boolean(other.readings.bob) === Boolean(readings.bob)) return queue.alone.push(sounding) > 0;
-    Object.assign(other.readings, readings);
-    queue.joined++;
+    const { repeats, next } = settings.get(key) ?? { repeats: [] as Sounding[], next: new Map<string, number>() };
+    settings.set(key, { repeats, next });
+    const at = Math.max(...names.map((name) => next.get(name) ?? 0));
+    for (const name of names) next.set(name, at + 1);
+    if (at === repeats.length) return repeats.push(sounding) > 0;
+    Object.assign(repeats[at].readings, readings);
     return false;
   });
 }
@@ -75,18 +84,19 @@ function paired(soundings: Sounding[]): Sounding[] {
 export function tableOf(entries: Entry[], options: SoundingsOptions): PartialTable {
   const bob = decodePatterns(entries, 'bob', options);
   const eve = entries.some(({ patterns }) => patterns.eve) ? decodePatterns(entries, 'eve', options) : undefined;
-  const bySurface = <T>(make: (patterns: Pattern[], owner: Party) => T): BySurface<T> =>
+  const bySurface = <T>(make: (patterns: Pattern[], owner: Owner) => T): BySurface<T> =>
     eve ? { bob: make(bob, 'bob'), eve: make(eve, 'eve') } : { bob: make(bob, 'bob') };
   const soundings = entries.map(({ beamformer, readings }, row) => ({
     patterns: bySurface((patterns) => patterns[row]),
     ...(beamformer && { beamformer }),
     readings: { ...readings },
   }));
+  const kinds = kindsOf(entries, options.incoherent);
   return {
     cells: bySurface((patterns) => patterns[0].length),
     levels: bySurface((patterns, owner) => levelsOf(entries, patterns, owner, options)),
     antennas: antennasOf(entries),
-    kinds: Object.fromEntries(PARTIES.map((party) => [party, kindOf(entries, party, options.incoherent)])),
-    soundings: paired(soundings),
+    kinds,
+    soundings: paired(soundings, Object.keys(kinds).length),
   };
 }

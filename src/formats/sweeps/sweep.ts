@@ -37,7 +37,11 @@ export function appendFrequency(frequenciesHz: number[], hz: number, place: stri
 }
 
 /** The nearest point. Between points a cable's delay may turn the phase by any amount, so nothing is interpolated. */
-export function pointAt({ frequenciesHz }: Trace, hz: number | undefined, source: string): number {
+export function pointAt(
+  { frequenciesHz }: Pick<Trace, 'frequenciesHz'>,
+  hz: number | undefined,
+  source: string,
+): number {
   if (hz === undefined) {
     if (frequenciesHz.length === 1) return 0;
     refuse(source, `found a sweep from ${rangeText(frequenciesHz)}. Choose a point with --frequency`);
