@@ -3,6 +3,9 @@ import { dot, toVector } from '../src/math/complex.js';
 import { dbmToWatts } from '../src/math/units.js';
 import { effectiveGains, type Channel } from '../src/model/channel.js';
 import type { Action } from '../src/model/design.js';
+import { toPattern } from '../src/model/grouping.js';
+import { ratesFromGains } from '../src/model/rates.js';
+import { eavesdroppersOf } from '../src/model/receivers.js';
 
 /** Two complex amplitudes, as four numbers. */
 type Pair = ArrayLike<number>;
@@ -60,4 +63,34 @@ export function leastRateOfAll(channel: Channel, { states, beamformer }: Action,
     (b, e) => (1 + (e + norm * more) ** 2 / noiseAtEve) / (1 + Math.max(0, b - norm * less) ** 2 / noiseAtBob),
   );
   return -Math.log2(advantage);
+}
+
+/** The gains under each pattern of Eve's surface. */
+function gainsUnderAll(channel: Channel, states: number[]) {
+  const { eve } = channel.surfaces;
+  const [levels, elements] = [eve?.codebook.re.length ?? 1, eve?.grouping.elements ?? 0];
+  return Array.from({ length: levels ** elements }, (_, index) => {
+    const reply = Array.from({ length: elements }, (_, n) => Math.floor(index / levels ** n) % levels);
+    return effectiveGains(channel, { bob: states, eve: eve && toPattern(eve.grouping, reply) });
+  });
+}
+
+/** The least secrecy rate over all of Eve's patterns, for any eavesdroppers and noise, by the model's own rates. Slow. */
+export function leastSecrecyOfAll(channel: Channel, { states, beamformer, noise }: Action, colluding = false): number {
+  return gainsUnderAll(channel, states).reduce(
+    (least, gains) =>
+      Math.min(least, ratesFromGains(gains, channel.noiseDbm, toVector(beamformer), { noise, colluding }).secrecy),
+    Infinity,
+  );
+}
+
+/** The same, against each eavesdropper alone. */
+export function leastSecrecyAtEach(channel: Channel, { states, beamformer, noise }: Action): number[] {
+  const [all, weights] = [gainsUnderAll(channel, states), toVector(beamformer)];
+  return eavesdroppersOf(channel.direct).map((name) => {
+    const floors = { bob: channel.noiseDbm.bob, eve: channel.noiseDbm[name] };
+    return Math.min(
+      ...all.map((gains) => ratesFromGains({ bob: gains.bob, eve: gains[name] }, floors, weights, { noise }).secrecy),
+    );
+  });
 }

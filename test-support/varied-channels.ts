@@ -1,8 +1,11 @@
-import { squaredNorm, type ComplexVector } from '../src/math/complex.js';
+import { scaled, squaredNorm, toList, type ComplexVector } from '../src/math/complex.js';
 import { seededRandom } from '../src/math/random.js';
-import { mapSurfaces, type Channel } from '../src/model/channel.js';
-import { measuredCodebook, type Codebook } from '../src/model/codebook.js';
-import { mapReceivers } from '../src/model/receivers.js';
+import { dbmToWatts } from '../src/math/units.js';
+import { antennasOf, mapSurfaces, type Channel } from '../src/model/channel.js';
+import { levelsOf, measuredCodebook, type Codebook } from '../src/model/codebook.js';
+import { noiseOf, type Action } from '../src/model/design.js';
+import { toPattern } from '../src/model/grouping.js';
+import { byReceiver, mapReceivers, receiverNames, type ByReceiver } from '../src/model/receivers.js';
 import { generateChannel, sceneSchema } from '../src/room/scene.js';
 
 /** Two states 92 degrees and 3 dB apart, as on a real board. */
@@ -83,4 +86,38 @@ export function withError(channel: Channel, fraction: number): Channel {
     return { radius: fraction * Math.sqrt(power / channel.direct[receiver].re.length) };
   });
   return { ...channel, uncertainty: { confidence: 0.95, ...errors } };
+}
+
+/** One in three uses only part of the power. Each stream of noise is up to 60 dB below the secret. */
+export function randomAction(channel: Channel, seed: number, noiseStreams = 0): Action {
+  const random = seededRandom(seed, 'action');
+  const { grouping, codebook } = channel.surfaces.bob;
+  const weights = random.complexGaussian(antennasOf(channel));
+  const watts = dbmToWatts(channel.powerDbm) * (seed % 3 ? 1 : random.uniform());
+  const states = toPattern(grouping, random.pattern(grouping.elements, levelsOf(codebook)));
+  const streams = Array.from({ length: noiseStreams }, () =>
+    random.complexGaussian(antennasOf(channel), random.logUniform([1e-6, 1])),
+  );
+  const factor = Math.sqrt(watts / [weights, ...streams].reduce((sum, beam) => sum + squaredNorm(beam), 0));
+  const noise = streams.map((stream) => scaled(stream, factor));
+  return { states, beamformer: toList(scaled(weights, factor)), ...(noiseStreams > 0 && { noise: noiseOf(noise) }) };
+}
+
+/** One Bob and `samples` independent draws of Eve, each at up to `spreadDb` above or below the first. */
+export function zoneOf(channel: Channel, samples: number, seed: number, spreadDb = 6): Channel {
+  const random = seededRandom(seed, 'zone');
+  const names = receiverNames(samples);
+  const levels = byReceiver(names, () => 10 ** ((spreadDb * (2 * random.uniform() - 1)) / 10));
+  const redrawn = <T extends ComplexVector>({ bob, eve }: ByReceiver<T>): ByReceiver<T> => {
+    const power = squaredNorm(eve) / eve.re.length;
+    return byReceiver(names, (name) =>
+      name === 'bob' ? bob : { ...eve, ...random.complexGaussian(eve.re.length, power * levels[name]) },
+    );
+  };
+  return {
+    ...channel,
+    noiseDbm: byReceiver(names, (name) => channel.noiseDbm[name === 'bob' ? 'bob' : 'eve']),
+    direct: redrawn(channel.direct),
+    surfaces: mapSurfaces(channel.surfaces, (surface) => ({ ...surface, cascade: redrawn(surface.cascade) })),
+  };
 }

@@ -1,32 +1,18 @@
 import { describe, expect, it } from 'vitest';
 import { leastRateOfAll } from '../../test-support/every-pattern.js';
 import { referenceChannel, references } from '../../test-support/reference.js';
-import { LOPSIDED, variedChannel, withError, type Choices } from '../../test-support/varied-channels.js';
-import { scaled, squaredNorm, toList, toVector } from '../math/complex.js';
+import { LOPSIDED, randomAction, variedChannel, withError, type Choices } from '../../test-support/varied-channels.js';
+import { scaled, toList, toVector } from '../math/complex.js';
 import { seededRandom } from '../math/random.js';
-import { dbmToWatts } from '../math/units.js';
-import { antennasOf, regrouped, type Channel } from '../model/channel.js';
+import { regrouped } from '../model/channel.js';
 import { ratesOf } from '../model/rates.js';
-import { levelsOf } from '../model/codebook.js';
-import type { Action } from '../model/design.js';
-import { blockGrouping, toPattern } from '../model/grouping.js';
+import { blockGrouping } from '../model/grouping.js';
 import { evaluate, toTransmission } from './evaluate.js';
 import { normalise } from './problem.js';
-import { worstCase } from './certificate/worst-case.js';
+import { Adversary } from './certificate/adversary.js';
 
 /** Raise it for a longer hunt: SCENES=5000. */
 const SCENES = Number(process.env.SCENES ?? 60);
-
-function randomAction(channel: Channel, seed: number): Action {
-  const random = seededRandom(seed, 'action');
-  const { grouping, codebook } = channel.surfaces.bob;
-  const weights = random.complexGaussian(antennasOf(channel));
-  const watts = dbmToWatts(channel.powerDbm) * (seed % 3 ? 1 : random.uniform());
-  return {
-    states: toPattern(grouping, random.pattern(grouping.elements, levelsOf(codebook))),
-    beamformer: toList(scaled(weights, Math.sqrt(watts / squaredNorm(weights)))),
-  };
-}
 
 it.each(references)("agrees with the independent implementation on $name's design", (reference) => {
   const channel = referenceChannel(reference);
@@ -78,8 +64,8 @@ describe('the certificate', () => {
     for (let seed = 0; seed < SCENES; seed++) {
       const channel = variedChannel(seed, { bobCells: [1], eveCells: [3], codebooks: [33, uneven] });
       const action = randomAction(channel, seed);
-      const hasty = { tolerance: 3, variations: 1, meetings: 0 };
-      const { rate, certified } = worstCase(normalise(channel), toTransmission(channel, action), hasty);
+      const adversary = new Adversary(normalise(channel), toTransmission(channel, action));
+      const { rate, certified } = adversary.certify(['eve'], 1, -Infinity);
       const least = leastRateOfAll(channel, action);
       expect(certified, `seed ${seed}`).toBeLessThanOrEqual(least);
       missed += +(rate > least + 1e-3);
@@ -114,6 +100,11 @@ describe('a design that does not fit', () => {
     [{ states: [0, 1, 5, 0], beamformer }, /states\[2\]: found 5, expected 0 to 4/],
     [{ states, beamformer: { re: [1], im: [0] } }, /found 1 weights, expected one for each of 3 antennas/],
     [{ states, beamformer: { re: [1, NaN, 0], im: [0, 0, 0] } }, /finite/],
+    [{ states, beamformer, noise: { re: [[0]], im: [[0]] } }, /noise: found 1 rows, expected one for each of 3/],
+    [
+      { states, beamformer, noise: { re: [[1], [0], [0]], im: [[0], [0], [0]] } },
+      /beamformer and noise: found a power/,
+    ],
     [{ states, beamformer: louder }, /found a power of 46.086 dBm, expected at most the channel's 46 dBm/],
   ])('is refused with the cause (%#)', (action, cause) => {
     expect(() => evaluate(referenceChannel(reference), action)).toThrow(cause);

@@ -22,7 +22,7 @@ export interface Verdict {
 
 /** In bit/s/Hz: how close a bound must come to the most harmful reply. */
 const PAIR_TOLERANCE = 2e-4;
-const TOLERANCE = 2e-3;
+const TOLERANCE = 4e-3;
 /** In the units of `costOfRate`: about a million patterns for one eavesdropper under three streams of noise. */
 const MAX_LISTING = 2 ** 25;
 const ALWAYS_LISTED = 2 ** 15;

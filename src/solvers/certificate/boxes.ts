@@ -17,12 +17,11 @@ interface Region extends Box {
 }
 
 interface Branch extends Region {
-  /** What to split next, if anything helps: a range of the box, or else an element. */
-  range?: number;
-  element?: number;
+  /** What to split next. Nothing, while more tangents would do; absent, if nothing helps. */
+  split?: { range: number } | { element: number } | 'nothing';
 }
 
-const MAX_TANGENTS = 6;
+const MAX_TANGENTS = 12;
 /** In nats: a pattern this close to the most harmful is worth a descent. */
 const PROMISING = 0.02;
 
@@ -71,8 +70,14 @@ export class Boxes {
     return Math.min(this.enough, this.worst.value - this.tolerance);
   }
 
-  private split({ low, high, held, point, bound, range, element }: Branch): Region[] {
-    if (range !== undefined) {
+  private split({ low, high, held, point, bound, split }: Branch): Region[] {
+    if (split === 'nothing') return [{ low, high, held, point, bound }];
+    if (!split) {
+      this.settled = Math.min(this.settled, bound);
+      return [];
+    }
+    if ('range' in split) {
+      const { range } = split;
       const isPower = range >= point.length;
       const middle = isPower ? Math.sqrt((1 + low[range]) * (1 + high[range])) - 1 : (low[range] + high[range]) / 2;
       return [
@@ -80,12 +85,10 @@ export class Boxes {
         { low: low.with(range, middle), high, held, point, bound },
       ];
     }
-    if (element === undefined) this.settled = Math.min(this.settled, bound);
-    if (element === undefined) return [];
     return Array.from({ length: this.table.levels }, (_, state) => ({
       low,
       high,
-      held: held.with(element, state),
+      held: held.with(split.element, state),
       point,
       bound,
     }));
@@ -108,7 +111,8 @@ export class Boxes {
       atPoint = (minorant.constant + realDot(minorant.weights, point)) / subcarriers;
       if (step === MAX_TANGENTS || (step > 0 && atPoint - bound < (this.target - bound) / 4)) break;
       sumUnder(minorant.sums, states, corner);
-      for (let i = 0; i < point.length; i++) point[i] += (corner[i] - point[i]) / (step + 1);
+      const share = minorant.stepTowards(point, corner);
+      for (let i = 0; i < point.length; i++) point[i] += share * (corner[i] - point[i]);
     }
     if (bound >= this.target) {
       this.settled = Math.min(this.settled, bound);
@@ -119,18 +123,26 @@ export class Boxes {
       if (reply.value < this.worst.value) this.worst = reply;
     }
     const { low, high, held } = region;
-    this.open.push({ low, high, held, point, bound, ...this.nextSplit(held, this.target - bound) });
+    this.open.push({
+      low,
+      high,
+      held,
+      point,
+      bound,
+      split: this.nextSplit(held, this.target - bound, atPoint - bound),
+    });
   }
 
   /** The range that cost most. If ranges explain little of the gap, it is due to blending patterns. */
-  private nextSplit(held: Int16Array, gap: number): Pick<Branch, 'range' | 'element'> {
+  private nextSplit(held: Int16Array, gap: number, unconverged: number): Branch['split'] {
     const { losses, weights, sums } = this.minorant;
     let [range, total] = [0, 0];
     for (let i = 0; i < losses.length; i++) {
       if (losses[i] > 0) total += losses[i];
       if (losses[i] > losses[range]) range = i;
     }
-    if (total / this.table.rate.shape.subcarriers > gap / 4) return { range };
+    if (total / this.table.rate.shape.subcarriers > (gap - unconverged) / 4 && total > 0) return { range };
+    if (unconverged > gap / 2) return 'nothing';
     let [element, greatest] = [-1, -1];
     for (let n = 0; n < held.length; n++) {
       let weight = 0;
@@ -139,6 +151,6 @@ export class Boxes {
       if (this.states[n] !== this.earlier[n]) weight *= 100;
       if (held[n] < 0 && weight > greatest) [element, greatest] = [n, weight];
     }
-    return element >= 0 ? { element } : total > 0 ? { range } : {};
+    return element >= 0 ? { element } : total > 0 ? { range } : undefined;
   }
 }

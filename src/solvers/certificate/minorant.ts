@@ -43,6 +43,8 @@ export class Minorant {
   private magnitude = 0;
   private readonly starts: number[] = [0];
   private readonly caps: number[];
+  /** Of the last `fit`: the curvature in each norm that Eve wants small. */
+  private readonly bends: Float64Array;
   /** Of the last `readChords`: the power that the chords give at the point, and the most that the box allows. */
   private chord = 0;
   private most = 0;
@@ -59,6 +61,7 @@ export class Minorant {
       low: Float64Array.from([...low, ...shrunk.map((norm) => power(norm, -1))]),
       high: Float64Array.from([...high, ...shrunk.map((norm) => power(norm, 1))]),
     };
+    this.bends = new Float64Array(norms.length);
     this.weights = new Float64Array(low.length);
     this.losses = new Float64Array(this.whole.low.length);
   }
@@ -81,6 +84,22 @@ export class Minorant {
     }
   }
 
+  /** The share of the way from `point`, that of the last `fit`, to `corner` at which the rate is about least. */
+  stepTowards(point: Float64Array, corner: Float64Array): number {
+    const { weights, starts, bends } = this;
+    let fall = 0, curvature = TINY; // prettier-ignore
+    for (let k = 0; k < bends.length; k++) {
+      let along = 0, squared = 0; // prettier-ignore
+      for (let i = starts[k]; i < starts[k + 1]; i++) {
+        along += weights[i] * (point[i] - corner[i]);
+        squared += (point[i] - corner[i]) ** 2;
+      }
+      fall += along;
+      curvature += k % 4 === 1 || k % 4 === 2 ? along * along : bends[k] * squared;
+    }
+    return fall > 0 ? Math.min(1, fall / curvature) : 1;
+  }
+
   /** `small` and `large` are the norms that Eve wants so, and `range` is that of the first one's power. */
   private fitReceiver(box: Box, range: number, small: number, large: number, anchor?: Float64Array): void {
     const { weights, losses, starts } = this;
@@ -91,15 +110,15 @@ export class Minorant {
     let squared = 0;
     for (let i = starts[small]; i < starts[small + 1]; i++) squared += point[i] * point[i];
     const length = Math.sqrt(squared) + TINY;
-    const left = Math.max(0, length - less);
-    const within = Math.max(low[range], Math.min(high[range], left * left));
+    const within = Math.max(low[range], Math.min(high[range], Math.max(0, length - less) ** 2));
+    const left = Math.sqrt(within);
 
     this.readChords(box, large, point);
-    const root = Math.sqrt(Math.max(1e-4 * this.most, Math.min(this.most, this.chord))) + TINY;
+    const root = Math.sqrt(Math.max(1e-2 * this.most, this.chord)) + TINY;
     const floor = isBob ? 1 : 0;
     const [power, most] = [floor + (root + more) ** 2, floor + (Math.sqrt(this.most) + more) ** 2];
     const steepness = isBob ? within / (power * (within + power)) : 1 / (1 + within + power);
-    const slope = anchor && this.chord < this.caps[large] ? steepness : 0;
+    const slope = anchor ? steepness : 0;
     const least = isBob ? leastAtBob : leastAtEve;
     const [first, width] = [least(low[range], slope, most), high[range] - low[range]];
     const last = least(high[range], slope, most);
@@ -107,6 +126,7 @@ export class Minorant {
 
     // (|x| - less)^2 >= 2 left (x . point / length - less) - left^2
     for (let i = starts[small]; i < starts[small + 1]; i++) weights[i] = (2 * rise * left * point[i]) / length;
+    this.bends[small] = 2 * rise * Math.min(1, (left + less) / length);
     this.add(first);
     this.add(-rise * (low[range] + left * (2 * less + left)));
     // (|x| + more)^2 <= stretch |x|^2 + more (more + root), and x^2 <= (low + high) x - low high

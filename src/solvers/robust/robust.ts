@@ -45,31 +45,30 @@ function usableStart(channel: Channel, { outage }: SolverSettings, { warmStart }
   return warmStart.rate?.atOutage === undefined ? undefined : earlierOf(channel, { ...warmStart, rate: undefined });
 }
 
+/** The best without noise, then the best with it. There is only one if noise is not wanted, or the budget ran out. */
+function searchBoth(job: Job, streams: number, earlier?: Earlier): [Transmission, Transmission?] {
+  const { budget, progress } = job;
+  const hadNoise = Boolean(earlier?.noise?.length);
+  if (streams === 0) return [findTransmission(job, 0, hadNoise ? undefined : earlier)];
+  // The search that has a warm start goes first, so that a tight budget keeps what was found before.
+  progress.beginSearch(0, 2);
+  const first = findTransmission(job, hadNoise ? streams : 0, earlier);
+  if (!budget.spend()) return [first];
+  progress.beginSearch(1, 2);
+  return hadNoise ? [findTransmission(job, 0), first] : [first, findTransmission(job, streams, first)];
+}
+
 function design(channel: Channel, settings: SolverSettings, job: Job, earlier?: Earlier): ScoredDesign {
   const { outage, artificialNoise } = settings;
-  const streams = artificialNoise ? noiseStreamsFor(job.exact) : 0;
-  const hadNoise = Boolean(earlier?.noise?.length);
-  // The search that has a warm start goes first, so that a tight budget keeps what was found before.
-  const order = streams === 0 ? [0] : hadNoise ? [streams, 0] : [0, streams];
-  const found = new Map<number, Transmission>();
-  for (const count of order) {
-    if (found.size > 0 && !job.budget.spend()) break;
-    job.progress.beginSearch(found.size, order.length);
-    found.set(count, findTransmission(job, count, count > 0 === hadNoise ? earlier : undefined));
-  }
-  const [plain, noisy] = [found.get(0) ?? found.get(streams), found.size > 1 ? found.get(streams) : undefined] as [
-    Transmission,
-    Transmission?,
-  ];
+  const [plain, noisy] = searchBoth(job, artificialNoise ? noiseStreamsFor(job.exact) : 0, earlier);
   const scored = (transmission: Transmission): ScoredDesign => atBestPower(channel, transmission, settings);
+  const gains = (withNoise: number, without: number): boolean => withNoise > Math.max(0, without) + LEAST_GAIN;
   if (!noisy) return scored(plain);
   if (outage !== undefined)
-    return scored(
-      searchedRate(job, noisy, outage) > Math.max(0, searchedRate(job, plain, outage)) + LEAST_GAIN ? noisy : plain,
-    );
+    return scored(gains(searchedRate(job, noisy, outage), searchedRate(job, plain, outage)) ? noisy : plain);
   const [without, withNoise] = [scored(plain), scored(noisy)];
-  const gains = withNoise.rate.promised > Math.max(0, without.rate.promised) + LEAST_GAIN;
-  return gains && withNoise.rate.certified >= without.rate.certified ? withNoise : without;
+  const isBetter = gains(withNoise.rate.promised, without.rate.promised);
+  return isBetter && withNoise.rate.certified >= without.rate.certified ? withNoise : without;
 }
 
 /** The max-min problem itself: the pattern, beamformer and any noise with the best rate under Eve's best reply. */

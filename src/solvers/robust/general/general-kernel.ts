@@ -64,7 +64,9 @@ export class GeneralKernel implements Kernel<Candidate> {
   }
 
   candidateOf(transmission: Transmission): Candidate {
-    return this.packed.candidate(Uint8Array.from(transmission.states), this.packed.beamsOf(transmission));
+    const { packed } = this;
+    const candidate = packed.candidate(Uint8Array.from(transmission.states), packed.beamsOf(transmission));
+    return packed.shape.streams > 1 && !transmission.noise?.length ? this.starter.masked(candidate) : candidate;
   }
 
   transmissionOf(candidate: Candidate): Transmission {

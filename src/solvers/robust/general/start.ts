@@ -61,6 +61,16 @@ export class Starter {
     return this.settle(candidate, share * random.logUniform(FIRST_BLUR));
   }
 
+  /** Gives noise to a candidate that has none. No gradient would: silence is a level point. */
+  masked(candidate: Candidate): Candidate {
+    const { beams } = candidate;
+    const { antennas, shape } = this.packed;
+    for (let i = 0; i < beams.length; i++)
+      if (Math.floor(i / (2 * antennas)) % shape.streams > 0) beams[i] = this.random.gaussian() / beams.length;
+    this.startNoise(candidate);
+    return this.settle(candidate, 0);
+  }
+
   /** Turns the noise into Bob's null space, at a random power. */
   private startNoise({ beams, gains }: Candidate): void {
     const { antennas, shape } = this.packed;

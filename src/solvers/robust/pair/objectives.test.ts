@@ -2,9 +2,9 @@ import { describe, expect, it } from 'vitest';
 import { variedChannel, withError } from '../../../../test-support/varied-channels.js';
 import { seededRandom } from '../../../math/random.js';
 import { levelsOf } from '../../../model/codebook.js';
-import { normalise } from '../../problem.js';
-import { ratioFor, withSurface } from '../../certificate/worst-case.js';
-import { advantageAt, pointOf } from '../../certificate/pair/ratio.js';
+import { sumUnder } from '../../certificate/pattern-sums.js';
+import { replyTable } from '../../certificate/reply-table.js';
+import { normalise, withSurface } from '../../problem.js';
 import { anneal, followingBeam } from './anneal.js';
 import { PackedPair, type BeamObjective } from './packed-pair.js';
 import { Metric } from './metric.js';
@@ -63,8 +63,8 @@ describe('the gradient matches finite differences', () => {
 it('the packed, centred search scores a reply as the evaluator does', () => {
   for (const { problem, candidate, pool, replies } of SEEDS.map(setUp)) {
     const gains = withSurface(problem, problem.direct, 'bob', candidate.states);
-    const ratio = ratioFor(problem, 'eve', gains, fromBeam(candidate.beam));
-    expect(pool.value(candidate)).toBeCloseTo(-Math.log(advantageAt(ratio, pointOf(ratio, replies[0].states))), 8);
+    const table = replyTable(problem, gains, { beamformer: fromBeam(candidate.beam) }, ['eve']);
+    expect(pool.value(candidate)).toBeCloseTo(table.rate.value(sumUnder(table, replies[0].states)), 8);
   }
 });
 
