@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { formatTable } from '../dist/cli/output.js';
+import { formatTable } from '../dist/cli/printing/output.js';
 import { loadExperiment } from '../dist/experiments/load.js';
 import { planTrial } from '../dist/experiments/plan.js';
 import { readTrials, type TrialResult } from '../dist/experiments/results.js';

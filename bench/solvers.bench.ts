@@ -1,9 +1,9 @@
-// The figures of docs/methods.md. Name sections to run only those: methods, game, hop, csdp, growth.
+// The figures of docs/methods.md. Name sections to run only those: methods, game, hop, bound, csdp, growth.
 // --all takes all three layouts of each size, and gda at size duel; --board adds the csdp baseline at size board.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { formatDuration } from '../dist/cli/output.js';
+import { formatDuration } from '../dist/cli/printing/output.js';
 import { mean, median } from '../dist/math/statistics.js';
 import { METHOD_NAMES } from '../dist/solvers/names.js';
 import { solverSettingsSchema } from '../dist/solvers/options.js';
@@ -61,6 +61,14 @@ async function hop(): Promise<void> {
   show('Certified rates, in bit/s/Hz', ['Channel', 'robust', 'hop', 'Reference', 'Actions'], rows);
 }
 
+async function bound(): Promise<void> {
+  const rows = await inTurn(['paper', 'weak', 'uneven'].flatMap(named), async (entry) => {
+    const { rate, cpuMs } = await timed(() => solve(referenceChannel(entry), { bound: true }));
+    return [entry.name, rate.certified.toFixed(4), rate.upperBound!.toFixed(4), formatDuration(cpuMs)];
+  });
+  show('robust with its upper bound, in bit/s/Hz', ['Channel', 'Certified', 'Upper bound', 'Time of both'], rows);
+}
+
 async function againstCsdp(entry: Reference): Promise<string[]> {
   const channel = referenceChannel(entry);
   const baseline = await timed(() => alternate(channel, solverSettingsSchema.parse({}), {}, CSDP_SOLVER));
@@ -87,7 +95,7 @@ function growth(): void {
   execFileSync(process.execPath, [...process.execArgv, robustBench, 'growth'], { stdio: 'inherit' });
 }
 
-const sections = [methods, game, hop, csdp, growth];
+const sections = [methods, game, hop, bound, csdp, growth];
 const unknown = chosen.find((word) => !sections.some(({ name }) => name === word));
 if (unknown !== undefined) {
   console.error(`No section "${unknown}". There are: ${sections.map(({ name }) => name).join(', ')}`);

@@ -5,7 +5,7 @@ import { innerProduct, squaredMagnitude, squaredNorm } from '../../dist/math/com
 import { dbToRatio } from '../../dist/math/units.js';
 import { effectiveGains, mapSurfaces, type Channel } from '../../dist/model/channel.js';
 import type { Design } from '../../dist/model/design.js';
-import { generateChannel } from '../../dist/model/scene.js';
+import { generateChannel } from '../../dist/room/scene.js';
 
 const TIE = 1e-6;
 

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { formatTable } from '../../dist/cli/output.js';
+import { formatTable } from '../../dist/cli/printing/output.js';
 import type { Design } from '../../dist/model/design.js';
 
 /** Processor time, of which `childMs` was spent in other programs. Other load on the machine changes it little. */

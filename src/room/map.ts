@@ -87,7 +87,7 @@ export function secrecyMap(request: MapRequest): SecrecyMap {
   const rateAt = (point: Point): number => {
     const moved = withEveOf(channel, survey([point]));
     const bound = hostile ? regrouped(moved, 'eve', hostile) : moved;
-    return (design.mix ? evaluateMix(bound, design.mix) : evaluate(bound, design, scoring)).rate.worstCase;
+    return (design.mix ? evaluateMix(bound, design.mix, scoring) : evaluate(bound, design, scoring)).rate.worstCase;
   };
   const most = affordable(() => rateAt(positionOf(scene.positions, 'eve')));
   const [xs, ys] = tilesOf(region, Math.min(positions, most));

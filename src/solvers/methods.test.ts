@@ -5,9 +5,10 @@ import { LOPSIDED, mapGains, variedChannel, type Choices } from '../../test-supp
 import { systemClock } from '../core/clock.js';
 import { scaled, squaredNorm, toVector, type ComplexVector } from '../math/complex.js';
 import { dbmToWatts } from '../math/units.js';
-import { byParty, regrouped, type Channel } from '../model/channel.js';
+import { regrouped, type Channel } from '../model/channel.js';
 import { designSchema, type Design } from '../model/design.js';
 import { FIXED } from '../model/grouping.js';
+import { mapReceivers } from '../model/receivers.js';
 import { METHOD_NAMES } from './names.js';
 import { solve } from './solve.js';
 
@@ -37,7 +38,7 @@ const AWKWARD: Record<string, Channel> = {
   'all-zero links': mapGains(scene(5), (gains) => scaled(gains, 0)),
   'no link to Bob': deafTo(scene(6), 'bob'),
   'no link to Eve': deafTo(scene(7), 'eve'),
-  'no direct path': { ...scene(8), direct: byParty((receiver) => scaled(scene(8).direct[receiver], 0)) },
+  'no direct path': { ...scene(8), direct: mapReceivers(scene(8).direct, (gains) => scaled(gains, 0)) },
   'a signal far below the noise': scene(9, { powerDbm: [-150] }),
   'a signal far above the noise': scene(10, { powerDbm: [120] }),
   'grouped and fixed cells': regrouped(scene(11), 'bob', { elements: 2, elementOf: [0, 0, FIXED, 1, 1, FIXED] }),
@@ -65,7 +66,7 @@ describe.each(METHOD_NAMES.filter((name) => name !== 'robust'))('%s', (method) =
     const channel = scene(40 + exponent, { powerDbm: [0] });
     const rescaled = {
       ...mapGains(channel, (gains) => scaled(gains, 2 ** exponent)),
-      noiseDbm: byParty((receiver) => channel.noiseDbm[receiver] + 20 * exponent * Math.log10(2)),
+      noiseDbm: mapReceivers(channel.noiseDbm, (floor) => floor + 20 * exponent * Math.log10(2)),
     };
     const [before, after] = [await solve(channel, { ...QUICK, method }), await solve(rescaled, { ...QUICK, method })];
     expect(after.states).toEqual(before.states);

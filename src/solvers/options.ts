@@ -25,6 +25,8 @@ export const solverSettingsSchema = z.strictObject({
   rounds: z.int().min(1).max(10_000).optional().describe('nash, hop: the most rounds of best responses'),
 });
 
+/** As a user gives them: any may be left out. */
+export type SolveSettings = z.input<typeof solverSettingsSchema>;
 export type SolverSettings = z.output<typeof solverSettingsSchema>;
 
 export interface SolveProgress {

@@ -1,8 +1,9 @@
 import { IrsdError } from '../core/errors.js';
 import type { MethodName } from './names.js';
 import type { SolverSettings } from './options.js';
+import { requireZone } from './zone/samples.js';
 
-export type Scope = Pick<SolverSettings, 'method' | 'artificialNoise' | 'outage' | 'bound'>;
+export type Scope = Pick<SolverSettings, 'method' | 'artificialNoise' | 'colluding' | 'outage' | 'bound'>;
 
 const PAPER_METHODS: readonly MethodName[] = ['ao', 'gda', 'nash'];
 const WITH_NOISE: readonly MethodName[] = ['robust', 'ignore-surface'];
@@ -38,4 +39,5 @@ export function refusalOf(scope: Scope, eavesdroppers: number): string | undefin
 export function requireWithinScope(scope: Scope, eavesdroppers: number): void {
   const refusal = refusalOf(scope, eavesdroppers);
   if (refusal !== undefined) throw new IrsdError('bad-input', refusal);
+  if (scope.outage !== undefined) requireZone(eavesdroppers, scope.outage, scope.colluding);
 }

@@ -15,7 +15,7 @@ type Handlers = {
 const handlers: Handlers = {
   solve: ({ channel, settings, ...context }, { onProgress }) => solve(channel, settings, { ...context, onProgress }),
   evaluate: ({ channel, action, threat }) =>
-    'mix' in action && action.mix ? evaluateMix(channel, action.mix) : evaluate(channel, action, threat),
+    'mix' in action && action.mix ? evaluateMix(channel, action.mix, threat) : evaluate(channel, action, threat),
   estimate: ({ setup, soundings, seed }) => estimateChannel(setup, soundings, { seed }),
   map: secrecyMap,
 };

@@ -1,71 +1,80 @@
 // What labs do without a max-min solver. Each is scored under Eve's best reply, like any other method.
-import { scaled, toVector } from '../../math/complex.js';
+import { toVector } from '../../math/complex.js';
 import { seededRandom } from '../../math/random.js';
-import { mapSurfaces, type Channel } from '../../model/channel.js';
-import { ratesOf } from '../../model/rates.js';
+import type { Channel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
-import type { Design } from '../../model/design.js';
-import { bestBeamformer } from '../beamformer.js';
+import { isSecret, promisedRate, type Design } from '../../model/design.js';
+import { ratesOf } from '../../model/rates.js';
+import { byReceiver, type ByReceiver } from '../../model/receivers.js';
 import { evaluate, toAction } from '../evaluate.js';
 import { informedRate, surfaceSums } from '../game/gains.js';
-import { ascend, sumsOf, type Packed } from '../game/pattern-search.js';
-import { rateOfSum } from '../hop/payoff.js';
-import type { Solver } from '../options.js';
-import { normalise, type Problem } from '../problem.js';
+import { Gram } from '../game/gram.js';
+import { amplitudes, hearingOf, secrecyAt } from '../game/hearing.js';
+import { ascend, sumsOf, unpack, type Packed, type Sums } from '../game/pattern-search.js';
+import type { SolveContext, Solver, SolverSettings } from '../options.js';
+import { normalise, withSurface, type Problem } from '../problem.js';
 import { solveRobust } from '../robust/robust.js';
-import { withSurface } from '../certificate/worst-case.js';
+import { searchedPart } from '../zone/samples.js';
+import { closedFormBeam } from './closed-form.js';
 
-const restingEve = ({ surfaces }: Problem): Uint8Array => new Uint8Array(surfaces.eve.elements);
-
-/** The pattern with the closed-form beamformer, for the channel that a lab measures while Eve's surface is idle. */
-function againstRestingEve(channel: Channel, problem: Problem, states: ArrayLike<number>): Promise<Design> {
-  const gains = withSurface(problem, withSurface(problem, problem.direct, 'bob', states), 'eve', restingEve(problem));
-  const action = toAction(channel, { states, beamformer: bestBeamformer(gains) });
-  const rate = ratesOf(channel, { bob: action.states }, toVector(action.beamformer)).secrecy;
-  return Promise.resolve({ ...evaluate(channel, action), claim: { rate, assumes: "Eve's surface rests in state 0" } });
+/** The gains that a lab measures while Eve's surface is idle. */
+function restingSums(problem: Problem): Sums {
+  const direct = withSurface(problem, problem.direct, 'eve', new Uint8Array(problem.surfaces.eve.elements));
+  return surfaceSums({ ...problem, direct }, 'bob');
 }
 
-/** Runs `robust` on a simpler channel, and scores the result on the real one. */
-function believing(simplify: (channel: Channel) => Channel, assumes: string): Solver {
-  return async (channel, settings, context) => {
-    // A warm start's rate belongs to the real channel, so it says nothing about the simpler one.
-    const cold = { ...context, warmStart: undefined };
-    const believed = await solveRobust(simplify({ ...channel, uncertainty: undefined }), settings, cold);
-    return { ...evaluate(channel, believed), claim: { rate: believed.rate.worstCase, assumes }, work: believed.work };
+/** The chosen pattern with the closed-form beamformer. Of a zone, both see only the samples that a search may. */
+function againstRestingEve(choose: (problem: Problem, sums: Sums, seed: number) => ArrayLike<number>): Solver {
+  return (channel, { seed, colluding, outage }) => {
+    const seen = outage === undefined ? channel : searchedPart(channel);
+    const problem = normalise(seen, false, colluding);
+    const sums = restingSums(problem);
+    const states = choose(problem, sums, seed);
+    const beamformer = unpack(closedFormBeam(sumsOf(sums, states), new Gram(problem.antennas)));
+    const action = toAction(channel, { states, beamformer });
+    const rate = ratesOf(seen, { bob: action.states }, toVector(action.beamformer), { colluding }).secrecy;
+    const design = evaluate(channel, action, { colluding, outage });
+    const resting = `${isSecret(design) ? "Eve's" : 'any hostile'} surface rests in state 0`;
+    const assumes = seen === channel ? resting : `${resting}, and she is at a searched position`;
+    return Promise.resolve({ ...design, claim: { rate, assumes } });
   };
 }
 
-function withoutEveSurface(channel: Channel): Channel {
-  return { ...channel, surfaces: { bob: channel.surfaces.bob } };
-}
-
-function withoutEve(channel: Channel): Channel {
-  return {
-    ...channel,
-    direct: { ...channel.direct, eve: scaled(channel.direct.eve, 0) },
-    surfaces: mapSurfaces(withoutEveSurface(channel).surfaces, ({ cascade, ...model }) => ({
-      ...model,
-      cascade: { ...cascade, eve: scaled(cascade.eve, 0) },
-    })),
-  };
-}
-
-export const solveRandom: Solver = (channel, { seed }) => {
-  const problem = normalise(channel);
-  const { elements, codebook } = problem.surfaces.bob;
-  return againstRestingEve(channel, problem, seededRandom(seed, 'random').pattern(elements, levelsOf(codebook)));
-};
+export const solveRandom = againstRestingEve((_, { terms, codebook }, seed) =>
+  seededRandom(seed, 'random').pattern(terms.length, levelsOf(codebook)),
+);
 
 /** From all cells in state 0, keeps each change of one element that raises the secrecy rate, until none does. */
-export const solveGreedy: Solver = (channel) => {
-  const problem = normalise(channel);
-  const resting = sumsOf(surfaceSums(problem, 'eve'), restingEve(problem));
+export const solveGreedy = againstRestingEve((problem, sums) => {
+  const [hearing, workspace, nothing] = [hearingOf(problem), new Gram(problem.antennas), sums.base.map(() => 0)];
   // With one antenna the informed rate is flat at zero wherever Eve is ahead, so no flip would ever seem to help.
+  const hasFormula = hearing.margins.length === 2 && problem.antennas > 1;
   const score = (gains: Packed): number =>
-    problem.antennas === 1 ? rateOfSum(problem, gains, resting) : informedRate(gains, resting);
-  const search = { ...surfaceSums(problem, 'bob'), score };
-  return againstRestingEve(channel, problem, ascend(search, new Uint8Array(problem.surfaces.bob.elements)).states);
+    hasFormula ? informedRate(gains, nothing) : secrecyAt(hearing, amplitudes(gains, closedFormBeam(gains, workspace)));
+  return ascend({ ...sums, score }, new Uint8Array(sums.terms.length)).states;
+});
+
+/** Runs `robust` on a simpler channel. */
+function believe(simpler: Channel, settings: SolverSettings, context: SolveContext): Promise<Design> {
+  // A warm start's rate belongs to the real channel, so it says nothing about the simpler one.
+  return solveRobust({ ...simpler, uncertainty: undefined }, settings, { ...context, warmStart: undefined });
+}
+
+function scored(channel: Channel, believed: Design, { colluding, outage }: SolverSettings, assumes: string): Design {
+  const rate = believed.outage === undefined ? believed.rate.worstCase : promisedRate(believed.rate);
+  return { ...evaluate(channel, believed, { colluding, outage }), claim: { rate, assumes }, work: believed.work };
+}
+
+export const solveBobOnly: Solver = async (channel, settings, context) => {
+  const forBob = <T>({ bob }: ByReceiver<T>): ByReceiver<T> => byReceiver(['bob'], () => bob);
+  const { powerDbm, noiseDbm, direct, surfaces } = channel;
+  const bob = { ...surfaces.bob, cascade: forBob(surfaces.bob.cascade) };
+  const alone = { powerDbm, noiseDbm: forBob(noiseDbm), direct: forBob(direct), surfaces: { bob } };
+  const believed = await believe(alone, { ...settings, colluding: undefined, outage: undefined }, context);
+  return scored(channel, believed, settings, 'nobody listens, and there is no other surface');
 };
 
-export const solveBobOnly = believing(withoutEve, 'nobody listens, and there is no other surface');
-export const solveIgnoringSurface = believing(withoutEveSurface, 'Eve has no surface');
+export const solveIgnoringSurface: Solver = async (channel, settings, context) => {
+  const believed = await believe({ ...channel, surfaces: { bob: channel.surfaces.bob } }, settings, context);
+  return scored(channel, believed, settings, isSecret(believed) ? 'Eve has no surface' : 'there is no hostile surface');
+};

@@ -1,4 +1,5 @@
 import type { ComplexVector } from '../../math/complex.js';
+import { realDot } from '../../math/real-vector.js';
 import { levelsOf, type Codebook } from '../../model/codebook.js';
 
 /** Complex numbers side by side: re, im, re, im and so on. */
@@ -32,6 +33,15 @@ export function pack(...vectors: ComplexVector[]): Packed {
   return Float64Array.from(vectors.flatMap(({ re, im }) => Array.from(re).flatMap((x, i) => [x, im[i]])));
 }
 
+export function unpack(packed: Packed): ComplexVector {
+  return { re: packed.filter((_, i) => i % 2 === 0), im: packed.filter((_, i) => i % 2 === 1) };
+}
+
+export function toUnitNorm(beam: Packed): Packed {
+  const norm = Math.sqrt(realDot(beam, beam));
+  return beam.map((x) => x / norm);
+}
+
 export function patternCount({ elements, codebook }: { elements: number; codebook: Codebook }): number {
   return levelsOf(codebook) ** elements;
 }
@@ -51,26 +61,33 @@ export function sumsOf({ codebook, base, terms }: Sums, states: ArrayLike<number
   return sums;
 }
 
-/** The best `count` of all patterns, best first. */
-export function enumerate({ codebook, base, terms, score }: PatternSearch, count = 1): Found[] {
+/** Calls `visit` with every pattern and its sums. Both arrays are used again for the next pattern. */
+export function forEachPattern(
+  { codebook, base, terms }: Sums,
+  visit: (states: Uint8Array, sums: Packed) => void,
+): void {
   const partial = [base, ...terms.map(() => new Float64Array(base.length))];
   const states = new Uint8Array(terms.length);
-  const best: Found[] = [];
-  const visit = (n: number): void => {
-    if (n === terms.length) {
-      const value = score(partial[n]);
-      if (best.length === count && value <= best[count - 1].score) return;
-      best.splice(best.findLastIndex((found) => found.score >= value) + 1, 0, { states: states.slice(), score: value });
-      best.length = Math.min(best.length, count);
-      return;
-    }
+  const descend = (n: number): void => {
+    if (n === terms.length) return visit(states, partial[n]);
     for (let state = 0; state < codebook.re.length; state++) {
       states[n] = state;
       addTerm(partial[n], terms[n], codebook.re[state], codebook.im[state], partial[n + 1]);
-      visit(n + 1);
+      descend(n + 1);
     }
   };
-  visit(0);
+  descend(0);
+}
+
+/** The best `count` of all patterns, best first. */
+export function enumerate(search: PatternSearch, count = 1): Found[] {
+  const best: Found[] = [];
+  forEachPattern(search, (states, sums) => {
+    const value = search.score(sums);
+    if (best.length === count && value <= best[count - 1].score) return;
+    best.splice(best.findLastIndex((found) => found.score >= value) + 1, 0, { states: states.slice(), score: value });
+    best.length = Math.min(best.length, count);
+  });
   return best;
 }
 

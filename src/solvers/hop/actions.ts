@@ -2,10 +2,10 @@ import { Bfgs } from '../../math/bfgs.js';
 import type { Random } from '../../math/random.js';
 import { levelsOf } from '../../model/codebook.js';
 import type { Strategy } from '../game/gains.js';
-import { ascend, distinct, sumsOf, type Packed, type Sums } from '../game/pattern-search.js';
+import { amplitudes, secrecyAt, type Hearing } from '../game/hearing.js';
+import { ascend, distinct, sumsOf, toUnitNorm, type Packed, type Sums } from '../game/pattern-search.js';
 import type { Mix } from '../game/restricted-game.js';
-import type { Problem } from '../problem.js';
-import { amplitudes, beamObjective, rateOfSum, toUnitNorm, type Hop } from './payoff.js';
+import { beamObjective, sumInto, type Hop } from './payoff.js';
 
 type Start = Pick<Hop, 'states' | 'beam'>;
 
@@ -33,28 +33,44 @@ function removeAlong(vector: Packed, axis: Packed): Packed {
   return vector;
 }
 
-/** The beamformer nearest to `beam` that Eve does not hear under any of `replies`. Not finite if there is none. */
+/**
+ * The beamformer nearest to `beam` that no eavesdropper hears under `replies`. Where the antennas are too few for
+ * that, it nulls the loudest. Not finite if there is none.
+ */
 export function nullingBeam(gains: Packed, replies: readonly Strategy[], beam: Packed): Packed {
-  const axes: Packed[] = [];
+  const rows: Packed[] = [];
   for (const reply of replies) {
-    const heard = beam.map((_, i) => (i % 2 ? -1 : 1) * (gains[beam.length + i] + reply.gains[beam.length + i]));
-    axes.push(toUnitNorm(axes.reduce(removeAlong, heard)));
+    for (let start = beam.length; start < gains.length; start += beam.length) {
+      rows.push(beam.map((_, i) => gains[start + i] + reply.gains[start + i]));
+    }
+  }
+  const nulls = beam.length / 2 - 1;
+  const loudness = (row: Packed): number => Math.hypot(...amplitudes(row, beam));
+  if (rows.length > nulls) rows.sort((a, b) => loudness(b) - loudness(a));
+  const axes: Packed[] = [];
+  for (const row of rows.slice(0, nulls)) {
+    const conjugate: Packed = row.map((x, i) => (i % 2 ? -x : x));
+    axes.push(toUnitNorm(axes.reduce(removeAlong, conjugate)));
   }
   return toUnitNorm(axes.reduce(removeAlong, beam.slice()));
 }
 
 /** Searches for actions that do well against one mix of Eve's. */
 export class ActionSearch {
+  private readonly antennas: number;
   private readonly workspace: Packed[];
+  private readonly heard: Packed;
 
   /** `surface` holds the sums of Bob's. */
   constructor(
-    private readonly problem: Problem,
+    private readonly hearing: Hearing,
     private readonly surface: Sums,
     private readonly replies: Mix<Strategy>,
     private readonly random: Random,
   ) {
-    this.workspace = replies.map(() => new Float64Array(4));
+    this.heard = new Float64Array(2 * hearing.margins.length);
+    this.workspace = replies.map(() => this.heard.slice());
+    this.antennas = surface.base.length / this.heard.length;
   }
 
   /** Best first, found from the actions now played and from random ones. */
@@ -69,13 +85,13 @@ export class ActionSearch {
 
   /** Much of a mix's gain comes from actions that null Eve under a few of her replies: peaks too narrow to climb to. */
   private nullingStarts(played: () => Hop): Start[] {
-    const { problem, replies, random } = this;
-    if (problem.antennas === 1) return [];
+    const { antennas, hearing, replies, random } = this;
+    if (antennas === 1 || hearing.margins.length === 1) return [];
     const probabilities = replies.map(({ probability }) => probability);
     const drawn = Array.from({ length: NULLING.drawn }, (_, draw) => {
       const from = played();
       const hop = draw % 2 ? from : this.withGains(this.shaken(from));
-      const count = 1 + random.integer(Math.min(problem.antennas - 1, replies.length));
+      const count = 1 + random.integer(Math.min(antennas - 1, replies.length));
       const nulled = new Set(Array.from({ length: count }, () => replies[random.weighted(probabilities)].choice));
       const beam = nullingBeam(hop.gains, [...nulled], hop.beam);
       return { states: hop.states, beam, score: this.meanRate(amplitudes(hop.gains, beam), this.added(beam)) };
@@ -87,15 +103,16 @@ export class ActionSearch {
     return { states, beam, gains: sumsOf(this.surface, states) };
   }
 
-  /** What each reply adds to the two amplitudes. Valid until the next call. */
+  /** What each reply adds to the amplitudes. Valid until the next call. */
   private added(beam: Packed): Packed[] {
     return this.replies.map(({ choice }, i) => amplitudes(choice.gains, beam, this.workspace[i]));
   }
 
   private meanRate(own: Packed, added: readonly Packed[]): number {
-    const { problem, replies } = this;
+    const { hearing, heard, replies } = this;
     let mean = 0;
-    for (let i = 0; i < added.length; i++) mean += replies[i].probability * rateOfSum(problem, own, added[i]);
+    for (let i = 0; i < added.length; i++)
+      mean += replies[i].probability * secrecyAt(hearing, sumInto(heard, own, added[i]));
     return mean;
   }
 
@@ -113,7 +130,7 @@ export class ActionSearch {
   /** A random beamformer, and a pattern that suits it. */
   private fresh(): Start {
     const { random, surface } = this;
-    const beam = toUnitNorm(new Float64Array(2 * this.problem.antennas).map(() => random.gaussian()));
+    const beam = toUnitNorm(new Float64Array(2 * this.antennas).map(() => random.gaussian()));
     const states = Uint8Array.from(random.pattern(surface.terms.length, levelsOf(surface.codebook)));
     return { states: this.movePattern({ states, beam }).states, beam };
   }
@@ -132,7 +149,7 @@ export class ActionSearch {
   private steer({ states, beam }: Start): Scored {
     const gains = sumsOf(this.surface, states);
     const x = beam.slice();
-    const score = new Bfgs(x.length).maximise(beamObjective(this.problem, gains, this.replies), x, STEERING);
+    const score = new Bfgs(x.length).maximise(beamObjective(this.hearing, gains, this.replies), x, STEERING);
     return { states, gains, beam: toUnitNorm(x), score };
   }
 

@@ -1,27 +1,33 @@
 import { systemClock } from '../../core/clock.js';
 import { IrsdError, messageOf } from '../../core/errors.js';
-import { seededRandom } from '../../math/random.js';
 import type { Channel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
-import { completed, type Design, type MixedAction } from '../../model/design.js';
+import { completed, type Design, type MixedAction, type ScoredDesign } from '../../model/design.js';
 import { toElementStates, toPattern } from '../../model/grouping.js';
-import { evaluate, toPlay } from '../evaluate.js';
-import { sumsOf } from '../game/pattern-search.js';
+import { eavesdroppersOf } from '../../model/receivers.js';
+import { evaluate, toTransmission, type EvaluateOptions } from '../evaluate.js';
 import type { Mix } from '../game/restricted-game.js';
-import { normalise, type Problem } from '../problem.js';
-import type { Play } from '../certificate/worst-case.js';
-import { boundMix } from './mix-bound.js';
-import { canEnumerateReplies, climbedReplies, exactReply, replySearch } from './mix-reply.js';
+import { normalise, type Transmission } from '../problem.js';
+import { requireZone } from '../zone/samples.js';
+import { loudest, worstCaseOfMix, zoneCaseOfMix, type MixCase } from './mix-case.js';
+import { canEnumerateReplies } from './mix-reply.js';
 
 export const MAX_ACTIONS = 256;
+const MAX_EAVESDROPPERS = 32;
 /** Probabilities saved with four decimals can miss 1 by this much. */
 const PROBABILITY_ROUNDING = 5e-3;
-const RANDOM_STARTS = 100;
-/** In bit/s/Hz: far more than rounding can move an enumerated rate. */
-const ENUMERATION_ROUNDING = 1e-7;
 
-/** Refuses a mix that does not fit the channel, and leaves out what is never played. */
-function toMix(channel: Channel, given: readonly MixedAction[]): Mix<Play> {
+export function requireFewEavesdroppers({ direct }: Channel): void {
+  const { length } = eavesdroppersOf(direct);
+  if (length <= MAX_EAVESDROPPERS) return;
+  throw new IrsdError(
+    'too-large',
+    `the channel has ${length} eavesdroppers, and a mix (hop) takes at most ${MAX_EAVESDROPPERS}. Use the robust method`,
+  );
+}
+
+/** Refuses a mix that does not fit the channel. */
+function toMix(channel: Channel, given: readonly MixedAction[]): Mix<Transmission> {
   if (given.length > MAX_ACTIONS) {
     throw new IrsdError('too-large', `mix: found ${given.length} actions, expected at most ${MAX_ACTIONS}`);
   }
@@ -31,61 +37,76 @@ function toMix(channel: Channel, given: readonly MixedAction[]): Mix<Play> {
   }
   return given.map((action, index) => {
     try {
-      return { probability: action.probability / total, choice: toPlay(channel, action) };
+      if (action.noise && given.length > 1) throw new Error('noise: a mix cannot carry artificial noise');
+      return { probability: action.probability / total, choice: toTransmission(channel, action) };
     } catch (error) {
       throw new IrsdError('bad-input', `mix[${index}].${messageOf(error)}`, { cause: error });
     }
   });
 }
 
-/** `starts` are Eve's best replies to the actions one by one. */
-function worstCaseOfMix(
-  problem: Problem,
-  mix: Mix<Play>,
-  starts: ArrayLike<number>[],
-): { reply: Uint8Array; rate: number; certified: number } {
-  if (canEnumerateReplies(problem)) {
-    const { states, score } = exactReply(problem, mix);
-    return { reply: states, rate: 0 - score, certified: -score - ENUMERATION_ROUNDING };
-  }
-  const search = replySearch(problem, mix);
-  const [{ states, score }] = climbedReplies(search, starts, seededRandom(0, 'reply to mix'), RANDOM_STARTS);
-  const sums = sumsOf(search, states);
-  const evePowers = mix.map((_, action) => sums[4 * action + 2] ** 2 + sums[4 * action + 3] ** 2);
-  const probabilities = mix.map(({ probability }) => probability);
-  return { reply: states, rate: 0 - score, certified: boundMix(search, probabilities, evePowers) };
-}
-
 /**
  * Scores a mix by its mean rate under Eve's best reply to the mix as a whole: she knows the probabilities, but not the
- * draw. The design's own `states` and `beamformer` are those of the action that is safest when played alone.
+ * draw. Of separate eavesdroppers, the one who hears most in each hop counts. The design's own `states` and
+ * `beamformer` are those of the action that is safest when played alone.
  */
-export function evaluateMix(channel: Channel, given: readonly MixedAction[]): Design {
+export function evaluateMix(
+  channel: Channel,
+  given: readonly MixedAction[],
+  options: EvaluateOptions = {},
+): ScoredDesign {
   const startMs = systemClock.monotonicMs();
+  const { colluding, outage } = options;
   const mix = toMix(channel, given);
-  const alone = given.map(({ states, beamformer }) => evaluate(channel, { states, beamformer }));
+  const stored = given.map(({ states, beamformer, noise }, i) => ({
+    probability: mix[i].probability,
+    states,
+    beamformer,
+    ...(noise && { noise }),
+  }));
+  if (mix.length === 1) return { ...evaluate(channel, stored[0], options), mix: stored };
+  if (outage === undefined) requireFewEavesdroppers(channel);
+  else requireZone(eavesdroppersOf(channel.direct).length, outage, colluding);
+  const problem = normalise(channel, false, colluding);
+  const zone = outage === undefined ? undefined : zoneCaseOfMix(problem, mix, outage);
+  const alone = stored.map((action) => evaluate(channel, action, options));
   const safest = alone.reduce((a, b) => (b.rate.certified > a.rate.certified ? b : a));
-  const stored = given.map(({ states, beamformer }, i) => ({ probability: mix[i].probability, states, beamformer }));
-  if (mix.length === 1) return { ...safest, mix: stored };
   const { eve } = channel.surfaces;
   const starts = eve
     ? alone.map(({ eveStates }) => toElementStates(eve.grouping, levelsOf(eve.codebook), eveStates))
     : [];
-  const joint = worstCaseOfMix(normalise(channel), mix, starts);
+  const joint = zone ?? worstCaseOfMix(problem, mix, starts);
   // Even an Eve who saw each draw could not get below the mean of the actions' own certificates.
-  const meanOf = (figure: 'certified' | 'withinError'): number =>
-    alone.reduce((sum, { rate }, i) => sum + mix[i].probability * (rate[figure] ?? 0), 0);
-  const certified = Math.min(joint.rate, Math.max(joint.certified, meanOf('certified')));
-  const rate: Design['rate'] = { worstCase: joint.rate, certified };
+  const meanOf = (figure: (design: Design) => number | undefined): number =>
+    alone.reduce((sum, design, i) => sum + mix[i].probability * (figure(design) ?? 0), 0);
+  const certified = Math.min(
+    joint.rate,
+    Math.max(
+      joint.certified,
+      meanOf(({ rate }) => rate.certified),
+    ),
+  );
+  const rate: Design['rate'] = { worstCase: joint.rate, certified, ...(zone && { atOutage: zone.atOutage }) };
   if (channel.uncertainty) {
-    const cautious = normalise(channel, true);
-    const enumerated = canEnumerateReplies(cautious) ? worstCaseOfMix(cautious, mix, starts).certified : -Infinity;
-    rate.withinError = Math.min(certified, Math.max(enumerated, meanOf('withinError')));
+    const cautious = normalise(channel, true, colluding);
+    let erring: MixCase | undefined;
+    if (outage !== undefined) erring = zoneCaseOfMix(cautious, mix, outage);
+    else if (canEnumerateReplies(cautious)) erring = worstCaseOfMix(cautious, mix, starts);
+    rate.withinError = Math.min(
+      certified,
+      Math.max(
+        erring?.certified ?? -Infinity,
+        meanOf(({ rate }) => rate.withinError),
+      ),
+    );
+    if (zone) rate.atOutage = erring?.atOutage;
   }
   return completed({
     ...safest,
     mix: stored,
     rate,
+    ...(safest.limitedBy !== undefined && { limitedBy: loudest(problem, mix, joint.reply) }),
+    ...(safest.gainDb !== undefined && { gainDb: meanOf(({ gainDb }) => gainDb) }),
     eveStates: eve ? toPattern(eve.grouping, joint.reply) : [],
     solveMs: systemClock.monotonicMs() - startMs,
   });

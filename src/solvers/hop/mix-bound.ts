@@ -3,10 +3,11 @@
 // In nats, log(1 + |e|^2) lies below its tangent in |e|^2 at any t, and log(1 + |b|^2) lies above a chord in the part
 // of b along one phase. What Eve can take from the mix is then at most a convex quadratic in her reflections, and the
 // dual of its semidefinite relaxation bounds that. She must serve every action with one pattern, and the bound knows it.
+// Several eavesdroppers count as colluding, which can only lower the bound.
 import { scaled, squaredNorm, zeroVector, type ComplexVector } from '../../math/complex.js';
 import { product, stackRows } from '../../math/hermitian.js';
 import type { Codebook } from '../../model/codebook.js';
-import type { Sums } from '../game/pattern-search.js';
+import { sumsOf, type Sums } from '../game/pattern-search.js';
 import { relaxGain } from '../sdp/gain.js';
 
 const TANGENT_UPDATES = 5;
@@ -59,11 +60,11 @@ function powerRows(row: ComplexVector, twoStates: boolean): ComplexVector[] {
 
 /** The mean of Bob's chords, as constant - |row . [x, 1]|^2, since Re(z) >= (k^2 - |k - z|^2) / 2k for any k > 0. */
 function bobSide(sums: Sums, probabilities: readonly number[]): { constant: number; row: ComplexVector } {
-  const last = sums.terms.length;
+  const [last, width] = [sums.terms.length, sums.base.length / probabilities.length];
   const row = zeroVector(last + 1);
   let constant = 0;
   probabilities.forEach((probability, action) => {
-    const chord = chordBelowBob(rowInX(sums, 4 * action), sums.codebook.re.length === 2);
+    const chord = chordBelowBob(rowInX(sums, width * action), sums.codebook.re.length === 2);
     constant += probability * chord.constant;
     chord.slope.re.forEach((re, n) => {
       row.re[n] -= probability * re;
@@ -77,11 +78,15 @@ function bobSide(sums: Sums, probabilities: readonly number[]): { constant: numb
   return { constant: constant + k / 2, row: scaled(row, 1 / Math.sqrt(2 * k)) };
 }
 
-/** In bit/s/Hz. `sums` are those of `replySearch`; `evePowers`, one for each action, place the first tangents. */
-export function boundMix(sums: Sums, probabilities: readonly number[], evePowers: readonly number[]): number {
+/** In bit/s/Hz. `sums` are those of `replySearch`; a harmful `reply` places the first tangents. */
+export function boundMix(sums: Sums, probabilities: readonly number[], reply: Uint8Array): number {
   const bob = bobSide(sums, probabilities);
-  const eve = probabilities.map((_, action) => powerRows(rowInX(sums, 4 * action + 2), sums.codebook.re.length === 2));
-  let tangents = evePowers.map((power) => 1 + power);
+  const [heard, width] = [sumsOf(sums, reply), sums.base.length / probabilities.length];
+  const places = probabilities.map((_, action) =>
+    Array.from({ length: width / 2 - 1 }, (_, k) => width * action + 2 * k + 2),
+  );
+  const eve = places.map((own) => own.flatMap((at) => powerRows(rowInX(sums, at), sums.codebook.re.length === 2)));
+  let tangents = places.map((own) => own.reduce((sum, at) => sum + (heard[at] ** 2 + heard[at + 1] ** 2), 1));
   let best = -Infinity;
   for (let update = 0; update < TANGENT_UPDATES; update++) {
     const weighted = eve.flatMap((rows, i) =>
@@ -90,6 +95,7 @@ export function boundMix(sums: Sums, probabilities: readonly number[], evePowers
     const { bound, factor } = relaxGain(stackRows([...weighted, bob.row]), RELAXATION_TOLERANCE);
     const offset = tangents.reduce((sum, t, i) => sum + probabilities[i] * (Math.log(t) + 1 / t - 1), 0);
     best = Math.max(best, bob.constant - offset - bound * (1 + ROUNDING) - ROUNDING);
+    if (width === 2) break;
     // Halfway to the powers at the relaxation's optimum, where the tangents would be tight.
     tangents = tangents.map((t, i) => Math.sqrt(t * (1 + squaredNorm(product(stackRows(eve[i]), factor)))));
   }

@@ -1,14 +1,15 @@
 import type { Random } from '../../math/random.js';
-import { byParty, type ByParty } from '../../model/channel.js';
+import type { Owner } from '../../model/channel.js';
 import { surfaceSums, type Strategy } from '../game/gains.js';
+import { hearingOf, type Hearing } from '../game/hearing.js';
 import type { MatrixGameSolver } from '../game/matrix-game.js';
-import { enumerate, pack, patternCount, sumsOf, type Found, type Sums } from '../game/pattern-search.js';
+import { enumerate, pack, patternCount, sumsOf, toUnitNorm, type Found, type Sums } from '../game/pattern-search.js';
 import { likeliest, RestrictedGame, type Mix, type MixedSolution } from '../game/restricted-game.js';
-import type { Problem } from '../problem.js';
-import { worstCase, type Play } from '../certificate/worst-case.js';
+import type { Problem, Transmission } from '../problem.js';
+import { worstCase } from '../certificate/worst-case.js';
 import { ActionSearch } from './actions.js';
 import { climbedReplies, replySearch } from './mix-reply.js';
-import { playOf, rateUnder, toUnitNorm, type Hop } from './payoff.js';
+import { transmissionOf, rateUnder, type Hop } from './payoff.js';
 
 /** In bit/s/Hz: a new action or reply must gain this much. */
 const LEAST_GAIN = 1e-4;
@@ -35,7 +36,8 @@ function blend(earlier: Mix<Strategy>, latest: Mix<Strategy>): Mix<Strategy> {
 
 /** Column generation on the game between Alice's actions and Eve's patterns. */
 export class MixSearch {
-  private readonly surfaces: ByParty<Sums>;
+  private readonly surfaces: Record<Owner, Sums>;
+  private readonly hearing: Hearing;
   private readonly game: RestrictedGame<Hop, Strategy>;
   private faced: Mix<Strategy> = [];
   private solution: MixedSolution<Hop, Strategy>;
@@ -44,29 +46,30 @@ export class MixSearch {
     private readonly problem: Problem,
     solver: MatrixGameSolver,
     private readonly random: Random,
-    start: Play,
+    start: Transmission,
   ) {
-    this.surfaces = byParty((owner) => surfaceSums(problem, owner));
+    this.surfaces = { bob: surfaceSums(problem, 'bob'), eve: surfaceSums(problem, 'eve') };
+    this.hearing = hearingOf(problem);
     const states = Uint8Array.from(start.states);
     // Where no single action has a positive rate the start is silent, but a mix may still have one.
     const weights = pack(start.beamformer);
     const beam = toUnitNorm(weights.some((x) => x !== 0) ? weights : weights.map(() => random.gaussian()));
     const hop = { states, gains: sumsOf(this.surfaces.bob, states), beam };
-    this.game = new RestrictedGame(solver, (action: Hop, reply: Strategy) => rateUnder(problem, action, reply));
+    this.game = new RestrictedGame(solver, (action: Hop, reply: Strategy) => rateUnder(this.hearing, action, reply));
     this.game.addRow(hop);
-    this.addReply(worstCase(problem, playOf(hop)).reply);
+    this.addReply(worstCase(problem, transmissionOf(hop)).reply);
     this.solution = this.game.solve();
   }
 
-  get mix(): Mix<Play> {
-    return this.solution.rows.map(({ probability, choice }) => ({ probability, choice: playOf(choice) }));
+  get mix(): Mix<Transmission> {
+    return this.solution.rows.map(({ probability, choice }) => ({ probability, choice: transmissionOf(choice) }));
   }
 
   /** Adds actions that beat Eve's present mix, and says whether it found any. */
   addActions(): boolean {
     const { rows, columns, value } = this.solution;
     this.faced = blend(this.faced, columns);
-    const found = new ActionSearch(this.problem, this.surfaces.bob, this.faced, this.random).responses(rows);
+    const found = new ActionSearch(this.hearing, this.surfaces.bob, this.faced, this.random).responses(rows);
     const better = found.filter(({ score }) => score > value + LEAST_GAIN).slice(0, NEW_ACTIONS);
     better.forEach((hop) => this.game.addRow(hop));
     if (better.length > 0) this.solution = this.game.solve();

@@ -2,7 +2,7 @@ import { dot, multiply, rowOf, scaled, squaredNorm, zeroVector, type ComplexVect
 import type { ComplexMatrix } from '../../math/complex.js';
 import { conjugate, outerGram } from '../../math/hermitian.js';
 import type { Solver } from '../options.js';
-import { normalise, type Problem } from '../problem.js';
+import { byPair, normalise, PAIR, type Pair, type Problem } from '../problem.js';
 import { BUILT_IN_SOLVER } from '../sdp/solver.js';
 import { requireElementsWithin } from '../size-limit.js';
 import { iterate, type Moves } from './iterate.js';
@@ -10,7 +10,6 @@ import { allowedReflections, forUnitModulus, toUnitModulus, type PhaseSet } from
 import { liftedRows, type Position } from './position.js';
 import { liftedPower, plusForm, projectLifted, type Lifted, type LiftedTarget } from './projection.js';
 import { PaperSteps } from './steps.js';
-import { bySide, SIDES, type BySide } from './sides.js';
 
 /** Each of Eve's steps decomposes a dense matrix of her size many times. */
 const MAX_ELEMENTS = { bob: 4096, eve: 256 };
@@ -25,22 +24,22 @@ export interface Iterate {
   beamformer: ComplexVector;
 }
 
-function eveRows(problem: Problem, phases: BySide<PhaseSet>, { bob, beamformer }: Iterate): BySide<ComplexVector> {
+function eveRows(problem: Problem, phases: Pair<PhaseSet>, { bob, beamformer }: Iterate): Pair<ComplexVector> {
   const reflections = { bob: scaled(bob, phases.bob.radius), eve: zeroVector(0) };
   const rows = liftedRows(problem, { reflections, beamformer }, 'eve');
-  return bySide((receiver) => forUnitModulus(rows[receiver], phases.eve));
+  return byPair((receiver) => forUnitModulus(rows[receiver], phases.eve));
 }
 
-export function liftedSecrecy(problem: Problem, phases: BySide<PhaseSet>, at: Iterate): number {
+export function liftedSecrecy(problem: Problem, phases: Pair<PhaseSet>, at: Iterate): number {
   const rows = eveRows(problem, phases, at);
   return Math.log2(liftedPower(rows.bob, at.eve) / liftedPower(rows.eve, at.eve));
 }
 
 /** Of `liftedSecrecy` in Bob's reflections, as d/d(re) + j d/d(im). They enter only the last entry of each of Eve's rows. */
-export function bobGradient(problem: Problem, phases: BySide<PhaseSet>, at: Iterate): ComplexVector {
+export function bobGradient(problem: Problem, phases: Pair<PhaseSet>, at: Iterate): ComplexVector {
   const rows = eveRows(problem, phases, at);
   const gradient = zeroVector(at.bob.re.length);
-  for (const receiver of SIDES) {
+  for (const receiver of PAIR) {
     const pull = dot(rowOf(at.eve, at.eve.rows - 1), conjugate(rows[receiver]));
     const weight = ((receiver === 'bob' ? 2 : -2) * phases.bob.radius) / Math.LN2 / liftedPower(rows[receiver], at.eve);
     const terms = multiply(problem.surfaces.bob.cascade[receiver], at.beamformer);

@@ -1,12 +1,12 @@
+import type { Owner } from '../../model/channel.js';
 import { rowOf, squaredNorm } from '../../math/complex.js';
 import type { Random } from '../../math/random.js';
 import { levelsOf } from '../../model/codebook.js';
 import { informedRate, surfaceSums, type Strategy } from '../game/gains.js';
-import type { Problem } from '../problem.js';
+import { byPair, PAIR, type Pair, type Problem } from '../problem.js';
 import { ascend, distinct, enumerate, patternCount, sumsOf } from '../game/pattern-search.js';
 import type { Packed, Sums } from '../game/pattern-search.js';
 import type { Mix } from '../game/restricted-game.js';
-import { bySide, SIDES, type BySide, type Side } from './sides.js';
 
 /** Up to this many, a side's best response is found by trying every pattern. */
 const MAX_ENUMERATED = 2 ** 16;
@@ -23,25 +23,25 @@ export interface Responses {
 
 /** The paper's zero-sum game between the two surfaces, too large to write down, with each side's best responses. */
 export class InformedGame {
-  private readonly sides: BySide<Sums>;
+  private readonly sides: Pair<Sums>;
 
   constructor(
     private readonly problem: Problem,
     private readonly random: Random,
   ) {
-    this.sides = bySide((owner) => surfaceSums(problem, owner));
+    this.sides = byPair((owner) => surfaceSums(problem, owner));
   }
 
-  isEnumerated(owner: Side): boolean {
+  isEnumerated(owner: Owner): boolean {
     return patternCount(this.problem.surfaces[owner]) <= MAX_ENUMERATED;
   }
 
-  strategy(owner: Side, states: Uint8Array = new Uint8Array(this.sides[owner].terms.length)): Strategy {
+  strategy(owner: Owner, states: Uint8Array = new Uint8Array(this.sides[owner].terms.length)): Strategy {
     return { states, gains: sumsOf(this.sides[owner], states) };
   }
 
   /** Where the patterns are too many to try, it climbs from those of `own` and from random ones. */
-  respond(owner: Side, own: Mix<Strategy>, opponent: Mix<Strategy>): Responses {
+  respond(owner: Owner, own: Mix<Strategy>, opponent: Mix<Strategy>): Responses {
     const sign = owner === 'bob' ? 1 : -1;
     const score = (gains: Packed): number => {
       let expected = 0;
@@ -61,7 +61,7 @@ export class InformedGame {
     return { found, limit: enumerated ? found[0].payoff : plainLimit };
   }
 
-  private starts(owner: Side, own: Mix<Strategy>): ArrayLike<number>[] {
+  private starts(owner: Owner, own: Mix<Strategy>): ArrayLike<number>[] {
     const { terms, codebook } = this.sides[owner];
     const fromSupport = this.random.shuffled(own).slice(0, SUPPORT_STARTS);
     return [
@@ -73,7 +73,7 @@ export class InformedGame {
   /** Bob's rate if every path added in phase. */
   private capacityBound(): number {
     let amplitude = Math.sqrt(squaredNorm(this.problem.direct.bob));
-    for (const { elements, codebook, cascade } of SIDES.map((owner) => this.problem.surfaces[owner])) {
+    for (const { elements, codebook, cascade } of PAIR.map((owner) => this.problem.surfaces[owner])) {
       const reflection = Math.max(...codebook.re.map((re, state) => Math.hypot(re, codebook.im[state])));
       for (let n = 0; n < elements; n++) amplitude += reflection * Math.sqrt(squaredNorm(rowOf(cascade.bob, n)));
     }

@@ -2,7 +2,7 @@ import type { ComplexVector } from '../../math/complex.js';
 import { mapSurfaces, type Channel, type SurfaceChannel } from '../../model/channel.js';
 import { quantise } from '../../model/codebook.js';
 import type { Design } from '../../model/design.js';
-import { FIXED } from '../../model/grouping.js';
+import { cellState, FIXED } from '../../model/grouping.js';
 import { Budget } from '../budget.js';
 import { evaluate, toAction } from '../evaluate.js';
 import type { SolveContext, SolverSettings } from '../options.js';
@@ -24,9 +24,11 @@ export interface Iteration {
 }
 
 function phasesOfCells({ grouping, codebook }: SurfaceChannel, { re, im }: ComplexVector): number[] {
-  return grouping.elementOf.map((n) =>
-    n === FIXED ? Math.atan2(codebook.im[0], codebook.re[0]) : Math.atan2(im[n], re[n]),
-  );
+  return grouping.elementOf.map((n, cell) => {
+    if (n !== FIXED) return Math.atan2(im[n], re[n]);
+    const held = cellState(grouping, cell, 0);
+    return Math.atan2(codebook.im[held], codebook.re[held]);
+  });
 }
 
 /** The loop that the paper's two algorithms share. Like them it returns the last iterate, not the best. */

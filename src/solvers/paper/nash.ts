@@ -1,20 +1,19 @@
 import { seededRandom } from '../../math/random.js';
-import type { Channel } from '../../model/channel.js';
+import type { Channel, Owner } from '../../model/channel.js';
 import type { Design } from '../../model/design.js';
 import { toPattern } from '../../model/grouping.js';
 import { bestBeamformer } from '../beamformer.js';
 import { Budget } from '../budget.js';
 import { evaluate, toAction } from '../evaluate.js';
 import type { Solver } from '../options.js';
-import { normalise, type Problem } from '../problem.js';
+import { normalise, PAIR, withSurface, type Pair, type Problem, type Transmission } from '../problem.js';
 import { requireElementsWithin } from '../size-limit.js';
-import { withSurface, worstCase, type Play } from '../certificate/worst-case.js';
+import { worstCase } from '../certificate/worst-case.js';
 import { dot, squaredMagnitude, zeroVector, type ComplexVector } from '../../math/complex.js';
 import { InformedGame, type Responses } from './informed-game.js';
 import { informedRate, type Strategy } from '../game/gains.js';
 import { loadMatrixGameSolver } from '../game/matrix-game.js';
 import { RestrictedGame, type Mix } from '../game/restricted-game.js';
-import { SIDES, type BySide, type Side } from './sides.js';
 
 const MAX_ELEMENTS = { bob: 1024, eve: 1024 };
 /** Where every pattern is tried, the search ends by itself long before its default. */
@@ -23,16 +22,16 @@ const DEFAULT_ROUNDS = { enumerated: 500, searched: 40 };
 const SETTLED = 1e-7;
 
 interface Round {
-  mixes: BySide<Mix<Strategy>>;
+  mixes: Pair<Mix<Strategy>>;
   value: number;
-  responses: BySide<Responses>;
+  responses: Pair<Responses>;
 }
 
 const exploitabilityOf = ({ responses }: Round): number =>
   Math.max(0, responses.bob.found[0].payoff - responses.eve.found[0].payoff);
 
 /** Of the pairs in the two supports, the one whose pattern and beamformer have the best worst case. */
-function safestPair(problem: Problem, mixes: BySide<Mix<Strategy>>): Play {
+function safestPair(problem: Problem, mixes: Pair<Mix<Strategy>>): Transmission {
   const nothing = { bob: zeroVector(problem.antennas), eve: zeroVector(problem.antennas) };
   const pairs = mixes.bob.flatMap(({ choice: { states } }) => {
     const gains = withSurface(problem, problem.direct, 'bob', states);
@@ -45,7 +44,7 @@ function safestPair(problem: Problem, mixes: BySide<Mix<Strategy>>): Play {
   const capAll = (reply: Uint8Array): void => {
     const added = withSurface(problem, nothing, 'eve', reply);
     for (const pair of pairs) {
-      const power = (receiver: Side, weights: ComplexVector): number => {
+      const power = (receiver: Owner, weights: ComplexVector): number => {
         const [first, second] = [dot(pair.gains[receiver], weights), dot(added[receiver], weights)];
         return 1 + squaredMagnitude({ re: first.re + second.re, im: first.im + second.im });
       };
@@ -62,7 +61,7 @@ function safestPair(problem: Problem, mixes: BySide<Mix<Strategy>>): Play {
   return best.play;
 }
 
-function toMixOfPatterns({ surfaces }: Channel, owner: Side, mix: Mix<Strategy>): Design['bobMix'] {
+function toMixOfPatterns({ surfaces }: Channel, owner: Owner, mix: Mix<Strategy>): Design['bobMix'] {
   const grouping = surfaces[owner]?.grouping;
   return mix.map(({ probability, choice }) => ({
     probability,
@@ -76,7 +75,7 @@ export const solveNash: Solver = async (channel, settings, context) => {
   const budget = new Budget(settings, context);
   const problem = normalise(channel);
   const game = new InformedGame(problem, seededRandom(settings.seed, 'nash'));
-  const enumerated = SIDES.every((owner) => game.isEnumerated(owner));
+  const enumerated = PAIR.every((owner) => game.isEnumerated(owner));
   const rounds = settings.rounds ?? DEFAULT_ROUNDS[enumerated ? 'enumerated' : 'searched'];
   const payoff = (bob: Strategy, eve: Strategy): number => informedRate(bob.gains, eve.gains);
   const restricted = new RestrictedGame(await loadMatrixGameSolver(), payoff);

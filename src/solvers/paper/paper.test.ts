@@ -8,7 +8,7 @@ import { ratesOf } from '../../model/rates.js';
 import { idealCodebook, levelsOf, quantise, reflectionsOf } from '../../model/codebook.js';
 import { evaluate } from '../evaluate.js';
 import { solverSettingsSchema } from '../options.js';
-import { normalise } from '../problem.js';
+import { byPair, normalise, PAIR } from '../problem.js';
 import { normaliseRows } from '../sdp/relaxation.js';
 import { BUILT_IN_SOLVER } from '../sdp/solver.js';
 import { solve } from '../solve.js';
@@ -18,7 +18,6 @@ import { gainsAt, liftedRows } from './position.js';
 import { liftedPower, projectLifted, type Lifted, type LiftedTarget } from './projection.js';
 import { bestDraw } from './randomise.js';
 import { PaperSteps } from './steps.js';
-import { bySide, SIDES } from './sides.js';
 
 const SEEDS = [1, 2, 3, 4, 5, 6];
 const small = (seed: number) => variedChannel(seed, { antennas: [1, 2, 3], bobCells: [4, 8], eveCells: [3, 5] });
@@ -35,15 +34,15 @@ it.each(SEEDS)('lifted rows give the rates of the signal model (scene %i)', (see
   const [channel, random] = [small(seed), seededRandom(seed)];
   const problem = normalise(channel);
   const { surfaces } = problem;
-  const patterns = bySide((owner) => random.pattern(surfaces[owner].elements, levelsOf(surfaces[owner].codebook)));
-  const reflections = bySide((owner) => reflectionsOf(surfaces[owner].codebook, patterns[owner]));
+  const patterns = byPair((owner) => random.pattern(surfaces[owner].elements, levelsOf(surfaces[owner].codebook)));
+  const reflections = byPair((owner) => reflectionsOf(surfaces[owner].codebook, patterns[owner]));
   const beamformer = unit(random.complexGaussian(problem.antennas));
   const expected = ratesOf(channel, patterns, scaled(beamformer, Math.sqrt(dbmToWatts(channel.powerDbm))));
-  for (const owner of SIDES) {
+  for (const owner of PAIR) {
     const rows = liftedRows(problem, { reflections, beamformer }, owner);
     const lifted = withOne(reflections[owner]);
     const matrix = outerGram({ rows: lifted.re.length, columns: 1, ...lifted });
-    for (const receiver of SIDES) {
+    for (const receiver of PAIR) {
       expect(Math.log2(liftedPower(rows[receiver], matrix))).toBeCloseTo(expected[receiver], 8);
     }
   }
@@ -88,7 +87,7 @@ describe('Gaussian randomisation', () => {
 describe('gda', () => {
   it.each(SEEDS)("has Bob's gradient as finite differences give it (scene %i)", (seed) => {
     const [problem, random] = [normalise(small(seed)), seededRandom(seed)];
-    const phases = bySide((owner) => phaseSet(problem.surfaces[owner].codebook, true));
+    const phases = byPair((owner) => phaseSet(problem.surfaces[owner].codebook, true));
     const at = {
       bob: toUnitModulus(random.complexGaussian(problem.surfaces.bob.elements)),
       eve: correlationMatrix(problem.surfaces.eve.elements + 1, seed),

@@ -1,18 +1,18 @@
+import type { Owner } from '../../model/channel.js';
 import { dot, multiply, rowOf, squaredMagnitude, squaredNorm, zeroVector } from '../../math/complex.js';
 import type { ComplexMatrix, ComplexVector } from '../../math/complex.js';
 import { stackRows } from '../../math/hermitian.js';
 import { seededRandom, type Random } from '../../math/random.js';
 import { bestBeamformer } from '../beamformer.js';
 import type { SolverSettings } from '../options.js';
-import type { Problem } from '../problem.js';
+import { byPair, type Pair, type Problem } from '../problem.js';
 import { relativeGap, type Relaxation, type RelaxationSolver } from '../sdp/relaxation.js';
 import { forUnitModulus, phaseSet, type PhaseSet } from './phases.js';
-import { gainsAt, liftedRows, type Position } from './position.js';
+import { gainsAt, liftedRows, rivalOf, type Position } from './position.js';
 import { bestDraw } from './randomise.js';
-import { bySide, rivalOf, type BySide, type Side } from './sides.js';
 
 /** For each antenna, the row whose product with [reflections, 1] is its gain to `owner` by `owner`'s surface alone. */
-function ownGainRows(problem: Problem, owner: Side): ComplexVector[] {
+function ownGainRows(problem: Problem, owner: Owner): ComplexVector[] {
   const { elements, cascade } = problem.surfaces[owner];
   return Array.from({ length: problem.antennas }, (_, antenna) => {
     const row = zeroVector(elements + 1);
@@ -26,7 +26,7 @@ function ownGainRows(problem: Problem, owner: Side): ComplexVector[] {
 
 /** The steps of the paper's alternating optimisation, which also start its gradient method. */
 export class PaperSteps {
-  readonly phases: BySide<PhaseSet>;
+  readonly phases: Pair<PhaseSet>;
   /** The largest relative duality gap of any relaxation so far. */
   dualityGap = 0;
   private readonly random: Random;
@@ -36,13 +36,13 @@ export class PaperSteps {
     private readonly settings: SolverSettings,
     private readonly solver: RelaxationSolver,
   ) {
-    this.phases = bySide((owner) => phaseSet(problem.surfaces[owner].codebook, settings.continuous));
+    this.phases = byPair((owner) => phaseSet(problem.surfaces[owner].codebook, settings.continuous));
     this.random = seededRandom(settings.seed, 'randomisation');
   }
 
   /** Each surface maximises its own receiver's gain, then the beamformer is set, then Eve replies. */
   start(): Position {
-    const reflections = bySide((owner) => this.strongestReflections(owner));
+    const reflections = byPair((owner) => this.strongestReflections(owner));
     return this.moveSurface({ reflections, beamformer: bestBeamformer(gainsAt(this.problem, reflections)) }, 'eve');
   }
 
@@ -51,7 +51,7 @@ export class PaperSteps {
   }
 
   /** Raises the ratio of `owner`'s SNR to the rival's, by relaxation and randomisation. */
-  moveSurface(position: Position, owner: Side): Position {
+  moveSurface(position: Position, owner: Owner): Position {
     if (this.problem.surfaces[owner].elements === 0) return position;
     const rows = liftedRows(this.problem, position, owner);
     const [own, rival, phases] = [rows[owner], rows[rivalOf(owner)], this.phases[owner]];
@@ -64,7 +64,7 @@ export class PaperSteps {
     return { ...position, reflections: { ...position.reflections, [owner]: moved } };
   }
 
-  private strongestReflections(owner: Side): ComplexVector {
+  private strongestReflections(owner: Owner): ComplexVector {
     if (this.problem.surfaces[owner].elements === 0) return zeroVector(0);
     const rows = ownGainRows(this.problem, owner);
     const relaxation = this.solver.gain(stackRows(rows.map((row) => forUnitModulus(row, this.phases[owner]))));
@@ -73,7 +73,7 @@ export class PaperSteps {
     return this.round(relaxation, owner, (lifted) => squaredNorm(multiply(matrix, lifted, gains)));
   }
 
-  private round(relaxation: Relaxation, owner: Side, score: (lifted: ComplexVector) => number): ComplexVector {
+  private round(relaxation: Relaxation, owner: Owner, score: (lifted: ComplexVector) => number): ComplexVector {
     this.dualityGap = Math.max(this.dualityGap, relativeGap(relaxation));
     const { random, settings, phases } = this;
     return bestDraw({ factor: relaxation.factor, phases: phases[owner], draws: settings.draws, random, score });
