@@ -4,6 +4,8 @@ import { expect, it } from 'vitest';
 import { runIrsd } from '../../../test-support/cli.js';
 import { scratchFolder } from '../../../test-support/files.js';
 import { referencePath, references } from '../../../test-support/reference.js';
+import { variedChannel } from '../../../test-support/varied-channels.js';
+import { writeChannel } from '../../formats/channel-file.js';
 
 const CHANNEL = [referencePath('uneven-apart'), '--levels-bob', '3', '--levels-eve', '8'];
 
@@ -39,4 +41,17 @@ it('evaluate names both files and the cause when a design does not fit', async (
   const { status, stdout, stderr } = await runIrsd(['evaluate', ...CHANNEL, '--design', path]);
   expect([status, stdout]).toEqual([2, '']);
   expect(stderr).toContain(`${path} does not fit ${CHANNEL[0]}: states: found 2 states`);
+});
+
+it('solve and evaluate take the threat from their flags, and evaluate remarks on a lesser one', async () => {
+  const [channel, path] = ['three.json', 'design.json'].map((name) => join(scratchFolder(), name));
+  await writeChannel(channel, variedChannel(2, { antennas: [2], bobCells: [4], eveCells: [2], codebooks: [2] }, 3));
+  const solved = await runIrsd(['solve', channel, '--colluding', '--bound', '--out', path, '--json']);
+  const [same, lesser] = await Promise.all(
+    [['--colluding'], []].map((flags) => runIrsd(['evaluate', channel, '--design', path, '--json', ...flags])),
+  );
+  const { rate, colluding } = JSON.parse(solved.stdout);
+  expect([colluding, rate.upperBound >= rate.promised]).toEqual([true, true]);
+  expect(JSON.parse(same.stdout).rate.promised).toBeCloseTo(rate.promised, 9);
+  expect(lesser.stderr).toContain('was made for colluding eavesdroppers');
 });

@@ -45,6 +45,7 @@ export function defineSolve(program: Command): void {
       'after',
       examples(
         'irsd solve csi.json --out design.json',
+        'irsd solve csi.json --artificial-noise --colluding',
         'irsd solve csi.mat --levels-bob 4 --power-dbm 20 --noise-dbm -90 --effort high --json',
       ),
     )

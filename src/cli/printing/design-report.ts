@@ -1,29 +1,22 @@
 import { squaredNorm, toVector } from '../../math/complex.js';
 import { wattsToDbm } from '../../math/units.js';
-import type { Channel, SurfaceModel } from '../../model/channel.js';
+import type { Channel } from '../../model/channel.js';
+import { isSecret, noiseStreams, type Design } from '../../model/design.js';
+import type { Pattern } from '../../model/grouping.js';
 import { ratesOf } from '../../model/rates.js';
-import { levelsOf } from '../../model/codebook.js';
-import type { Design } from '../../model/design.js';
-import { FIXED, type Pattern } from '../../model/grouping.js';
+import { ZONE_CONFIDENCE } from '../../solvers/zone/samples.js';
 import { methodEntries, type Entry } from './method-report.js';
 import { formatDuration, printable } from './output.js';
+import { boundScope, certificateScope, count, describeSurface, limiterOf, optimalityText } from './promise-report.js';
+import { percent, promiseText, roundedDown, roundedUp, whyNotSend } from './promise-report.js';
 
 const LABEL_WIDTH = 14;
 const STATES_PER_LINE = 32;
 const MAX_STATES_SHOWN = 256;
 
-const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
 const rateText = (rate: number): string => `${rate.toFixed(3)} bit/s/Hz`;
-/** So that the printed figure is proven too. */
-export const roundedDown = (rate: number): string => (Math.floor(rate * 1000) / 1000).toFixed(3);
 const boundText = (rate: number): string => `${roundedDown(rate)} bit/s/Hz`;
-
-function describeSurface({ codebook, grouping }: SurfaceModel): string {
-  const cells = grouping.elementOf.length;
-  const fixed = grouping.elementOf.filter((element) => element === FIXED).length;
-  const groups = grouping.elements === cells - fixed ? 'ungrouped' : `in ${count(grouping.elements, 'group')}`;
-  return `${count(cells, 'cell')}${fixed ? ` (${fixed} fixed)` : ''}, ${levelsOf(codebook)} levels, ${groups}`;
-}
+const powerText = (watts: number): string => `${Number(wattsToDbm(watts).toFixed(2)).toFixed(2)} dBm`;
 
 function patternLines(pattern: Pattern): string[] {
   const lines = [];
@@ -41,49 +34,73 @@ function beamformerLines({ beamformer }: Design): string[] {
     const im = beamformer.im[m];
     return `${re < 0 ? '' : ' '}${re.toPrecision(4)} ${im < 0 ? '-' : '+'} ${Math.abs(im).toPrecision(4)}j`;
   });
-  return [`${Number(wattsToDbm(watts).toFixed(2)).toFixed(2)} dBm; weights in sqrt(W):`, ...weights];
+  return [`${powerText(watts)}; weights in sqrt(W):`, ...weights];
+}
+
+function noiseEntries({ beamformer, noise }: Design): Entry[] {
+  const streams = noiseStreams(noise);
+  const watts = streams.reduce((sum, stream) => sum + squaredNorm(stream), 0);
+  if (watts === 0) return [];
+  const share = percent(watts / (watts + squaredNorm(toVector(beamformer))));
+  const power = `${powerText(watts)} in ${count(streams.length, 'stream')}, ${share} of what Alice sends`;
+  return [['Noise', power, 'the rates hold only while she sends it; --json and --out have its weights']];
 }
 
 function worstCaseText(channel: Channel, design: Design): string {
   const rate = rateText(design.rate.worstCase);
   if (design.mix) return `${rate}, averaged over a mix of ${count(design.mix.length, 'action')}`;
+  if (!isSecret(design)) return rate;
   const patterns = { bob: design.states, eve: design.eveStates };
-  const { bob, eve } = ratesOf(channel, patterns, toVector(design.beamformer));
-  return `${rate} (Bob ${bob.toFixed(3)}, Eve ${eve.toFixed(3)})`;
+  const { bob, eve } = ratesOf(channel, patterns, toVector(design.beamformer), design);
+  return `${rate} (Bob ${bob.toFixed(3)}, ${design.colluding ? 'all eavesdroppers' : limiterOf(design)} ${eve.toFixed(3)})`;
 }
 
-export function certificateScope({ surfaces }: Channel): string {
-  return surfaces.eve
-    ? `under every pattern of Eve's surface as modelled: ${describeSurface(surfaces.eve)}`
-    : 'only if Eve has no surface: the channel models none';
+function limitEntries(design: Design): Entry[] {
+  if (design.limitedBy === undefined) return [];
+  if (design.colluding) return [['Limited by', `all together; ${limiterOf(design)} hears most`]];
+  return [['Limited by', `${limiterOf(design)}${design.outage === undefined ? '' : ', the worst of the samples'}`]];
 }
 
 function rateEntries(channel: Channel, design: Design): Entry[] {
-  const { rate, claim } = design;
+  const { rate, claim, gainDb, outage } = design;
   const { uncertainty } = channel;
   const entries: Entry[] = [
-    ['Worst case', worstCaseText(channel, design)],
-    ['Certified', boundText(rate.certified), certificateScope(channel)],
+    ['Promised', promiseText(design)],
+    ['Transmit', design.transmit ? 'yes' : `no: ${whyNotSend(design)}`],
   ];
+  if (gainDb !== undefined) entries.push(["Bob's gain", `${gainDb.toFixed(2)} dB over the surface at rest`]);
+  if (rate.atOutage !== undefined && outage !== undefined) {
+    const share = `at ${percent(1 - outage)} of the zone's positions (${percent(ZONE_CONFIDENCE)} confidence)`;
+    const terms = 'if the samples are independent, and Eve is inside the zone';
+    entries.push(['At outage', `${boundText(rate.atOutage)} ${share}`, terms]);
+  }
+  entries.push(['Worst case', worstCaseText(channel, design)], ...limitEntries(design));
+  entries.push(['Certified', boundText(rate.certified), ...certificateScope(channel, design)]);
   if (rate.withinError !== undefined && uncertainty) {
-    const confidence = `${+(100 * uncertainty.confidence).toFixed(2)}% confidence`;
+    const confidence = `${percent(uncertainty.confidence)} confidence`;
     entries.push(['Within error', `${boundText(rate.withinError)}, allowing for the estimate's error (${confidence})`]);
   }
+  if (rate.upperBound !== undefined) {
+    const verdict = `${roundedUp(rate.upperBound)} bit/s/Hz: this design is ${optimalityText(rate, rate.upperBound)}`;
+    entries.push(['Upper bound', verdict, boundScope(channel)]);
+  }
   if (claim) entries.push(['Own claim', rateText(claim.rate), `assumes: ${printable(claim.assumes)}`]);
-  entries.push(['Transmit', design.transmit ? 'yes' : 'no: no positive rate is certified']);
   return entries;
 }
 
-/** A design for people: its rates, what the certificate covers, and what to set. */
+/** A design for people: its promise, what the certificate covers, and what to set. */
 export function formatDesign(channel: Channel, design: Design): string {
   const entries: Entry[] = [
-    ['Method', `${printable(design.method)}, in ${formatDuration(design.solveMs)}`],
     ...rateEntries(channel, design),
+    ['Method', `${printable(design.method)}, in ${formatDuration(design.solveMs)}`],
     ...methodEntries(design),
     ['Beamformer', ...beamformerLines(design)],
+    ...noiseEntries(design),
     ["Bob's surface", describeSurface(channel.surfaces.bob), ...patternLines(design.states)],
   ];
-  if (channel.surfaces.eve) entries.push(["Eve's reply", ...patternLines(design.eveStates)]);
+  if (channel.surfaces.eve) {
+    entries.push([isSecret(design) ? "Eve's reply" : 'Hostile reply', ...patternLines(design.eveStates)]);
+  }
   return entries
     .flatMap(([label, ...lines]) => lines.map((line, i) => `${(i ? '' : label).padEnd(LABEL_WIDTH)} ${line}`))
     .join('\n');
