@@ -3,6 +3,13 @@ import type { ConfigInput } from '../../config/schema.js';
 import { Daemon, type DaemonOptions } from './daemon.js';
 import type { CycleResult } from '../cycle/loop.js';
 
+type Receivers = NonNullable<ConfigInput['receivers']>;
+
+/** A config whose receivers, if it has any, include Eve's. Released programs read hers unchecked. */
+export interface ConfigWithEve extends ConfigInput {
+  receivers?: Receivers & { eve: Receivers['bob'] };
+}
+
 export interface RunLoopOptions extends Pick<DaemonOptions, 'cycles' | 'signal' | 'logger'> {
   /** Awaited after each cycle, while the design is on the board. */
   onCycle?: (result: CycleResult) => void | Promise<void>;
