@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
+import noImportCircles from './.ci/no-import-circles.js';
 
 /** A folder may import only from those before it. */
 const layers = [
@@ -55,6 +56,11 @@ export default defineConfig(
       eqeqeq: 'error',
       'no-console': 'error',
     },
+  },
+  {
+    files: ['**/*.ts'],
+    plugins: { irsd: { rules: { 'no-import-circles': noImportCircles } } },
+    rules: { 'irsd/no-import-circles': 'error' },
   },
   layerRules,
 );
