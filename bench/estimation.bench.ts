@@ -1,4 +1,4 @@
-// npm run bench -- estimation [--only limit,power,unaimed,others,faults,tracking,growth] [--scenes N] [--first-seed S]
+// npm run bench -- estimation [--only limit,power,unaimed,others,promise,zone,faults,tracking,growth] [--scenes N] [--first-seed S]
 // npm run bench -- estimation --table CSV
 import { estimateChannel } from '../dist/estimation/estimate.js';
 import { predictPowers } from '../dist/estimation/errors/prediction.js';
@@ -11,8 +11,20 @@ import { idealCodebook } from '../dist/model/codebook.js';
 import { ungrouped } from '../dist/model/grouping.js';
 import { coefficientError } from '../test-support/soundings.js';
 import { faults, tracking } from './estimation/faults.js';
+import { promises, zone } from './estimation/promises.js';
 import { otherBenches, powerOnly } from './estimation/rates.js';
-import { dbmOf, describe, flags, inTurn, report, seeds, shareOf, sounded, type Case } from './estimation/support.js';
+import {
+  cpuMsOf,
+  dbmOf,
+  describe,
+  flags,
+  inTurn,
+  report,
+  seeds,
+  shareOf,
+  sounded,
+  type Case,
+} from './estimation/support.js';
 
 async function limit(): Promise<void> {
   const sizes = [
@@ -47,12 +59,9 @@ async function growth(): Promise<void> {
   const rows = await inTurn(cases, async (options) => {
     const { setup, soundings } = await sounded({ ...options, unaimed: true }, 1);
     const states = soundings.length * (options.cells + (options.eveCells ?? 0));
-    const times = Array.from({ length: states < 1e6 ? 9 : 1 }, () => {
-      const before = process.cpuUsage();
-      estimateChannel(setup, soundings, { seed: 1 });
-      const { user, system } = process.cpuUsage(before);
-      return (user + system) / 1000;
-    });
+    const times = Array.from({ length: states < 1e6 ? 9 : 1 }, () =>
+      cpuMsOf(() => estimateChannel(setup, soundings, { seed: 1 })),
+    );
     const [ms, peakMb] = [median(times), process.resourceUsage().maxRSS / 1024];
     return [describe(options), soundings.length, ms.toFixed(0), ((1000 * ms) / states).toFixed(2), peakMb.toFixed(0)];
   });
@@ -98,6 +107,8 @@ const parts: Record<string, () => Promise<void>> = {
   power: () => powerOnly(false),
   unaimed: () => powerOnly(true),
   others: otherBenches,
+  promise: promises,
+  zone,
   faults,
   tracking,
   table,

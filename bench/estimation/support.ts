@@ -17,12 +17,15 @@ export const { values: flags } = parseArgs({
     only: { type: 'string' },
     scenes: { type: 'string' },
     'first-seed': { type: 'string', default: '1' },
+    rows: { type: 'string' },
     table: { type: 'string' },
   },
 });
 
 export const seeds = (usual: number): number[] =>
   Array.from({ length: Number(flags.scenes ?? usual) }, (_, index) => Number(flags['first-seed']) + index);
+/** The cases that --rows names, counted from 1, or all of them. */
+export const chosen = <T>(cases: T[]): T[] => flags.rows?.split(',').map((row) => cases[Number(row) - 1]) ?? cases;
 export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 export const shareOf = (outcomes: boolean[]): string => percent(mean(outcomes.map(Number)));
 export const dbmOf = ({ readings }: Sounding, receiver: ReceiverName): number =>
@@ -31,7 +34,12 @@ export const dbmOf = ({ readings }: Sounding, receiver: ReceiverName): number =>
 export function describe(options: Case): string {
   const { kind, cells, eveCells, codebook = 2, antennas = 1, snrDb = 30, readingNoiseDb, unaimed } = options;
   const elements = eveCells ? `${cells}+${eveCells}` : cells;
-  const notes = [readingNoiseDb && `meter ${readingNoiseDb} dB`, unaimed && 'not aimed'].filter(Boolean);
+  const { eavesdroppers = 1 } = options;
+  const notes = [
+    eavesdroppers !== 1 && `K=${eavesdroppers}`,
+    readingNoiseDb && `meter ${readingNoiseDb} dB`,
+    unaimed && 'not aimed',
+  ].filter(Boolean);
   return [kind, `N=${elements}`, `L=${codebook}`, `M=${antennas}`, `SNR ${snrDb} dB`, ...notes].join(', ');
 }
 
@@ -65,4 +73,11 @@ export async function inTurn<T, R>(items: readonly T[], work: (item: T) => Promi
   const results = [];
   for (const item of items) results.push(await work(item));
   return results;
+}
+
+export function cpuMsOf(work: () => unknown): number {
+  const before = process.cpuUsage();
+  work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000;
 }

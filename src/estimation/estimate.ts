@@ -13,7 +13,10 @@ import { MAX_SOUNDINGS, type SoundingSetup } from './setup.js';
 import { checkPatterns, patternsOf } from './sounded/histories.js';
 import { carrier, commonLayout } from './sounded/holding.js';
 import { seenStates } from './sounded/seen-states.js';
-import { heldWarnings, hostileWarnings } from './sounded/warnings.js';
+import { heldWarnings, hostileWarnings, isHostileUnknown } from './sounded/warnings.js';
+
+/** The draws of more eavesdroppers than this would swell the channel file. */
+const MOST_WITH_DRAWS = 8;
 
 export interface Estimate {
   /** With its `uncertainty`. */
@@ -38,8 +41,10 @@ function stateError(
   const peers = receiver === 'bob' ? 1 : eavesdroppersOf(setup.kinds).length;
   const allowances = { drift, peers, unsounded: unsoundedPower(setup, layout, fit) };
   const error = boundErrors(layout, receiver, fit, seededRandom(seed, 'bounds', receiver), allowances);
-  const draws = drift === 0 && uneven && storedDraws(setup, layout, fit);
-  return draws ? { ...error, draws } : error;
+  const draws =
+    drift === 0 && (uneven || fit.misfitShare > 0) && peers <= MOST_WITH_DRAWS && storedDraws(setup, layout, fit);
+  const unbounded = fit.unbounded || isHostileUnknown(setup, layout);
+  return { ...error, ...(draws && { draws }), ...(unbounded && { unbounded }) };
 }
 
 /** Every receiver's gains and error, on the elements that all of them know. */

@@ -4,7 +4,7 @@ import { dbmToWatts } from '../math/units.js';
 import { levelsOf, type Codebook } from './codebook.js';
 import { joinGroupings, toElementStates, ungrouped, type Grouping, type Pattern } from './grouping.js';
 import { mapReceivers, type ByReceiver, type ReceiverName } from './receivers.js';
-import { mergeRows, mergersOf } from './regrouping.js';
+import { mergeDraw, mergeRows, mergersOf } from './regrouping.js';
 import type { Uncertainty } from './uncertainty.js';
 
 /** Who sets a surface. The hostile one serves every eavesdropper. */
@@ -83,23 +83,32 @@ export function regrouped(channel: Channel, owner: Owner, grouping: Grouping): C
   const cascade = mapReceivers(surface.cascade, (rows, name) =>
     mergeRows(rows, mergers, joined.elements, direct[name]),
   );
-  return { ...channel, direct, surfaces: { ...channel.surfaces, [owner]: { ...surface, grouping: joined, cascade } } };
+  const surfaces = { ...channel.surfaces, [owner]: { ...surface, grouping: joined, cascade } };
+  const { uncertainty } = channel;
+  if (!uncertainty || mergers.every(({ to, scale }, from) => to === from && scale.re === 1))
+    return { ...channel, direct, surfaces };
+  const first = owner === 'bob' ? 1 : 1 + channel.surfaces.bob.grouping.elements;
+  const errors = mapReceivers(uncertainty, (error) => {
+    const draws = error.draws?.map((draw) => mergeDraw(draw, antennasOf(channel), first, mergers, joined.elements));
+    return draws ? { ...error, draws } : error;
+  });
+  return { ...channel, direct, surfaces, uncertainty: { ...uncertainty, ...errors } };
 }
 
 /** The gain from each antenna to one receiver. A surface with no pattern given rests in state 0. */
 export function gainsAt(channel: Channel, receiver: ReceiverName, patterns: BySurface<Pattern>): ComplexVector {
-  return gainsOf(channel, receiver, statesOf(channel, patterns));
+  return gainsOf(channel, receiver, elementStatesOf(channel, patterns));
 }
 
 /** `gainsAt` for each receiver. */
 export function effectiveGains(channel: Channel, patterns: BySurface<Pattern>): ByReceiver<ComplexVector> {
-  const states = statesOf(channel, patterns);
+  const states = elementStatesOf(channel, patterns);
   return mapReceivers(channel.direct, (_, receiver) => gainsOf(channel, receiver, states));
 }
 
 type ElementStates = BySurface<number[] | undefined>;
 
-function statesOf({ surfaces }: Channel, patterns: BySurface<Pattern>): ElementStates {
+export function elementStatesOf({ surfaces }: Channel, patterns: BySurface<Pattern>): ElementStates {
   return mapSurfaces(surfaces, ({ codebook, grouping }, owner) => {
     // State 0 may be one that the channel does not know.
     const pattern = patterns[owner] ?? (grouping.cellStates && grouping.elementOf.map(() => 0));

@@ -2,8 +2,10 @@ import { IrsdError } from '../core/errors.js';
 import {
   addScaledRow,
   rowOf,
+  toVector,
   zeroMatrix,
   type Complex,
+  type ComplexList,
   type ComplexMatrix,
   type ComplexVector,
 } from '../math/complex.js';
@@ -70,4 +72,25 @@ export function mergeRows(
     if (to !== FIXED) addScaledRow(rowOf(merged, to), rows, from, scale.re, scale.im);
   });
   return merged;
+}
+
+/** The same for a stored draw of the error, in which the surface's rows begin at row `first`. */
+export function mergeDraw(
+  draw: ComplexList,
+  columns: number,
+  first: number,
+  mergers: readonly Merger[],
+  elements: number,
+): ComplexList {
+  const all = { rows: draw.re.length / columns, columns, ...toVector(draw) };
+  const [start, end] = [first * columns, (first + mergers.length) * columns];
+  if (Math.min(draw.re.length, draw.im.length) < end) return draw;
+  const own = { rows: mergers.length, columns, re: all.re.subarray(start, end), im: all.im.subarray(start, end) };
+  const merged = mergeRows(own, mergers, elements, rowOf(all, 0));
+  const joined = (part: 're' | 'im'): number[] => [
+    ...all[part].subarray(0, start),
+    ...merged[part],
+    ...all[part].subarray(end),
+  ];
+  return { re: joined('re'), im: joined('im') };
 }

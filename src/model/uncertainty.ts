@@ -1,7 +1,15 @@
 import { z } from 'zod';
-import { checkReceiverNames, type ByReceiver, type ReceiverName } from './receivers.js';
+import { checkReceiverNames, receiversOf, type ByReceiver, type ReceiverName } from './receivers.js';
 
 const size = z.number().min(0);
+
+/** Standard deviations of each real part of a gain's error, from which each design gets a bound of its own. */
+const designErrorSchema = z.object({
+  deviation: size.describe('Of the fit, at an optimised design. Any draws take its place'),
+  widening: size.describe("Multiplies the fit's error, for being itself estimated"),
+  additive: size.describe('Of what the model misses, at any amplitude'),
+  relative: size.describe('Of what the model misses, as a fraction of the amplitude'),
+});
 
 /** Amplitudes are gains through a unit-norm beamformer: the square root of received over transmitted power. */
 const receiverErrorSchema = z.looseObject({
@@ -9,6 +17,8 @@ const receiverErrorSchema = z.looseObject({
   nullRadius: size
     .optional()
     .describe('The same in a null, if `radius` is for a peak: it bounds the noise that leaks to Bob'),
+  atDesign: designErrorSchema.optional(),
+  unbounded: z.boolean().optional().describe('The soundings set no bound on the error, so no rate is promised'),
   heldOutDb: size.optional().describe('RMS error of the predicted power on readings held back'),
   typical: size.optional().describe('Standard deviation of the predicted amplitude at an arbitrary pattern'),
   reading: z
@@ -39,6 +49,7 @@ export const uncertaintySchema = z
   ) as z.ZodType as z.ZodType<Uncertainty>;
 
 export type ReceiverError = z.infer<typeof receiverErrorSchema>;
+export type DesignError = z.infer<typeof designErrorSchema>;
 export type Uncertainty = ByReceiver<ReceiverError> & { confidence: number };
 export type ReadingScatter = NonNullable<ReceiverError['reading']>;
 
@@ -53,4 +64,9 @@ export function errorRadius(uncertainty: Uncertainty | undefined, receiver: Rece
 /** By how much the gain through a unit-norm beamformer may be higher than estimated, where that aims a null. */
 export function nullRadius(uncertainty: Uncertainty | undefined, receiver: ReceiverName): number {
   return uncertainty?.[receiver].nullRadius ?? errorRadius(uncertainty, receiver);
+}
+
+/** No rate above this is promised: 0 if any receiver's error has no bound. */
+export function mostPromised(uncertainty: Uncertainty | undefined): number {
+  return uncertainty && receiversOf(uncertainty).some((name) => uncertainty[name].unbounded) ? 0 : Infinity;
 }

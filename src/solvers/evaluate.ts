@@ -8,7 +8,9 @@ import { completed, noiseOf, noiseStreams, type Action, type Design, type Scored
 import { toElementStates, toPattern } from '../model/grouping.js';
 import { MAX_ANTENNAS } from '../model/limits.js';
 import { eavesdroppersOf, type Eavesdropper } from '../model/receivers.js';
+import { mostPromised } from '../model/uncertainty.js';
 import { worstCase, type WorstCase } from './certificate/worst-case.js';
+import { ownBound } from './own-bound.js';
 import { normalise, withSurface, type Problem, type Transmission } from './problem.js';
 import { requireZone } from './zone/samples.js';
 import { zoneCase } from './zone/zone-case.js';
@@ -124,7 +126,10 @@ export function evaluate(channel: Channel, action: Action, { colluding, outage }
     outage === undefined ? worstCase(problem, transmission) : zoneCase(problem, transmission, outage);
   const problem = normalise(channel, false, colluding);
   const exact = score(problem);
-  const erring = channel.uncertainty && score(normalise(channel, true, colluding));
+  const own = outage === undefined ? ownBound(channel, problem, transmission) : undefined;
+  const erring: { certified: number; atOutage?: number } | undefined =
+    own === undefined ? channel.uncertainty && score(normalise(channel, true, colluding)) : { certified: own };
+  const most = mostPromised(channel.uncertainty);
   const { atOutage } = erring ?? exact;
   const { eve } = channel.surfaces;
   return completed({
@@ -135,8 +140,8 @@ export function evaluate(channel: Channel, action: Action, { colluding, outage }
     rate: {
       worstCase: exact.rate,
       certified: exact.certified,
-      ...(erring && { withinError: Math.min(exact.certified, erring.certified) }),
-      ...(atOutage !== undefined && { atOutage }),
+      ...(erring && { withinError: Math.min(exact.certified, erring.certified, most) }),
+      ...(atOutage !== undefined && { atOutage: Math.min(atOutage, most) }),
     },
     ...(eavesdroppers !== 1 && { eavesdroppers }),
     ...(eavesdroppers > 1 && { ...(colluding && { colluding }), limitedBy: loudest(problem, transmission, exact) }),

@@ -13,6 +13,10 @@ import { beamformed, randomSetting } from '../training/trial-settings.js';
 export const CONFIDENCE = 0.95;
 /** Well under the risk that `CONFIDENCE` states: the rest is kept for the linearisation and the few draws. */
 const RISK = 0.005;
+/** The fit's errors come from an approximate posterior, and a solver finds where that flatters. */
+const WIDENING = 1.35;
+/** Beyond this many eavesdroppers, sampling each design's rate takes too long. */
+const MOST_SAMPLED = 64;
 const BEAMFORMERS = 8;
 const PATTERNS_EACH = 12;
 
@@ -123,8 +127,11 @@ export function boundErrors(
   { drift: driftVariance = 0, peers = 1, unsounded }: Allowances = {},
 ): ReceiverError {
   const sign = receiver === 'bob' ? 1 : -1;
+  // With one antenna, only the size of Bob's gain matters.
+  const isPeak = receiver === 'bob' && layout.antennas === 1;
   const harms: number[] = [];
   const leaks: number[] = [];
+  const sizes: number[] = [];
   const typical: number[] = [];
   for (let round = 0; round < BEAMFORMERS; round++) {
     const { beamformer } = randomSetting(layout, random);
@@ -142,6 +149,7 @@ export function boundErrors(
       amplitudeChanges(gain, errors, features).forEach((change, at) => {
         const unexplained = unmodelled * random.gaussian();
         harms.push(excess - sign * change + unexplained);
+        sizes.push(isPeak ? Math.abs(change) : inNull[at]);
         leaks.push(excess + inNull[at] + unexplained);
       });
     }
@@ -149,11 +157,21 @@ export function boundErrors(
   // The draws are too few to show a smaller risk, so their tail is continued as a normal one.
   const rarer = Math.sqrt(1 - Math.log(peers) / Math.log(RISK));
   const hidden = unsounded ? unsoundedReach(layout.surfaces[1], unsounded) : 0;
-  const bound = (sizes: number[]): number =>
-    (Math.max(0, quantile(sizes, 1 - RISK)) * studentFactor(fit.freedom, RISK / peers) + hidden) * rarer;
+  const bound = (found: number[]): number =>
+    (Math.max(0, quantile(found, 1 - RISK)) * studentFactor(fit.freedom, RISK / peers) + hidden) * rarer;
+  const missed = Math.sqrt(fit.misfitShare);
+  const atDesign = {
+    // Of the normal or the Rayleigh law with the same tail. Bob's peaks are all alike, so each draw counts once.
+    deviation: quantile(sizes, 0.95) / (isPeak ? 1.96 / studentFactor(fit.errors.length, 0.05) : Math.sqrt(-2 * Math.log(0.05))),
+    // Scatter that counts as the model's fault is allowed for in full, which covers the rest.
+    widening: WIDENING ** (1 - fit.misfitShare) * studentFactor(fit.freedom, 1 - CONFIDENCE),
+    additive: Math.hypot(missed * fit.scatter.additive, Math.sqrt(driftVariance)),
+    relative: missed * fit.scatter.relative,
+  };
   return {
     radius: bound(harms),
     ...(receiver === 'bob' && layout.antennas > 1 && { nullRadius: bound(leaks) }),
+    ...(layout.surfaces.length === 1 && peers <= MOST_SAMPLED && { atDesign }),
     ...(fit.heldOutDb !== undefined && { heldOutDb: fit.heldOutDb }),
     typical: Math.sqrt(mean(typical.map((change) => change * change)) + driftVariance),
     reading: fit.scatter,

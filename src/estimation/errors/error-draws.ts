@@ -1,10 +1,7 @@
-import { dot, multiply, toVector, type Complex, type ComplexList, type ComplexVector } from '../../math/complex.js';
+import type { ComplexList } from '../../math/complex.js';
 import { realDot } from '../../math/real-vector.js';
 import { mean } from '../../math/statistics.js';
-import { OWNERS, type BySurface, type Channel } from '../../model/channel.js';
-import { levelsOf } from '../../model/codebook.js';
-import { toElementStates, type Pattern } from '../../model/grouping.js';
-import type { ReceiverName } from '../../model/receivers.js';
+import { OWNERS } from '../../model/channel.js';
 import type { Fit } from '../fits/fit.js';
 import { toChannel, type Layout } from '../fits/paths.js';
 import type { SoundingSetup } from '../setup.js';
@@ -33,29 +30,4 @@ export function storedDraws(setup: SoundingSetup, layout: Layout, { errors }: Fi
       rows.flatMap((row) => Array.from(row[part], (value) => Number(value.toPrecision(4))));
     return { re: joined('re'), im: joined('im') };
   });
-}
-
-/** What each stored draw adds to the gain. Undefined if there are none, or the cells have since been grouped otherwise. */
-export function errorsAt(
-  { surfaces, uncertainty }: Channel,
-  receiver: ReceiverName,
-  patterns: BySurface<Pattern>,
-  beamformer: ComplexVector,
-): Complex[] | undefined {
-  const draws = uncertainty?.[receiver].draws;
-  if (!draws) return undefined;
-  const reflections: ComplexList = { re: [1], im: [0] };
-  for (const owner of OWNERS) {
-    const [surface, pattern] = [surfaces[owner], patterns[owner]];
-    if (!surface) continue;
-    const { grouping, codebook } = surface;
-    const states = pattern ? toElementStates(grouping, levelsOf(codebook), pattern) : new Uint8Array(grouping.elements);
-    for (const state of states) {
-      reflections.re.push(codebook.re[state]);
-      reflections.im.push(codebook.im[state]);
-    }
-  }
-  const shape = { rows: reflections.re.length, columns: beamformer.re.length };
-  if (draws.some(({ re, im }) => re.length !== shape.rows * shape.columns || im.length !== re.length)) return undefined;
-  return draws.map((draw) => dot(multiply({ ...shape, ...toVector(draw) }, beamformer), toVector(reflections)));
 }

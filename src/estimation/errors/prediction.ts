@@ -1,10 +1,10 @@
 import { dot, squaredNorm, toVector, type Complex, type ComplexVector } from '../../math/complex.js';
 import { rootMeanSquare } from '../../math/statistics.js';
 import { dbmToWatts, dbToRatio, ratioToDb } from '../../math/units.js';
-import { antennasOf, effectiveGains, uniformBeamformer, type Channel } from '../../model/channel.js';
+import { antennasOf, effectiveGains, elementStatesOf, uniformBeamformer, type Channel } from '../../model/channel.js';
+import { errorRowsAt } from '../../model/error-rows.js';
 import { mapReceivers, type ByReceiver, type ReceiverName } from '../../model/receivers.js';
 import type { ReceiverError } from '../../model/uncertainty.js';
-import { errorsAt } from './error-draws.js';
 import { scatterVariance } from '../fits/fit.js';
 import type { Probe } from '../training/training.js';
 import { Z_90 } from './validation.js';
@@ -14,10 +14,16 @@ const ASSUMED_RELATIVE = 0.06;
 /** Stands for no power at all, which JSON and CSV cannot write in dBm. */
 const LEAST_DBM = -300;
 
+/**
+ * The patterns that measure best are those where the model's faults favour Bob, and they are the ones that users look
+ * at. So an interval reaches this many standard deviations further on that side, as far as the model is at fault.
+ */
+const LUCK = 0.6;
+
 export interface PowerPrediction {
   /** Includes the noise floor only if the readings behind the channel did. */
   dbm: number;
-  /** Holds 90% of readings. Only an estimate has one. */
+  /** Holds at least 90% of readings. Only an estimate has one. */
   interval?: { lowDbm: number; highDbm: number };
 }
 
@@ -30,6 +36,12 @@ export function statedError(channel: Channel, receiver: ReceiverName): StatedErr
   const { radius = 0, typical = radius / 2, reading } = channel.uncertainty?.[receiver] ?? {};
   const assumed = { additive: noiseAmplitude(channel, receiver) / Math.SQRT2, relative: ASSUMED_RELATIVE, floor: 0 };
   return { radius, typical, reading: reading ?? assumed };
+}
+
+function misfitShareOf({ uncertainty }: Channel, receiver: ReceiverName, amplitude: number): number {
+  const { atDesign, reading } = uncertainty?.[receiver] ?? {};
+  if (!atDesign || !reading) return 0;
+  return Math.min(1, scatterVariance(atDesign, amplitude) / scatterVariance(reading, amplitude)) || 0;
 }
 
 /** What Alice sends, scaled to norm 1 at full power. */
@@ -46,6 +58,7 @@ export function amplitudeToDbm(channel: Channel, amplitude: number): number {
 /** The power that each receiver should read. With no beamformer given, Alice sends the uniform one. */
 export function predictPowers(channel: Channel, probe: Probe): ByReceiver<PowerPrediction> {
   const gains = effectiveGains(channel, probe.patterns);
+  const states = elementStatesOf(channel, probe.patterns);
   const beamformer = relativeBeamformer(channel, probe);
   return mapReceivers(gains, (row, receiver) => {
     const { typical, reading } = statedError(channel, receiver);
@@ -54,13 +67,15 @@ export function predictPowers(channel: Channel, probe: Probe): ByReceiver<PowerP
     const amplitude = amplitudeWith({ re: 0, im: 0 });
     const dbm = amplitudeToDbm(channel, amplitude);
     if (!channel.uncertainty) return { dbm };
-    const changes = errorsAt(channel, receiver, probe.patterns, beamformer)?.map(
-      (error) => amplitudeWith(error) - amplitude,
+    const changes = errorRowsAt(channel, receiver, states)?.map(
+      (error) => amplitudeWith(dot(error, beamformer)) - amplitude,
     );
     const fitVariance = changes ? rootMeanSquare(changes) ** 2 : typical ** 2 * squaredNorm(beamformer);
-    const reach = Z_90 * Math.sqrt(scatterVariance(reading, amplitude) + fitVariance);
-    const lowest = Math.max(amplitude - reach, reading.floor / 2);
-    const [lowDbm, highDbm] = [amplitudeToDbm(channel, lowest), amplitudeToDbm(channel, amplitude + reach)];
+    const deviation = Math.sqrt(scatterVariance(reading, amplitude) + fitVariance);
+    const lucky = Z_90 + LUCK * misfitShareOf(channel, receiver, amplitude);
+    const [below, above] = receiver === 'bob' ? [Z_90, lucky] : [lucky, Z_90];
+    const lowest = Math.max(amplitude - below * deviation, reading.floor / 2);
+    const [lowDbm, highDbm] = [amplitudeToDbm(channel, lowest), amplitudeToDbm(channel, amplitude + above * deviation)];
     return { dbm, interval: { lowDbm, highDbm } };
   });
 }

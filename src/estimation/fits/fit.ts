@@ -23,9 +23,11 @@ export interface Fit {
   unconfirmed?: boolean;
   /** A somewhat different channel fits as well, and `errors` allow for it. */
   rivalled?: boolean;
+  /** The readings are too few, or too weak, for `errors` to be relied on. */
+  unbounded?: boolean;
 }
 
-export function scatterVariance({ additive, relative }: ReadingScatter, amplitude: number): number {
+export function scatterVariance({ additive, relative }: Omit<ReadingScatter, 'floor'>, amplitude: number): number {
   return additive ** 2 + (relative * amplitude) ** 2;
 }
 

@@ -30,7 +30,7 @@ describe.each(['complex', 'power'] as const)('%s readings', (kind) => {
       const { grouping } = estimate.channel.surfaces.bob;
       return { ...estimate, states, grouping, loss: worstCase - promisedRate(rate) };
     };
-    return { table, design };
+    return { setup, table, design };
   }
 
   const readBy = (receiver: 'bob' | 'eve', soundings: Sounding[]): Sounding[] =>
@@ -112,5 +112,16 @@ describe.each(['complex', 'power'] as const)('%s readings', (kind) => {
     const { table, design } = lab({ eveCells: 8 });
     const { warnings } = await design(table(same, (eve) => [...eve.slice(0, 5), 1 - eve[0], 1, 1]));
     expect(warnings.join()).toContain("show 5 of Eve's 8 elements");
+  });
+
+  it('promise nothing when her surface never moved', async () => {
+    const { setup, table } = lab({ eveCells: 8 });
+    const { channel } = estimateChannel(
+      setup,
+      table(same, (eve) => eve.map(() => 1)),
+      { seed: 1 },
+    );
+    const { rate, transmit } = await solve(channel, { effort: 'low' });
+    expect([rate.certified > 1, rate.promised, transmit]).toEqual([true, 0, false]);
   });
 });

@@ -31,12 +31,18 @@ export function heldWarnings(
   return warnings;
 }
 
-/** Nobody can hold Eve's cells, so the promise either allows for those that were not sounded, or leaves them out. */
+/** Eve has a surface that can move, and none of it did. */
+export const isHostileUnknown = ({ surfaces }: SoundingSetup, common: Layout): boolean =>
+  (surfaces.eve?.grouping.elements ?? 0) > 0 && common.surfaces[1].grouping.elements === 0;
+
+/** Nobody can hold Eve's cells, so the promise must allow for those that were not sounded. */
 export function hostileWarnings(setup: SoundingSetup, common: Layout): string[] {
   const [given, found] = [setup.surfaces.eve?.grouping.elements ?? 0, common.surfaces.at(1)?.grouping.elements ?? 0];
   if (found >= given) return [];
-  if (found === 0) {
-    return ["Eve's surface never moved, so nothing is known of it: no rate holds once it leaves that pattern."];
+  if (isHostileUnknown(setup, common)) {
+    return [
+      "Eve's surface never moved, so no rate is promised. Move it too or, if it cannot move, leave its patterns out.",
+    ];
   }
   return [
     `The soundings show ${found} of Eve's ${given} elements: certified rates cover only those. The promised rate ` +
