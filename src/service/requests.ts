@@ -102,7 +102,7 @@ export const REQUESTS = {
   map: query(
     'The secrecy rate with Eve at each place of the simulated room. Empty on any other bench',
     { arguments: nothing, answer: z.object({ map: roomMapSchema.optional() }) },
-    async (_, { daemon }) => ({ map: await (daemon as { roomMap?: () => Promise<object | undefined> }).roomMap?.() }),
+    async (_, { daemon }) => ({ map: await daemon.roomMap() }),
   ),
 
   events: query(

@@ -28,6 +28,7 @@ const ATTACKERS: Partial<Record<string, string>> = {
   'suppress-bob': "Eve lowers Bob's rate.",
   random: 'Eve takes a new random pattern in each round.',
   sleeper: 'Eve lies low during the sounding, and attacks afterwards.',
+  walker: 'Eve walks about, looking for the best spot.',
 };
 
 const SWITCHES = [

@@ -55,7 +55,7 @@ function draw(canvas: HTMLCanvasElement, { xs, ys, rates, places, promised }: Ro
   }
 }
 
-function showMap(map: RoomMap): void {
+function showMap(map: RoomMap, isCurrent: boolean): void {
   const { xs, ys, rates, promised } = map;
   draw(element<HTMLCanvasElement>('#room canvas'), map);
   const key = [[NO_SECRECY, 'none'], ...(promised > 0 ? [[BELOW[1], 'less than promised']] : []), [KEPT, 'kept']];
@@ -67,8 +67,9 @@ function showMap(map: RoomMap): void {
   const all = rates.flat();
   const kept = Math.round((100 * all.filter((rate) => colourAt(rate, promised) === KEPT).length) / all.length);
   const [across, up] = [xs, ys].map((centres) => Number((centres[centres.length - 1] - centres[0]).toPrecision(2)));
+  const whose = isCurrent ? 'The last' : 'An earlier';
   const what = promised > 0 ? `${formatRate(promised)} bit/s/Hz` : 'some secrecy';
-  setText('#room figcaption', `A recent design keeps ${what} in ${kept}% of these ${across} × ${up} m.`);
+  setText('#room figcaption', `${whose} design keeps ${what} in ${kept}% of this room of ${across} × ${up} m.`);
 }
 
 /** Asks apart from the page's other news, since a map takes a while to compute. */
@@ -85,7 +86,7 @@ export class Room {
     const take = ({ map }: { map?: RoomMap }): void => {
       this.shown = map ? `${runId} ${map.design}` : wanted;
       element('#room').hidden = !map;
-      if (map) showMap(map);
+      if (map) showMap(map, this.shown === wanted);
     };
     void query<{ map?: RoomMap }>('map')
       .then(take, () => undefined)

@@ -82,7 +82,6 @@ export class Rates {
     if (status) {
       const eavesdroppers = design?.eavesdroppers ?? lastResult?.eavesdroppers ?? (receivers && !receivers.eve ? 0 : 1);
       element('#rates').classList.toggle('unheard', eavesdroppers === 0);
-      setText('.figures .secrecy dt', eavesdroppers === 0 ? 'Measured' : 'Measured secrecy');
       setText('.figures .eve dt', eavesdroppers < 2 ? 'Eve' : design?.colluding ? 'All Eves' : 'Best Eve');
       setText('#design', design ? `Designed for ${describeDesign(design)}.` : '');
     }
