@@ -52,7 +52,7 @@ function worstCaseText(channel: Channel, design: Design): string {
   if (!isSecret(design)) return rate;
   const patterns = { bob: design.states, eve: design.eveStates };
   const { bob, eve } = ratesOf(channel, patterns, toVector(design.beamformer), design);
-  return `${rate} (Bob ${bob.toFixed(3)}, ${design.colluding ? 'all eavesdroppers' : limiterOf(design)} ${eve.toFixed(3)})`;
+  return `${rate} (Bob ${bob.toFixed(3)}, ${design.colluding ? 'all eavesdroppers' : 'Eve'} ${eve.toFixed(3)})`;
 }
 
 function limitEntries(design: Design): Entry[] {

@@ -54,7 +54,8 @@ export function whyNotSend(design: Design): string {
 }
 
 export function promiseText(design: Design): string {
-  const rate = `${roundedDown(promisedRate(design.rate))} bit/s/Hz`;
+  const promised = promisedRate(design.rate);
+  const rate = `${roundedDown(promised)} bit/s/Hz${promised > 0 && promised < 0.001 ? ' (above zero, but too little to use)' : ''}`;
   return isSecret(design) ? rate : `${rate}: Bob's own rate, with no protection from listeners`;
 }
 
