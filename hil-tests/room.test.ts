@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { replayRun } from '../src/reports/replay.js';
 import { finishedRun, ofType, readEvents, startDaemon } from '../test-support/daemon.js';
+import { TINY_BENCH } from '../test-support/experiments.js';
 import { until } from '../test-support/wait.js';
 
 const ROOM = {
@@ -40,4 +41,18 @@ it('a log that retention has trimmed replays with no difference', async () => {
   const outcome = await replayRun(await finishedRun({ ...changes, retention: { maxTotalMb: 1 } }, 60));
   expect(outcome).toMatchObject({ differences: [], trimmed: expect.any(Number) });
   expect(outcome.checked.designs).toBeGreaterThan(5);
+});
+
+it.each(['complex', 'power'])('noise against two who collude replays, from %s readings', async (reading) => {
+  const receiver = { kind: 'simulated', reading };
+  const folder = await finishedRun({
+    surfaces: TINY_BENCH.surfaces,
+    receivers: { bob: receiver, eve: receiver, eve2: receiver },
+    antennas: 3,
+    solver: { effort: 'low', artificialNoise: true, colluding: true },
+    simulation: { drift: 0.05 },
+  });
+  const designs = ofType(readEvents(folder), 'design');
+  expect(designs.some(({ design }) => design.noise)).toBe(true);
+  expect(await replayRun(folder)).toMatchObject({ checked: { designs: designs.length }, differences: [] });
 });

@@ -121,12 +121,12 @@ describe('the manifest', () => {
   });
 });
 
-it('deals the bouts evenly over any number of shards', () => {
+it('deals the groups evenly over any number of shards', () => {
   const sizes = fc.integer({ min: 1, max: 40 });
-  const property = fc.property(sizes, sizes, sizes, (bouts, attackers, shards) => {
+  const property = fc.property(sizes, sizes, sizes, (groups, attackers, shards) => {
     const loads = Array<number>(shards).fill(0);
-    for (let index = 0; index < bouts * attackers; index++) loads[shardOf(index, attackers, shards) - 1]++;
-    expect(loads.reduce((sum, load) => sum + load)).toBe(bouts * attackers);
+    for (let index = 0; index < groups * attackers; index++) loads[shardOf(index, attackers, shards) - 1]++;
+    expect(loads.reduce((sum, load) => sum + load)).toBe(groups * attackers);
     expect(Math.max(...loads) - Math.min(...loads)).toBeLessThanOrEqual(attackers);
   });
   fc.assert(property, { seed: 1 });

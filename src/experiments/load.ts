@@ -1,7 +1,7 @@
 import { dirname, parse, resolve } from 'node:path';
 import { attackerName } from '../attackers/create.js';
 import { loadConfig, resolvePaths } from '../config/load.js';
-import { benchShape, type BenchConfig } from '../config/schema.js';
+import { benchShape, type BenchConfig, type Config } from '../config/schema.js';
 import { truthPath } from '../control/bench/channel-fit.js';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { validate } from '../core/validate.js';
@@ -9,7 +9,6 @@ import { readStructured } from '../formats/structured.js';
 import { MAX_EAVESDROPPERS } from '../model/limits.js';
 import { eavesdroppersOf } from '../model/receivers.js';
 import { requireWithinScope } from '../solvers/scope.js';
-import { requireZone } from '../solvers/zone/samples.js';
 import { hasSimulatedRoom, isInMemory, planTrial, trialCount, type Trial } from './plan.js';
 import { attackerSchema, defenderSchema, experimentSchema, MAX_TRIALS } from './schema.js';
 import type { Experiment, ExperimentSettings } from './schema.js';
@@ -69,16 +68,19 @@ function check(settings: ExperimentSettings, source: string): void {
   }
 }
 
+/** How many eavesdroppers the solver will be told of. A file says so itself, and is given the benefit of the doubt. */
+function listenersOf(config: Config): number {
+  const { solver, receivers, channel, simulation } = config;
+  const isZone = solver.outage !== undefined;
+  if (channel.source === 'file' || !receivers) return isZone ? MAX_EAVESDROPPERS : 1;
+  const isSampled = isZone && channel.source === 'simulation' && truthPath(config) === undefined;
+  return isSampled ? (simulation.zone?.samples ?? MAX_EAVESDROPPERS) : eavesdroppersOf(receivers).length;
+}
+
 function checkPlayers({ config, label }: Trial, source: string): void {
-  const { solver, receivers, channel, attacker } = config;
-  // A channel file says for itself how many listen.
-  const listeners = receivers && channel.source !== 'file' ? eavesdroppersOf(receivers).length : 1;
-  const isZone = channel.source === 'simulation' && truthPath(config) === undefined;
+  const { solver, attacker } = config;
   try {
-    requireWithinScope(solver, listeners);
-    if (solver.outage !== undefined && isZone) {
-      requireZone(config.simulation.zone?.samples ?? MAX_EAVESDROPPERS, solver.outage, solver.colluding);
-    }
+    requireWithinScope(solver, listenersOf(config));
   } catch (cause) {
     throw new IrsdError('bad-input', `${source}: defender ${label.defender}: ${messageOf(cause)}`, { cause });
   }

@@ -39,14 +39,14 @@ export function isInMemory(bench: BenchConfig): boolean {
 }
 
 /** Neighbouring trials that differ only in the attacker. They share their solves, so they stay together. */
-export function boutOf(index: number, attackers: number): number {
+export function solveGroupOf(index: number, attackers: number): number {
   return Math.floor(index / attackers);
 }
 
-/** From 1. Bouts are dealt like cards, each deal starting one shard later, so that no shard gets all the slow ones. */
+/** From 1. Groups are dealt like cards, each deal starting one shard later, so that no shard gets all the slow ones. */
 export function shardOf(index: number, attackers: number, shards: Shard['count']): Shard['index'] {
-  const bout = boutOf(index, attackers);
-  return 1 + ((bout + Math.floor(bout / shards)) % shards);
+  const group = solveGroupOf(index, attackers);
+  return 1 + ((group + Math.floor(group / shards)) % shards);
 }
 
 /** On a busy machine a solve can outlast any timer, and that must not change a result. */

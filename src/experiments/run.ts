@@ -9,7 +9,7 @@ import { IrsdError } from '../core/errors.js';
 import type { Logger } from '../core/logger.js';
 import { createDesigner } from './defender.js';
 import { manifestOf } from './manifest.js';
-import { boutOf, planTrial, shardOf, trialCount } from './plan.js';
+import { solveGroupOf, planTrial, shardOf, trialCount } from './plan.js';
 import type { Shard } from './results.js';
 import type { Experiment } from './schema.js';
 import { TrialStore } from './store.js';
@@ -59,14 +59,14 @@ export async function checkFiles(experiment: Experiment): Promise<void> {
   }
 }
 
-/** Gives each worker whole bouts, and lets it take from the others' once no bout is left. */
+/** Gives each worker whole groups, and lets it take from the others' once no group is left. */
 function dealer(indices: number[], attackers: number): (worker: number) => number | undefined {
   const hands: number[][] = [];
   let dealt = 0;
   return (worker) => {
     const hand = (hands[worker] ??= []);
-    const bout = hand.length === 0 ? boutOf(indices[dealt], attackers) : undefined;
-    while (dealt < indices.length && boutOf(indices[dealt], attackers) === bout) hand.push(indices[dealt++]);
+    const group = hand.length === 0 ? solveGroupOf(indices[dealt], attackers) : undefined;
+    while (dealt < indices.length && solveGroupOf(indices[dealt], attackers) === group) hand.push(indices[dealt++]);
     return hand.shift() ?? hands.find((other) => other.length > 0)?.pop();
   };
 }

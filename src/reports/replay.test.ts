@@ -33,15 +33,6 @@ describe('replay finds no difference', () => {
     ['when Eve hides during training', { attacker: { kind: 'sleeper' } }],
     ['with hopping', HOPPING],
     ['with no eavesdropper', { surfaces: TINY, receivers: { bob: SIMULATED } }],
-    [
-      'with noise against two who collude, as the room drifts',
-      {
-        surfaces: TINY,
-        receivers: { bob: SIMULATED, eve: SIMULATED, eve2: SIMULATED },
-        solver: { effort: 'low', artificialNoise: true, colluding: true },
-        simulation: { drift: 0.05 },
-      },
-    ],
     ["with the paper's randomised method", { surfaces: TINY, solver: { method: 'ao', draws: 200 } }],
     ['after solves that ran out of time', { solver: { effort: 'high', budgetMs: 5 }, simulation: { drift: 0.3 } }],
   ])('%s', async (_, changes) => {

@@ -78,6 +78,7 @@ describe('the geometric room', () => {
 
   it.each([
     [{ geometry: { carrierHz: 5.3 } }, /geometry\.carrierHz: found 5\.3, expected a frequency in Hz/],
+    [{ eavesdroppers: 4096, surfaces: { bob: { cells: 9000, levels: 2 } } }, /4097 receivers x 9000 cells/],
     [{ geometry: {}, ricianK: 3 }, /ricianK: found 3.*lineOfSight/],
     [{ surfaces: { bob: { cells: 6, columns: 4, levels: 2 } } }, /surfaces\.bob\.columns: found 4/],
   ])('refuses %j', (changes, message) => {

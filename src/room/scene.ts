@@ -1,8 +1,9 @@
+import { IrsdError } from '../core/errors.js';
 import type { ComplexVector } from '../math/complex.js';
 import { seededRandom } from '../math/random.js';
 import { mapSurfaces, surfaceFromLinks, type Channel } from '../model/channel.js';
 import { idealCodebook } from '../model/codebook.js';
-import { byReceiver, mapReceivers, receiverNames, type ByReceiver } from '../model/receivers.js';
+import { byReceiver, mapReceivers, receiverNames, receiversOf, type ByReceiver } from '../model/receivers.js';
 import { drawnLinks } from './fading.js';
 import { tracedLinks } from './geometry.js';
 import type { Spot } from './links.js';
@@ -14,6 +15,15 @@ import { sceneNoiseDbm, type Radiator, type Scene, type SceneEquipment } from '.
 export { sceneNoiseDbm, sceneSchema, type Scene, type SceneEquipment } from './settings.js';
 
 const ZONE_SAMPLES = 300;
+/** 270 MB. */
+const MAX_GAINS = 2 ** 24;
+
+function requireRoomFor(receivers: number, { antennas, surfaces }: SceneEquipment): void {
+  const cells = surfaces.bob.cells + (surfaces.eve?.cells ?? 0);
+  if (receivers * cells * antennas <= MAX_GAINS) return;
+  const size = `${receivers} receivers x ${cells} cells x ${antennas} antennas`;
+  throw new IrsdError('too-large', `simulated room: found ${size}, expected at most ${MAX_GAINS} gains in all`);
+}
 
 /** Gives the channel to receivers wherever they stand. What does not depend on them is worked out once. */
 function channelMaker(scene: Scene, equipment: SceneEquipment): (spots: ByReceiver<Spot>) => Channel {
@@ -23,6 +33,7 @@ function channelMaker(scene: Scene, equipment: SceneEquipment): (spots: ByReceiv
     codebook: typeof codebook === 'number' ? idealCodebook(codebook) : codebook,
   }));
   return (spots) => {
+    requireRoomFor(receiversOf(spots).length, equipment);
     const rowsFrom = (from: Radiator): ByReceiver<ComplexVector> =>
       mapReceivers(spots, (spot) => {
         const { re, im } = links(from, spot);
