@@ -1,4 +1,3 @@
-import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { fromHex, goldenVectors, toHex } from '../../../test-support/native-transcript.js';
