@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { formatTable } from '../dist/cli/output.js';
+import { formatTable } from '../dist/cli/printing/output.js';
 import { channel, PAST_A_LIMIT, sweeps, table } from './formats/files.js';
 
 const CASES: Record<string, (folder: string, scale: number) => string | Promise<string>> = {

@@ -124,14 +124,30 @@ test('every type, byte order and container that Python writes reads the same', a
   expect(arrays).toBeGreaterThan(180);
 });
 
-test('a channel is the same however Python saved it', async () => {
+const LINKS = [examplePath('channel.json'), samplePath('links-2.json'), samplePath('links-2-bob-alone.json')];
+
+test.each(LINKS)('a channel is the same however Python saved it: %#', async (source) => {
   const folder = scratchFolder();
-  await python('channel', examplePath('channel.json'), folder);
-  const clean = await readChannel(examplePath('channel.json'));
+  await python('channel', source, folder);
+  const clean = await readChannel(source, { noiseDbm: JSON.parse(readFileSync(source, 'utf8')).noiseDbm.bob });
   expect(filesIn(folder)).toHaveLength(7);
   for (const path of filesIn(folder)) {
-    expect(await readChannel(path, { realisation: path.includes('stacked') ? 2 : undefined }), path).toEqual(clean);
+    const noiseDbm = path.includes('struct') ? clean.noiseDbm.bob : undefined;
+    expect(await readChannel(path, { noiseDbm, realisation: path.includes('stacked') ? 2 : undefined }), path).toEqual(
+      clean,
+    );
   }
+});
+
+test('soundings are the same however Python saved them', async () => {
+  const folder = scratchFolder();
+  await python('save-soundings', examplePath('soundings.csv'), folder);
+  const clean = await readSoundings([examplePath('soundings.csv')]);
+  for (const name of ['rows.npz', 'texts.npz', 'columns.mat', 'struct.mat', 'chars.mat', 'v73.mat']) {
+    expect(await readSoundings([join(folder, name)]), name).toEqual(clean);
+  }
+  const [bob, eve, patternList] = ['bob', 'eve', 'list'].map((name) => join(folder, `${name}.npy`));
+  expect(await readSoundings([bob, eve], { patternList })).toEqual(clean);
 });
 
 test.each(['mat', 'npz'])('Python reads the channels and designs that irsd writes as %s', async (extension) => {

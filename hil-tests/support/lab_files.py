@@ -5,6 +5,7 @@
     lab_files.py corpus                  prints the folder of MATLAB-written files that scipy ships
     lab_files.py arrays FOLDER           writes arrays of every type, order and container
     lab_files.py channel JSON FOLDER     writes one channel as labs save it
+    lab_files.py save-soundings CSV FOLDER   writes one table of powers as labs save it
 """
 import contextlib
 import json
@@ -153,6 +154,8 @@ def channel(source, folder):
     os.chdir(folder)
     links = {name: np.array(link["re"]) + 1j * np.array(link["im"]) for name, link in stored["links"].items()}
     powers = {"powerDbm": stored["powerDbm"], "noiseDbm": stored["noiseDbm"]["bob"]}
+    if "eavesdroppers" in stored:
+        powers["eavesdroppers"] = stored["eavesdroppers"]
     stacked = lambda axis: {name: np.stack([k * link for k in (3, 1, 5, 7, 9)], axis) for name, link in links.items()}
     scipy.io.savemat("v4-rows.mat", {**links, **powers}, format="4")
     scipy.io.savemat("v5-columns.mat", {**links, **powers}, oned_as="column")
@@ -163,4 +166,21 @@ def channel(source, folder):
     np.savez_compressed("stacked.npz", **stacked(0), **powers, notes=np.array({"pickled": True}))
 
 
-{"read": read, "soundings": soundings, "corpus": corpus, "arrays": arrays, "channel": channel}[sys.argv[1]](*sys.argv[2:])
+def save_soundings(source: str, folder: str) -> None:
+    table = np.genfromtxt(source, delimiter=",", names=True, dtype="U70,f8,f8")
+    os.chdir(folder)
+    texts = np.array(table["pattern"].tolist())
+    bits = np.array([list(format(int(text, 16), f"0{4 * (len(text) - 2)}b")) for text in texts], int)
+    powers = {name: table[name] for name in ("bob_dbm", "eve_dbm")}
+    np.savez("rows.npz", pattern=bits.astype(bool), **powers)
+    np.savez("texts.npz", pattern=texts, **powers)
+    scipy.io.savemat("columns.mat", {"pattern": 1 - 2 * bits.T, **powers}, oned_as="column")
+    scipy.io.savemat("struct.mat", {"log": {"pattern": bits, **powers}})
+    scipy.io.savemat("chars.mat", {"pattern": texts, **powers})
+    save_mat73("v73.mat", {"pattern": bits.astype(float), **powers})
+    for name, value in {"bob": powers["bob_dbm"], "eve": powers["eve_dbm"], "list": bits}.items():
+        np.save(name, value)
+
+
+COMMANDS = {"read": read, "soundings": soundings, "corpus": corpus, "arrays": arrays, "channel": channel}
+{**COMMANDS, "save-soundings": save_soundings}[sys.argv[1]](*sys.argv[2:])

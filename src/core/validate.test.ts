@@ -33,6 +33,16 @@ describe('validate', () => {
     expect(() => validate(schema, value, 'lab.yaml')).toThrow(message);
   });
 
+  it('says where a key that is indented wrongly belongs, and suggests no unlike word', () => {
+    const config = z.strictObject({
+      hop: z.int().optional(),
+      surfaces: z.strictObject({ bob: z.int().optional() }).prefault({}),
+    });
+    expect(() => validate(config, { bob: 1 }, 'f')).toThrow(/^(?!.*Did you mean).*"bob" is a key under surfaces/);
+    expect(() => validate(config, { surfaces: { hop: 1 } }, 'f')).toThrow(/"hop" is a key at the top level/);
+    expect(() => validate(config, { hpo: 1 }, 'f')).toThrow(/Did you mean "hop"/);
+  });
+
   it.each([{ url: 'http://ann:hunter2@127.0.0.1' }, { token: 'hunter2' }, { powerDbm: { password: 'hunter2' } }])(
     'keeps secrets out of its messages: %j',
     (value) => {

@@ -1,9 +1,11 @@
 import type { Channel } from '../model/channel.js';
-import { readDataFile, writeDataFile, type DataFile } from './array-file.js';
+import { containerOf, readDataFile, writeDataFile, type DataFile } from './array-file.js';
 import { documentFromArrays, documentToArrays } from './channel/arrays.js';
 import { channelOf, documentOf, type ChannelDocument } from './channel/document.js';
 import { documentFromJson, documentToJson, type ChannelJson } from './channel/json.js';
 import type { ChannelOptions } from './channel/options.js';
+import { MAX_ARRAY_VALUES, MAX_JSON_GAINS } from './limits.js';
+import { refuseSize } from './refusal.js';
 
 export type { ChannelJson } from './channel/json.js';
 export { channelFileSettingsSchema, type ChannelFileSettings, type ChannelOptions } from './channel/options.js';
@@ -24,6 +26,12 @@ export function channelDocumentOf(file: DataFile, source: string, options: Chann
 }
 
 export async function writeChannelDocument(path: string, document: ChannelDocument): Promise<void> {
+  // What is written must be within the limits on what is read.
+  const values = [...document.gains.values()].reduce((sum, { re }) => sum + re.length, 0);
+  const isJson = containerOf(path) === 'json';
+  const most = isJson ? MAX_JSON_GAINS : MAX_ARRAY_VALUES;
+  if (values > most)
+    refuseSize(path, `a channel of ${values} values`, `${most}${isJson ? ' in JSON. Write .npz or .mat' : ''}`);
   await writeDataFile(path, { json: () => documentToJson(document), arrays: () => documentToArrays(document) });
 }
 

@@ -33,3 +33,35 @@ test('refuses what cannot be a design', async () => {
   await expect(readDesign(path)).rejects.toThrow(/states: found 2 x 2 values, expected a row or column/);
   await expect(writeDesign(join(scratchFolder(), 'd.xlsx'), design)).rejects.toThrow(/\.json, \.mat or \.npz/);
 });
+
+const noisy = JSON.parse(readFileSync(samplePath('design-2.json'), 'utf8'));
+
+test.each(['json', 'mat', 'npz'])('version 2 as %s keeps its noise, also in a mix', async (extension) => {
+  expect(await readDesign(samplePath(`design-2.${extension}`))).toEqual(noisy);
+  const { states, beamformer } = noisy;
+  const noise = JSON.parse('{"re": [[1, 2], [3, 4]], "im": [[5, 6], [7, 8]]}');
+  const mix = [noise, undefined, noisy.noise].map((own) => ({ probability: 1 / 3, states, beamformer, noise: own }));
+  const wide = {
+    ...noisy,
+    noise,
+    mix,
+    colluding: true,
+    outage: 0.05,
+    rate: { ...noisy.rate, atOutage: 3, upperBound: 9 },
+  };
+  const path = join(scratchFolder(), `copy.${extension}`);
+  await writeDesign(path, { ...wide, format: 'irsd-design/1' });
+  expect(await readDesign(path)).toEqual(wide);
+});
+
+test('noise is read or refused, and never dropped', async () => {
+  const { states, beamformer, noise } = noisy;
+  const flat = { re: noise.re.flat(), im: noise.im.flat() };
+  expect(parseDesign({ ...noisy, noise: flat, rate: 'high' }, 'f')).toMatchObject({ noise, eavesdroppers: 3 });
+  const path = join(scratchFolder(), 'own.mat');
+  await writeMat(path, { states, beamformer, Noise: flat });
+  expect(await readDesign(path)).toEqual({ states, beamformer, noise });
+  expect(() => parseDesign({ ...noisy, noise: { re: [1, 2, 3], im: [0, 0, 0] } }, 'f')).toThrow(/row for each of 2/);
+  expect(() => parseDesign({ ...noisy, noise: noise.re }, 'f')).toThrow(/noise: found a list/);
+  expect(() => parseDesign({ states, beamformer, Noise: noise }, 'f')).toThrow(/Did you mean "noise"/);
+});

@@ -4,8 +4,6 @@ import { IrsdError, messageOf } from '../core/errors.js';
 import { parseJsonObject } from './json.js';
 import { mebibytes, refuse, refuseSize } from './refusal.js';
 
-export { parseJsonObject } from './json.js';
-
 const MAX_LINE_BYTES = 256 * 2 ** 20;
 const NEWLINE = 0x0a;
 

@@ -1,7 +1,8 @@
 export const MEBIBYTE = 1024 * 1024;
 
-/** Holds the largest channel as JSON. */
 export const MAX_TEXT_BYTES = 256 * MEBIBYTE;
+/** The complex values that surely fit in that much JSON. */
+export const MAX_JSON_GAINS = 4_500_000;
 /** CSV and Touchstone files. */
 export const MAX_TABLE_BYTES = 64 * MEBIBYTE;
 export const MAX_LINE_CHARACTERS = MEBIBYTE;

@@ -6,8 +6,6 @@ import { MAX_TEXT_BYTES, MAX_YAML_BYTES } from './limits.js';
 import { mebibytes, quoted, refuse, refuseSize } from './refusal.js';
 import { decodeText, readBytes, refuseCodePage } from './text.js';
 
-export { parseJson } from './json.js';
-
 type Yaml = typeof import('yaml');
 
 const MAX_ALIAS_USES = 1000;

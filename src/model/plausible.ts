@@ -118,8 +118,7 @@ export function linkDoubts({ re, im }: Codebook, name: string): Doubt[] {
     const expected = 'Expected complex amplitudes: 10^(dB / 20) * exp(1j * phase)';
     return impossible(name, `found only real values such as ${short(re[0])}, which look like dB. ${expected}`);
   }
-  const lacksPhase =
-    re.length >= FEWEST_TO_LACK_PHASE && re.every((part) => part > 0) && re.some((part) => part !== re[0]);
+  const lacksPhase = re.length >= FEWEST_TO_LACK_PHASE && re.every((part) => part >= 0) && new Set(re).size > 2;
   return lacksPhase ? unlikely(name, 'found only positive real values. Expected complex gains, with their phases') : [];
 }
 

@@ -57,11 +57,17 @@ function headerOf(finder: VariableFinder, options: ChannelOptions): ChannelHeade
   return validate(channelHeaderSchema, header, finder.source);
 }
 
-/** Without a format, frequenciesHz may be the user's own variable: it is a band only if every array has its axis. */
-function isBand(variables: Variables, { format }: ChannelHeader, arrays: Arrays, options: ChannelOptions): boolean {
+/** Without a format, frequenciesHz may be the user's own variable: it is a band only beside `eavesdroppers`, or if every array has its axis. */
+function isBand(
+  variables: Variables,
+  { format, eavesdroppers }: ChannelHeader,
+  arrays: Arrays,
+  options: ChannelOptions,
+): boolean {
   const shape = variables.get('frequenciesHz')?.shape;
   if (!shape || format !== undefined) return shape !== undefined && format === CHANNEL_FORMATS[1];
   const length = Math.max(...shape);
+  if (length > 1 && (eavesdroppers ?? 1) !== 1) return true;
   return (
     length > 1 && options.realisation === undefined && [...arrays.values()].every((array) => array.shape[0] === length)
   );

@@ -134,7 +134,9 @@ export function chooseLayout(stored: StoredChannel, source: string, options: Cha
       attempts.push(...tried);
       return tried.find(({ misfits }) => misfits.size === 0) ?? [];
     });
-    if (layouts.length === 1) return layouts[0];
+    // With one value in each realisation, the first axis is the last.
+    const isOneAxis = [...stored.arrays.values()].every(({ shape }) => squeezed(shape).length <= 1);
+    if (layouts.length === 1 || (layouts.length > 1 && isOneAxis)) return layouts[0];
     if (layouts.length > 1) {
       const option = setting('--realisation-axis first or last', 'realisationAxis');
       refuse(source, `the realisations may be stacked along the first axis or the last. Give ${option}`);

@@ -41,7 +41,10 @@ export function designFromArrays(variables: Variables, source: string): unknown 
   const finder = new VariableFinder(variables, source);
   const details = finder.json('details');
   const beamformer = finder.vector('beamformer', MAX_ANTENNAS);
-  const key = finder.find('noise') ?? finder.find('artificialNoise');
+  // One number under the second name is the solver's switch.
+  const key =
+    finder.find('noise') ??
+    (finder.scalar('artificialNoise') === undefined ? finder.find('artificialNoise') : undefined);
   const noise = beamformer && key && noiseFromArray(finder.array(key), beamformer.re.length, finder.place(key));
   const mix = mixFromArrays(finder);
   const action = { states: finder.reals('states', MAX_CELLS), beamformer: beamformer && complexList(beamformer) };

@@ -56,6 +56,16 @@ function checkBobAlone({ leftovers, run }: Gathered, source: string, options: So
   );
 }
 
+/** Eavesdroppers counted from 0 would lose their first. */
+function checkNoneLeftOut({ leftovers }: Gathered, source: string, options: SoundingsOptions): void {
+  const lost = leftovers.flatMap(({ namingEve }) => namingEve).find((title) => /eve[ _.-]?0(?!\d)/i.test(title));
+  if (!lost || options.columns) return;
+  refuse(
+    source,
+    `the eavesdroppers are eve, eve2, eve3 and so on. If ${shown(lost)} holds readings, name each with --column`,
+  );
+}
+
 /** Reads tables, MAT and NumPy files, analysers' files of one pattern each, or a run, into one table. */
 export async function readSoundings(paths: readonly string[], options: SoundingsOptions = {}): Promise<SoundingsTable> {
   const source = sourceOf(paths);
@@ -72,5 +82,6 @@ export async function readSoundings(paths: readonly string[], options: Soundings
     return table.kinds[receiver] ?? refuse(source, `found no readings for ${receiver}${among}. ${remedy}`);
   });
   if (named.size === 1) checkBobAlone(gathered, source, options);
+  else checkNoneLeftOut(gathered, source, options);
   return { ...table, kinds };
 }
