@@ -11,6 +11,7 @@ function row(table: string, { seq, monotonicMs, wallMs }: RunRecord, cells: Reco
   return { table, cells: { seq, monotonic_ms: monotonicMs, wall_ms: wallMs, ...cells } };
 }
 
+type Agreement = NonNullable<RecordOf<'check'>['receivers']['bob']>;
 type Result = RecordOf<'result'>;
 
 /** The columns that a run's cycles share with an experiment's rounds. */
@@ -87,7 +88,8 @@ function noiseRows(record: RunRecord, { re, im }: Noise): TableRow[] {
 }
 
 function checkRows(record: RecordOf<'check'>): TableRow[] {
-  return Object.entries(record.receivers).map(([receiver, { predictedDbm, measuredDbm, agrees }]) => {
+  const checks = Object.entries(record.receivers) as [string, Agreement][];
+  return checks.map(([receiver, { predictedDbm, measuredDbm, agrees }]) => {
     const cells = { receiver, predicted_dbm: predictedDbm, measured_dbm: measuredDbm, agrees };
     return row('checks', record, { design_seq: record.design, ...cells });
   });

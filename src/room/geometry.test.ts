@@ -126,7 +126,7 @@ describe.each([
     const region = { from: [0.5, -2.5], to: [7.5, 0.5] };
     const { xs, ys, rates, places } = secrecyMap({ scene, equipment, channel, design, region, positions: 21 });
     expect([xs, ys, places.eve]).toEqual([[1, 2, 3, 4, 5, 6, 7], [-2, -1, 0], positions.eve]);
-    expect(rates[0][6]).toBeCloseTo(evaluate(channel, design).rate.worstCase, 9);
+    expect(rates[0][6]).toBeCloseTo(evaluate(channel, design).rate.certified, 3);
     expect(rates[2][0]).toBeLessThan(rates[0][6] - 5);
   });
 });

@@ -4,8 +4,10 @@ import { regrouped, type Channel } from '../model/channel.js';
 import type { Action, Design } from '../model/design.js';
 import type { Grouping } from '../model/grouping.js';
 import { receiversOf } from '../model/receivers.js';
-import { evaluate } from '../solvers/evaluate.js';
+import { Adversary } from '../solvers/certificate/adversary.js';
+import { toTransmission } from '../solvers/evaluate.js';
 import { evaluateMix } from '../solvers/hop/evaluate-mix.js';
+import { groupsOf, normalise } from '../solvers/problem.js';
 import { withEveOf } from './listeners.js';
 import { positionOf, type Place, type Point } from './positions.js';
 import { cornersOf, type Region } from './region.js';
@@ -14,7 +16,9 @@ import { surveyOf, type Scene, type SceneEquipment } from './scene.js';
 const POSITIONS = 700;
 const FEWEST_POSITIONS = 25;
 const BUDGET_MS = 4000;
-const TIMED_POSITIONS = 3;
+const MOST_TIMINGS = 50;
+/** Of a full certificate's work. The bound is nearly as tight, and a hundred times quicker under noise. */
+const SEARCH_SHARE = 1 / 128;
 /** Of the room's longer side, beyond the outermost place. */
 const MARGIN = 0.12;
 
@@ -69,28 +73,40 @@ function tilesOf(region: Region, count: number): number[][] {
   });
 }
 
-function affordable(work: () => unknown): number {
-  const timesMs = Array.from({ length: TIMED_POSITIONS }, () => {
-    const startMs = systemClock.monotonicMs();
-    work();
-    return systemClock.monotonicMs() - startMs;
-  });
-  return Math.max(FEWEST_POSITIONS, BUDGET_MS / Math.min(...timesMs));
+function provenRate(channel: Channel, design: MapRequest['design']): number {
+  const { mix, colluding } = design;
+  if (mix) return evaluateMix(channel, mix, { colluding }).rate.certified;
+  const problem = normalise(channel, false, colluding);
+  const adversary = new Adversary(problem, toTransmission(channel, design));
+  return groupsOf(problem).reduce(
+    (least, group) => Math.min(least, adversary.certify(group, SEARCH_SHARE, least).certified),
+    Infinity,
+  );
 }
 
-/** The worst case at each position: there, Eve's surface plays its best reply. It keeps the calling thread busy. */
+/** The quickest timing counts, so that neither a cold start nor a busy machine costs detail. */
+function affordable(wanted: number, work: () => unknown): number {
+  let [most, spentMs] = [FEWEST_POSITIONS, 0];
+  for (let timings = 0; timings < MOST_TIMINGS && most < wanted && spentMs < BUDGET_MS / 4; timings++) {
+    const startMs = systemClock.monotonicMs();
+    work();
+    const tookMs = systemClock.monotonicMs() - startMs;
+    [most, spentMs] = [Math.max(most, BUDGET_MS / tookMs), spentMs + tookMs];
+  }
+  return Math.min(wanted, most);
+}
+
+/** The rate at each position is proven under every pattern of Eve's surface. It keeps the calling thread busy. */
 export function secrecyMap(request: MapRequest): SecrecyMap {
   const { scene, equipment, channel, design, hostile, region = wholeRoom(request), positions = POSITIONS } = request;
   const [low, high] = cornersOf(region);
   const survey = surveyOf(scene, equipment);
-  const scoring = { colluding: design.colluding };
   const rateAt = (point: Point): number => {
     const moved = withEveOf(channel, survey([point]));
-    const bound = hostile ? regrouped(moved, 'eve', hostile) : moved;
-    return (design.mix ? evaluateMix(bound, design.mix, scoring) : evaluate(bound, design, scoring)).rate.worstCase;
+    return provenRate(hostile ? regrouped(moved, 'eve', hostile) : moved, design);
   };
-  const most = affordable(() => rateAt(positionOf(scene.positions, 'eve')));
-  const [xs, ys] = tilesOf(region, Math.min(positions, most));
+  const count = affordable(positions, () => rateAt(positionOf(scene.positions, 'eve')));
+  const [xs, ys] = tilesOf(region, count);
   return {
     xs,
     ys,

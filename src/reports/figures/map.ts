@@ -13,8 +13,8 @@ import { chart, COLOURS, DASHED, extent, figureSvg, textMarkup, WIDTH, type Pane
 const PLOT_PX = { room: 490, detail: 250 };
 const DETAIL_POSITIONS = 441;
 const CLOSE_UP_WAVELENGTHS = 1;
-/** Rounding must not colour Eve's own position as a shortfall. */
-const TOLERANCE = 1e-6;
+/** A certificate's own slack must not colour Eve's position as a shortfall. */
+const TOLERANCE = 0.005;
 
 const NO_SECRECY = '#67001f';
 const BELOW = ['#c6432f', '#ee8a62', '#fbd0b6'];
@@ -102,7 +102,7 @@ export function mapFigure(
     return `${((100 * all.filter((rate) => rate + TOLERANCE >= promised).length) / all.length).toFixed(0)}%`;
   };
   const caption =
-    `${whose}, with Eve at the centre of each tile, and her surface at its most harmful. ` +
+    `${whose}, with Eve at the centre of each tile, certified under every pattern of her surface. ` +
     `The promised ${promised.toFixed(2)} bit/s/Hz holds on the blue tiles: ${keptIn(room)} of the room` +
     `${isZone && closer ? `, and ${keptIn(closer)} of the zone` : ''}. ` +
     (scene.geometry
