@@ -24,7 +24,13 @@ export async function serveFlakyReceivers(lab: Lab, random: Random, chance: numb
 }
 
 /** Kills the broker, freezes it, and freezes irsd, in turn. */
-export async function disturb({ broker }: Lab, irsd: ChildProcess, everyMs: number, counts: Counts, signal: AbortSignal) {
+export async function disturb(
+  { broker }: Lab,
+  irsd: ChildProcess,
+  everyMs: number,
+  counts: Counts,
+  signal: AbortSignal,
+) {
   const kinds = [
     { kind: 'killed broker', start: broker.kill, end: broker.restart, durationMs: 1000 },
     { kind: 'frozen irsd', start: () => irsd.kill('SIGSTOP'), end: () => irsd.kill('SIGCONT'), durationMs: 3000 },

@@ -65,14 +65,6 @@ export function signalRates(
   return ratesFromSnrs(snrs, signal.colluding && !signal.noise);
 }
 
-export function measuredRates(
-  readings: ByReceiver<Reading>,
-  beamformer: ComplexList,
-  noiseDbm: ByReceiver<number>,
-): Rates {
-  return signalRates({ readings }, { beamformer }, noiseDbm);
-}
-
 /** Undefined unless every round has rates. */
 export function meanRates(rounds: readonly (Rates | undefined)[]): Rates | undefined {
   if (!rounds.every((rates) => rates !== undefined)) return undefined;

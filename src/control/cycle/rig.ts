@@ -61,7 +61,12 @@ export class Rig {
     const { antennas, powerDbm, noiseDbm, receivers } = bench;
     const surfaces = mapSurfaces(bench.surfaces, ({ board, codebook, grouping }, owner) => {
       board.onEvent((event) => this.onBoardEvent(owner, event));
-      return { ...board.identity, codebook: toList(codebook), elementOf: [...grouping.elementOf], cellStates: grouping.cellStates?.map((states) => [...states]) };
+      return {
+        ...board.identity,
+        codebook: toList(codebook),
+        elementOf: [...grouping.elementOf],
+        cellStates: grouping.cellStates?.map((states) => [...states]),
+      };
     });
     const labels = receivers && mapReceivers(receivers, ({ label, reading }) => ({ label, reading }));
     context.log.append({ type: 'bench', antennas, powerDbm, noiseDbm, surfaces, receivers: labels });

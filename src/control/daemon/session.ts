@@ -57,7 +57,13 @@ export class Session {
     let session: Session | undefined;
     try {
       session = new Session(
-        new RunLog({ runs: config.runs, config, clock, rotateBytes: config.rotateMb * 2 ** 20 }),
+        new RunLog({
+          runs: config.runs,
+          config,
+          clock,
+          rotateBytes: config.rotateMb * 2 ** 20,
+          retention: config.retention,
+        }),
         broker,
         clock,
       );

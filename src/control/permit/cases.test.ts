@@ -74,7 +74,10 @@ it('keeps the surface still, and goes offline, when the broker takes no withdraw
   const { lab, old } = await sendingLab();
   const cells = lab.boards[0].cells();
   lab.broker.drops = (topic) => topic === 'irsd/design';
-  const moving = lab.daemon.setPattern('bob', cells.map((state) => 1 - state));
+  const moving = lab.daemon.setPattern(
+    'bob',
+    cells.map((state) => 1 - state),
+  );
   await expect(lab.clock.run(moving)).rejects.toThrow('has not confirmed that the design is withdrawn');
   expect([old.onAir, lab.boards[0].cells()]).toEqual([undefined, cells]);
   expect(lab.daemon.status().broker?.problem).toContain('does not deliver irsd/design');

@@ -46,8 +46,16 @@ describe('where a reading is the worst case itself', () => {
   });
 
   it('finds a shortfall that no one reading shows, and none in an exact promise', () => {
-    expect(weigh({ ceiling: 5 }, 0.5).read(4.2, 32).some(({ doubt }) => doubt)).toBe(true);
-    expect(weigh({ ceiling: 5 }, 0.5).read(5, 2000).some(({ doubt }) => doubt)).toBe(false);
+    expect(
+      weigh({ ceiling: 5 }, 0.5)
+        .read(4.2, 32)
+        .some(({ doubt }) => doubt),
+    ).toBe(true);
+    expect(
+      weigh({ ceiling: 5 }, 0.5)
+        .read(5, 2000)
+        .some(({ doubt }) => doubt),
+    ).toBe(false);
   });
 });
 
