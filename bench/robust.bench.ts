@@ -1,14 +1,17 @@
 // Quality and time of `robust` and its certificate. Name sections to run only those: reference, fresh, warm, scenes,
-// growth. Except in `fresh`, times are processor time once the code is compiled, which other load changes little.
+// growth, release, wider, noise, eavesdroppers, samples, zones. Except in `fresh`, times are processor time once the
+// code is compiled, which other load changes little.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import type { Channel } from '../dist/model/channel.js';
 import type { Design } from '../dist/model/design.js';
-import { generateChannel, sceneSchema } from '../dist/model/scene.js';
+import { generateChannel, sceneSchema } from '../dist/room/scene.js';
 import { evaluate } from '../dist/solvers/evaluate.js';
 import { solve } from '../dist/solvers/solve.js';
 import { referenceChannel, referencePath, references } from '../test-support/reference.js';
 import { drifted, variedChannel } from '../test-support/varied-channels.js';
+import { release } from './robust/release.js';
+import { eavesdroppers, noise, samples, wider, zones } from './robust/wider.js';
 import { inTurn, show, timed, type Timed } from './support/measure.js';
 
 const SEEDS = [1, 2, 3];
@@ -128,7 +131,19 @@ if (cells) {
   console.log(JSON.stringify([String(cells), msAt(designs).toFixed(0), largestGap(designs), megabytes.toFixed(0)]));
 } else {
   const chosen = process.argv.slice(2);
-  for (const section of [reference, fresh, warm, scenes, growth]) {
+  for (const section of [
+    reference,
+    fresh,
+    warm,
+    scenes,
+    growth,
+    release,
+    wider,
+    noise,
+    eavesdroppers,
+    samples,
+    zones,
+  ]) {
     if (chosen.length === 0 || chosen.includes(section.name)) await section();
   }
 }

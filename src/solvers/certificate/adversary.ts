@@ -6,7 +6,7 @@ import { Boxes } from './boxes.js';
 import { advantageAt, climb, pointOf, ratioOf, type PowerRatio } from './pair/ratio.js';
 import { maximiseRatio } from './pair/search.js';
 import { sumUnder } from './pattern-sums.js';
-import { costOfListing, costOfRate, descend, listReplies, searchReplies } from './replies.js';
+import { costOfListing, costOfRate, descend, listReplies, MAX_LISTING, searchReplies } from './replies.js';
 import { replyTable } from './reply-table.js';
 import { RATE_ROUNDING, withRounding } from './rounding.js';
 
@@ -23,8 +23,8 @@ export interface Verdict {
 /** In bit/s/Hz: how close a bound must come to the most harmful reply. */
 const PAIR_TOLERANCE = 2e-4;
 const TOLERANCE = 4e-3;
-/** In the units of `costOfRate`: about a million patterns for one eavesdropper under three streams of noise. */
-const MAX_LISTING = 2 ** 25;
+/** For the smallest share of a search. */
+const LOOSEST = 0.03;
 const ALWAYS_LISTED = 2 ** 15;
 /** In steps of the table, over all branches. */
 const BRANCHING = 2 ** 25;
@@ -102,8 +102,9 @@ export class Adversary {
     const listing = costOfListing(table);
     if (listing <= ALWAYS_LISTED || table.elements === 0) return listed();
 
+    const tolerance = Math.min(LOOSEST, TOLERANCE / share) * Math.LN2;
     const random = seededRandom(0, 'replies');
-    const boxes = new Boxes(table, searchReplies(table, 1, random)[0], TOLERANCE * Math.LN2, enough);
+    const boxes = new Boxes(table, searchReplies(table, 1, random)[0], tolerance, enough);
     const branches = share * Math.min(MAX_BRANCHES, BRANCHING / table.steps.length);
     boxes.refine(Math.min(branches, listing / table.steps.length / 16) / 16);
     if (boxes.bound >= enough) return verdict(boxes.worst.states, boxes.bound);
@@ -111,7 +112,8 @@ export class Adversary {
     const affordable = MAX_LISTING / (8 * table.elements * table.levels * costOfRate(table));
     const [found] = searchReplies(table, Math.ceil(share * Math.min(STARTS, affordable)), random);
     if (found.value < boxes.worst.value) boxes.worst = found;
-    boxes.refine(branches);
-    return verdict(boxes.worst.states, boxes.bound);
+    boxes.refine(listing <= MAX_LISTING ? Math.min(branches, listing / table.steps.length / 16) : branches);
+    const isLoose = boxes.bound < Math.min(enough, boxes.worst.value - 2 * tolerance);
+    return isLoose && listing <= MAX_LISTING ? listed() : verdict(boxes.worst.states, boxes.bound);
   }
 }

@@ -13,6 +13,9 @@ const MAX_SWEEPS = 30;
 /** A move must gain more than rounding could. */
 const LEAST_GAIN = 1e-11;
 
+/** In the units of `costOfRate`: about a million patterns for one eavesdropper under three streams of noise. */
+export const MAX_LISTING = 2 ** 25;
+
 export const byHarm = (a: Reply, b: Reply): number => a.value - b.value;
 
 /** Roughly, the operations that one rate takes. */

@@ -51,7 +51,8 @@ export function worstCases(
   let searches = 0;
   for (const index of order) {
     const enough = lowest[rank - 1] ?? Infinity;
-    const share = Math.min(1, FULL_SEARCHES / Math.max(rank, searches + 1));
+    const share =
+      Math.min(1, FULL_SEARCHES / Math.max(rank, searches + 1)) * Math.min(1, (2 * FULL_SEARCHES) / (searches + 1));
     const verdict = adversary.certify(groups[index], share, enough);
     cases[index] = { ...verdict, group: groups[index] };
     if (verdict.certified >= enough) continue;

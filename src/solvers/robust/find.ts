@@ -88,8 +88,8 @@ function loudest({ antennas, subcarriers, direct, surfaces }: Problem): Transmis
   return { states, beamformer: { re: Float64Array.of(1), im: Float64Array.of(0) } };
 }
 
-/** The best transmission at full power with this many streams of noise that the search finds. */
-export function findTransmission(job: Job, noiseStreams: number, earlier?: Earlier): Transmission {
+/** The best transmission at full power with this many streams of noise that the search finds, and its score. */
+export function findTransmission(job: Job, noiseStreams: number, earlier?: Earlier): Transmission & { score?: number } {
   const { exact, erring, useUncertainty, budget } = job;
   const known = loudest(exact);
   if (known && budget.spend()) return known;

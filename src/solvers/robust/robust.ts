@@ -46,7 +46,11 @@ function usableStart(channel: Channel, { outage }: SolverSettings, { warmStart }
 }
 
 /** The best without noise, then the best with it. There is only one if noise is not wanted, or the budget ran out. */
-function searchBoth(job: Job, streams: number, earlier?: Earlier): [Transmission, Transmission?] {
+function searchBoth(
+  job: Job,
+  streams: number,
+  earlier?: Earlier,
+): [Transmission, (Transmission & { score?: number })?] {
   const { budget, progress } = job;
   const hadNoise = Boolean(earlier?.noise?.length);
   if (streams === 0) return [findTransmission(job, 0, hadNoise ? undefined : earlier)];
@@ -66,7 +70,10 @@ function design(channel: Channel, settings: SolverSettings, job: Job, earlier?: 
   if (!noisy) return scored(plain);
   if (outage !== undefined)
     return scored(gains(searchedRate(job, noisy, outage), searchedRate(job, plain, outage)) ? noisy : plain);
-  const [without, withNoise] = [scored(plain), scored(noisy)];
+  const without = scored(plain);
+  // The score is the rate under replies that were found, or blends of them, which the certificate has to cover.
+  if (!gains((noisy.score ?? Infinity) / Math.LN2, without.rate.promised)) return without;
+  const withNoise = scored(noisy);
   const isBetter = gains(withNoise.rate.promised, without.rate.promised);
   return isBetter && withNoise.rate.certified >= without.rate.certified ? withNoise : without;
 }

@@ -29,9 +29,13 @@ const FINISHES: Record<Stage, Finish> = {
  */
 const ZONE_SHARPNESS = 2;
 
+/** A finer polish would only fit the samples. */
+const ZONE_FINISH: Finish = { ...FINISHES.rough, iterations: 40 };
+
 /** The kernel for any number of subcarriers, eavesdroppers and streams of noise. */
 export class GeneralKernel implements Kernel<Candidate> {
   private readonly packed: PackedProblem;
+  private readonly isZone: boolean;
   private readonly starter: Starter;
   private readonly polisher: Polisher;
 
@@ -42,6 +46,7 @@ export class GeneralKernel implements Kernel<Candidate> {
     private readonly budget: Budget,
   ) {
     const acrossGroups = isZone ? ZONE_SHARPNESS : Infinity;
+    this.isZone = isZone;
     this.packed = new PackedProblem(problem, 1 + noiseStreams);
     this.starter = new Starter(this.packed, random, acrossGroups);
     this.polisher = new Polisher(this.packed, random, acrossGroups);
@@ -60,7 +65,7 @@ export class GeneralKernel implements Kernel<Candidate> {
   }
 
   polish(candidate: Candidate, stage: Stage): Scored<Candidate> {
-    return this.polisher.run(candidate, FINISHES[stage], this.budget);
+    return this.polisher.run(candidate, this.isZone && stage !== 'rough' ? ZONE_FINISH : FINISHES[stage], this.budget);
   }
 
   candidateOf(transmission: Transmission): Candidate {

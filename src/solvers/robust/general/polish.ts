@@ -1,8 +1,9 @@
 import type { Random } from '../../../math/random.js';
 import type { Budget } from '../../budget.js';
-import { costOfListing, listReplies, searchReplies, type Reply } from '../../certificate/replies.js';
+import { costOfListing, listReplies, MAX_LISTING, searchReplies } from '../../certificate/replies.js';
 import { replyTable } from '../../certificate/reply-table.js';
 import type { Scored } from '../kernel.js';
+import { asBlend, blended, type Blend } from './blends.js';
 import { Climber } from './climber.js';
 import { addTurned, copyOf, type Candidate, type PackedProblem } from './packed-problem.js';
 import { SoftWorst } from './soft-worst.js';
@@ -103,24 +104,28 @@ export class Polisher {
         costOfListing(table) <= 8 * searching
           ? listReplies(table, Math.ceil(capacity / 2))
           : searchReplies(table, tries, random);
-      this.admit(index, replies, capacity);
+      const { codebook } = packed.surfaces.eve;
+      const isBlended = packed.shape.streams > 1 && costOfListing(table) > MAX_LISTING;
+      const blends = replies
+        .slice(0, Math.ceil(capacity / 2))
+        .map((reply) => (isBlended ? blended(table, codebook, reply) : asBlend(codebook, reply)));
+      this.admit(index, blends, capacity);
     });
     return this.scoreOf(candidate);
   }
 
   /** Keeps the most harmful of the old and the new. The old ones' values are those of the same candidate. */
-  private admit(group: number, replies: readonly Reply[], capacity: number): void {
+  private admit(group: number, replies: readonly Blend[], capacity: number): void {
     const { worst, packed } = this;
-    const { codebook, gains: elements } = packed.surfaces.eve;
+    const elements = packed.surfaces.eve.gains;
     const { width, shape } = packed;
     const old = worst.threats[group];
     const added = replies
-      .slice(0, Math.ceil(capacity / 2))
       .filter(({ value }) => old.every((threat) => Math.abs(threat.value - value) > 1e-9))
-      .map(({ states, value }) => {
+      .map(({ reflections, value }) => {
         const gains = new Float64Array(width * (1 + shape.listeners));
         elements.forEach((element, n) => {
-          const [re, im] = [codebook.re[states[n]], codebook.im[states[n]]];
+          const [re, im] = [reflections.re[n], reflections.im[n]];
           addTurned(gains, element, re, im, 0, 0, width);
           addTurned(gains, element, re, im, width, width * (1 + group * shape.listeners), width * shape.listeners);
         });
