@@ -44,7 +44,7 @@ export function whyNotSend(design: Design): string {
   const isSilent = [...beamformer.re, ...beamformer.im].every((weight) => weight === 0);
   if (isSilent && design.method === 'given') return 'the beamformer is zero';
   if (rate.certified > 0 && rate.withinError !== undefined) {
-    return "the estimate's error is too large to prove a positive rate. Take more readings";
+    return "the estimate's error is too large, or has no bound, so no positive rate is proven. Take more readings";
   }
   if (!isSecret(design)) return 'no signal is proven to reach Bob';
   if (isSilent) return 'no design was found in which Bob hears better than Eve';

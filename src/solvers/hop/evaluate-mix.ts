@@ -5,6 +5,7 @@ import { levelsOf } from '../../model/codebook.js';
 import { completed, type Design, type MixedAction, type ScoredDesign } from '../../model/design.js';
 import { toElementStates, toPattern } from '../../model/grouping.js';
 import { eavesdroppersOf } from '../../model/receivers.js';
+import { mostPromised } from '../../model/uncertainty.js';
 import { evaluate, toTransmission, type EvaluateOptions } from '../evaluate.js';
 import type { Mix } from '../game/restricted-game.js';
 import { normalise, type Transmission } from '../problem.js';
@@ -92,14 +93,16 @@ export function evaluateMix(
     let erring: MixCase | undefined;
     if (outage !== undefined) erring = zoneCaseOfMix(cautious, mix, outage);
     else if (canEnumerateReplies(cautious)) erring = worstCaseOfMix(cautious, mix, starts);
+    const most = mostPromised(channel.uncertainty);
     rate.withinError = Math.min(
+      most,
       certified,
       Math.max(
         erring?.certified ?? -Infinity,
         meanOf(({ rate }) => rate.withinError),
       ),
     );
-    if (zone) rate.atOutage = erring?.atOutage;
+    if (erring?.atOutage !== undefined) rate.atOutage = Math.min(most, erring.atOutage);
   }
   return completed({
     ...safest,

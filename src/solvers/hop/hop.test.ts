@@ -190,3 +190,15 @@ it('never scores an action without its noise', async () => {
   });
   expect(() => evaluateMix(scene(1), [other, { ...noisy, probability: 0.5 }])).toThrow('mix[1].noise');
 });
+
+it.each([undefined, 0.4])(
+  "promises nothing for a mix if the estimate's error has no bound, at outage %s",
+  async (outage) => {
+    const channel = withError(scene(2, outage ? 16 : 1), 1e-6);
+    const { states, beamformer } = await solve(channel, { effort: 'low', outage });
+    const mix = [0.5, 0.5].map((probability) => ({ probability, states, beamformer }));
+    expect(evaluateMix(channel, mix, { outage }).transmit).toBe(true);
+    channel.uncertainty!.bob.unbounded = true;
+    expect(evaluateMix(channel, mix, { outage }).transmit).toBe(false);
+  },
+);
