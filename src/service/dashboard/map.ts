@@ -66,10 +66,9 @@ function showMap(map: RoomMap, isCurrent: boolean): void {
   });
   const all = rates.flat();
   const kept = Math.round((100 * all.filter((rate) => colourAt(rate, promised) === KEPT).length) / all.length);
-  const [across, up] = [xs, ys].map((centres) => Number((centres[centres.length - 1] - centres[0]).toPrecision(2)));
   const whose = isCurrent ? 'The last' : 'An earlier';
   const what = promised > 0 ? `${formatRate(promised)} bit/s/Hz` : 'some secrecy';
-  setText('#room figcaption', `${whose} design keeps ${what} in ${kept}% of this room of ${across} × ${up} m.`);
+  setText('#room figcaption', `${whose} design keeps ${what} in ${kept}% of these ${all.length} places.`);
 }
 
 /** Asks apart from the page's other news, since a map takes a while to compute. */
