@@ -9,12 +9,9 @@ it('exports the released names, each of them documented', () => {
   const released = [
     'IrsdError',
     'createEmulator',
-    'eavesdroppersOf',
     'evaluate',
-    'isSecret',
     'openBoard',
     'parseChannel',
-    'promisedRate',
     'readChannel',
     'readRun',
     'runLoop',

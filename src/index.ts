@@ -2,11 +2,11 @@
 export { IrsdError, type ErrorCode } from './core/errors.js';
 
 export type { Channel } from './model/channel.js';
-export { eavesdroppersOf, type ByReceiver, type Eavesdropper, type ReceiverName } from './model/receivers.js';
+export type { ByReceiver, Eavesdropper, ReceiverName } from './model/receivers.js';
 export { parseChannel, readChannel, writeChannel, type ChannelOptions } from './formats/channel-file.js';
 export { simulateChannel, type SceneSettings } from './room/simulate-channel.js';
 
-export { isSecret, promisedRate, type Action, type Design, type Noise } from './model/design.js';
+export type { Action, Design, Noise } from './model/design.js';
 export type { EvaluateOptions } from './solvers/evaluate.js';
 export type { SolveContext, SolveSettings } from './solvers/options.js';
 export { evaluate, solve } from './solvers/library.js';
