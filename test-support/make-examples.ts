@@ -6,7 +6,8 @@ import { writeFileAtomically } from '../src/formats/text.js';
 import { toList, type ComplexList } from '../src/math/complex.js';
 import { seededRandom } from '../src/math/random.js';
 import { wattsToDbm } from '../src/math/units.js';
-import { PARTIES, uniformBeamformer, type SurfaceChannel } from '../src/model/channel.js';
+import { uniformBeamformer, type SurfaceChannel } from '../src/model/channel.js';
+import { receiversOf } from '../src/model/receivers.js';
 import { receivedWatts } from '../src/model/rates.js';
 import { generateChannel, sceneSchema } from '../src/room/scene.js';
 
@@ -57,7 +58,9 @@ const random = seededRandom(1, 'examples');
 const lines = Array.from({ length: READINGS }, () => {
   const pattern = random.pattern(CELLS, 2);
   const watts = receivedWatts(channel, { bob: pattern }, uniformBeamformer(1, POWER_DBM));
-  const powers = PARTIES.map((party) => (wattsToDbm(watts[party]) + READING_NOISE_DB * random.gaussian()).toFixed(2));
+  const powers = receiversOf(watts).map((name) =>
+    (wattsToDbm(watts[name]) + READING_NOISE_DB * random.gaussian()).toFixed(2),
+  );
   return csvLine([patternToHex(pattern), ...powers]);
 });
 await save('soundings.csv', `pattern,bob_dbm,eve_dbm\n${lines.join('\n')}\n`);

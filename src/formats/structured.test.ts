@@ -55,7 +55,7 @@ test('the JSON scanner accepts exactly what JSON.parse does', () => {
   };
   const texts = fc.oneof(fc.json({ maxDepth: 4 }), fc.string({ unit: token, maxLength: 6 }));
   fc.assert(
-    fc.property(texts, (text) => (jsonFault(text) === undefined) === parses(text)),
+    fc.property(texts, (text) => (jsonFault(text, 'f') === undefined) === parses(text)),
     { numRuns: 2000 },
   );
 });

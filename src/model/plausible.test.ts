@@ -49,7 +49,11 @@ test.each<[(json: Json) => unknown, RegExp]>([
   [(json) => (json.links.aliceBob = { re: [800, -300], im: [70, 900] }), /links.aliceBob: .*raw counts/],
   [(json) => scaleLinks(json, 500), /links.aliceIrsB with links.irsB/],
   [
-    (json) => (json.links.irsBBob = { re: json.links.irsBBob.re.map(Math.abs), im: new Array(16).fill(0) }),
+    (json) =>
+      (json.links.irsBBob = {
+        re: json.links.irsBBob.re.map((re: number, at: number) => re * at),
+        im: new Array(16).fill(0),
+      }),
     /irsBBob: .*phases/,
   ],
 ])('what is only unlikely gets a warning: %#', (change, message) => {

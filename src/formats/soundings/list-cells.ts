@@ -5,13 +5,16 @@ import { frequencyScale } from './frequency-column.js';
 import { cellOf, placeOf, type Sheet } from './sheet.js';
 import type { SoundingsOptions } from './types.js';
 
-const isList = (cell: string): boolean => /^[[({]/.test(cell) && /[\])}]$/.test(cell) && !/[ij].$/i.test(cell);
-
 /** As Python, NumPy and MATLAB print one. Beside semicolons, a comma is a decimal mark. */
 function entriesOf(cell: string): string[] {
   const inner = cell.slice(1, -1).replace(/np\.float\d\d\(|\)/g, '');
   return inner.split(inner.includes(';') ? /[;\s]+/ : /[,\s]+/).filter(Boolean);
 }
+
+/** In round brackets, one number is a spreadsheet's negative, and two may be the parts of a gain. */
+const isList = (cell: string): boolean =>
+  (cell.startsWith('[') && cell.endsWith(']')) ||
+  (cell.startsWith('(') && cell.endsWith(')') && !/[ij]/i.test(cell) && entriesOf(cell).length > 3);
 
 /** Counted from 0. */
 function chosenPoint(sheet: Sheet, length: number, { point, frequencyHz }: SoundingsOptions): number {

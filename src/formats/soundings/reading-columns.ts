@@ -2,6 +2,7 @@ import { MAX_EAVESDROPPERS } from '../../model/limits.js';
 import { isReceiverName, type ReceiverName } from '../../model/receivers.js';
 import { isNumberText, mayHaveThousands } from '../number-text.js';
 import { listed, quoted, refuse, refuseSize } from '../refusal.js';
+import { byReceiverOrder } from './receivers.js';
 import { cellOf, type Sheet } from './sheet.js';
 
 /** The columns that make one reading. With no `receiver`, they do not say whose it is. */
@@ -34,7 +35,7 @@ function columnsOfReceiver(sheet: Sheet, receiver: ReceiverName | undefined): Re
 
 export function readingColumns(sheet: Sheet): ReadingColumns[] {
   const named = [...sheet.columns.keys()].filter((name) => name !== 'eve_pattern').map((name) => name.split('_')[0]);
-  const receivers = [...new Set(named)].filter(isReceiverName);
+  const receivers = [...new Set(named)].filter(isReceiverName).sort(byReceiverOrder);
   if (receivers.length > MAX_EAVESDROPPERS + 1) refuseSize(sheet.source, 'too many eavesdroppers', MAX_EAVESDROPPERS);
   const labelled = receivers.flatMap((receiver) => columnsOfReceiver(sheet, receiver));
   const readings = labelled.length > 0 ? labelled : columnsOfReceiver(sheet, undefined);

@@ -52,6 +52,9 @@ export function statedReceivers(paths: readonly string[], names: readonly Receiv
   return refuse('--receivers', `found ${names.length} names, expected ${expected}`);
 }
 
+/** Sorts as bob, eve, eve2, ..., eve10. */
+export const byReceiverOrder = (a: ReceiverName, b: ReceiverName): number => a.length - b.length || (a < b ? -1 : 1);
+
 /** The name in a table's cell or a flag: "Eve", "eve 2", "Eve1". */
 export function receiverNamed(text: string): ReceiverName | undefined {
   const name = text

@@ -3,11 +3,12 @@ import { numberOfText } from '../number-text.js';
 import { listed, quoted, refuse, shown, type NoteListener } from '../refusal.js';
 import { columnNameOf } from './column-names.js';
 import { columnFinder } from './sheet-columns.js';
-import type { Sheet } from './sheet.js';
+import { placeOf, type Sheet } from './sheet.js';
 import type { PatternFileOptions } from './types.js';
 
 /** Equal for "10", "10.0" and "10,0", and for texts in either case. */
-const valueOf = (cell = ''): string | number => numberOfText(cell) ?? cell.toLowerCase();
+const valueOf = (cell = ''): string | number =>
+  numberOfText(cell.normalize('NFKC')) ?? cell.normalize('NFKC').toLowerCase();
 
 export const columnTitle = ({ headings }: Sheet, column: number): string => headings[column] || `column ${column + 1}`;
 
@@ -39,6 +40,12 @@ export function rowsWhere(sheet: Sheet, { where = {}, onNote }: PatternFileOptio
         sheet.source,
         `--where: found ${listed(valuesIn(rows, column))} in ${shown(columnTitle(sheet, column))}, and not ${quoted(text)}`,
       );
+    }
+    // Such a row may belong to the chosen value, as under a spreadsheet's merged cells.
+    const unclear = rows.filter(({ cells }) => typeof valueOf(cells[column]) !== 'number');
+    if (unclear.length > 0 && typeof wanted === 'number') {
+      const found = `${unclear.length} rows, such as this one, have no number in ${shown(columnTitle(sheet, column))}`;
+      onNote?.(`${placeOf(sheet, unclear[0])}: ${found}, and are left out`);
     }
     rows = kept;
     return column;

@@ -205,6 +205,7 @@ test.each<[string, RegExp, SoundingsOptions?]>([
   [CLEAN.replaceAll('.', ','), /line 2: found 5 cells, expected 3. A decimal comma/],
   [`${header}0x01,"-1,5",-1.5\n`, /one decimal mark/],
   [CLEAN.replace('-50', 'NaN'), /line 3, bob_dbm: found "NaN", expected a finite number/],
+  [CLEAN.replace('-45.5', '(45.5)'), /line 2, bob_dbm: found "\(45.5\)"/],
   [CLEAN.replace('-50', '9.91e37'), /line 3: found 9.91e\+37 dBm/],
   [CLEAN.replace('0x01', '0x1'), /line 3: found 1 hex digits, expected 2/],
   [CLEAN.replace('0x8c', '0x8'), /line 2: found 1 hex digits, expected 2/],

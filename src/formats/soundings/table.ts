@@ -8,6 +8,7 @@ import { patternFormOf } from '../pattern-text.js';
 import { refuse, refuseSize } from '../refusal.js';
 import { readingsIn } from './calibration.js';
 import { decodePatterns, patternKey } from './pattern-column.js';
+import { byReceiverOrder } from './receivers.js';
 import type { Entry, SoundingsOptions, SoundingsTable } from './types.js';
 
 /** A table in which a receiver may have no readings at all. */
@@ -28,7 +29,6 @@ function levelsOf(entries: Entry[], patterns: Pattern[], owner: Owner, options: 
   return levels ?? 2;
 }
 
-/** In the order bob, eve, eve2. */
 function kindsOf(entries: Entry[], incoherent = false): SomeReceivers<ReadingKind> {
   const kinds = new Map<ReceiverName, ReadingKind>();
   for (const entry of entries) {
@@ -45,7 +45,7 @@ function kindsOf(entries: Entry[], incoherent = false): SomeReceivers<ReadingKin
       }
     }
   }
-  return Object.fromEntries([...kinds].sort(([a], [b]) => a.length - b.length || (a < b ? -1 : 1)));
+  return Object.fromEntries([...kinds].sort(([a], [b]) => byReceiverOrder(a, b)));
 }
 
 function antennasOf(entries: Entry[]): number {
