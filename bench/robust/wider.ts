@@ -61,7 +61,7 @@ export async function eavesdroppers(): Promise<void> {
 }
 
 export async function samples(): Promise<void> {
-  const cases = [[400, 4], [4000, 4], [400, 64]] as const; // prettier-ignore
+  const cases = [[400, 4], [4000, 4], [100, 64]] as const; // prettier-ignore
   const rows = await inTurn(cases, async ([count, hostile]) => {
     const channel = zoneOf(roomOf(1, 64, hostile), count, 1);
     const times = await inTurn([false, true], async (artificialNoise) => {

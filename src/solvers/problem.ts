@@ -147,14 +147,11 @@ export function withSurface(
  * What `robust` searches on an estimate of a pair: the error at Eve counts as further noise, so a null earns nothing
  * below the depth that the readings support. As a margin it would reward deeper nulls still, and lower the mean true rate.
  */
-export function hedge(problem: Problem): Problem {
-  const { direct, margin } = problem;
-  if (margin.eve === 0) return problem;
-  const quieter = 1 / Math.hypot(1, margin.eve / RADIUS_DEVIATIONS);
-  const surfaces = byPair((owner) => {
-    const { bob, eve } = problem.surfaces[owner].cascade;
-    return { ...problem.surfaces[owner], cascade: { bob, eve: scaled(eve, quieter) } };
-  });
-  const eve = scaled(direct.eve, quieter);
-  return { ...problem, direct: { bob: direct.bob, eve }, surfaces, margin: { bob: margin.bob, eve: 0 } };
+export function hedge(channel: Channel): Problem {
+  const deviation = errorRadius(channel.uncertainty, 'eve') / RADIUS_DEVIATIONS;
+  const noiseDbm = mapReceivers(channel.noiseDbm, (dbm, name) =>
+    name === 'bob' ? dbm : dbm + ratioToDb(1 + deviation ** 2 * dbToRatio(channel.powerDbm - dbm)),
+  );
+  const problem = normalise({ ...channel, noiseDbm }, true);
+  return { ...problem, margin: { ...problem.margin, eve: 0 } };
 }

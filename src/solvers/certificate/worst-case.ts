@@ -4,8 +4,6 @@ import { levelsOf } from '../../model/codebook.js';
 import { groupsOf, type Group, type Problem, type Transmission } from '../problem.js';
 import { Adversary, type Verdict } from './adversary.js';
 
-export { withSurface, type Transmission as Play } from '../problem.js';
-
 export interface WorstCase extends Verdict {
   /** Whom that reply serves. */
   group: Group;

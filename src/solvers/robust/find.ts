@@ -1,4 +1,5 @@
 import { seededRandom, type Random } from '../../math/random.js';
+import type { Channel } from '../../model/channel.js';
 import { eavesdroppersOf } from '../../model/receivers.js';
 import type { Budget } from '../budget.js';
 import { hedge, pairOf, type Problem, type Transmission } from '../problem.js';
@@ -15,6 +16,8 @@ import { tryWarmStart, type Earlier } from './warm.js';
 const FIRST_WAVE_STARTS = 4;
 
 export interface Job {
+  /** Of a zone, only the samples that a search may see. */
+  channel: Channel;
   /** With no margins. */
   exact: Problem;
   /** On an estimate, the same with its stated error. */
@@ -66,7 +69,8 @@ function searchPair(problem: Problem, job: Job, last?: Earlier): Scored<Transmis
   const isOneSweep = antennas === 1 && surfaces.eve.elements === 0;
   const earlier = isOneSweep ? undefined : last;
   const random = randomFor(job, earlier);
-  const kernel = new PairKernel(hedge(pairOf(problem)), random, job.budget);
+  const isHedged = problem === job.erring && eavesdroppersOf(problem.direct).length === 1;
+  const kernel = new PairKernel(pairOf(isHedged ? hedge(job.channel) : problem), random, job.budget);
   const sweeps = antennas === 1 ? job.effort.sweeps : [];
   const finders = sweeps.map((sweep) => (best: ReturnType<PairKernel['fresh']>) => kernel.swept(best, sweep));
   return searchWith(kernel, random, job, isOneSweep ? 1 : job.effort.waves, earlier, finders);

@@ -90,7 +90,17 @@ export const solveRobust: Solver = (channel, settings, context) => {
     normalise(searched, false, colluding),
     channel.uncertainty && normalise(searched, true, colluding),
   ];
-  const job = { exact, erring, useUncertainty, isZone: outage !== undefined, effort, seed, budget, progress };
+  const job = {
+    channel: searched,
+    exact,
+    erring,
+    useUncertainty,
+    isZone: outage !== undefined,
+    effort,
+    seed,
+    budget,
+    progress,
+  };
   return Promise.resolve({
     ...design(channel, settings, job, usableStart(channel, settings, context)),
     work: budget.work,

@@ -1,1 +1,0 @@
-export { powerWithMargin } from './pair/ratio.js';
