@@ -55,8 +55,8 @@ function draw(canvas: HTMLCanvasElement, { xs, ys, rates, places, promised }: Ro
   }
 }
 
-function showMap(map: RoomMap, isCurrent: boolean): void {
-  const { xs, ys, rates, promised } = map;
+function showMap(map: RoomMap): void {
+  const { rates, promised } = map;
   draw(element<HTMLCanvasElement>('#room canvas'), map);
   const key = [[NO_SECRECY, 'none'], ...(promised > 0 ? [[BELOW[1], 'less than promised']] : []), [KEPT, 'kept']];
   setChildren('#room .states', key, ([colour, meaning]) => {
@@ -66,9 +66,8 @@ function showMap(map: RoomMap, isCurrent: boolean): void {
   });
   const all = rates.flat();
   const kept = Math.round((100 * all.filter((rate) => colourAt(rate, promised) === KEPT).length) / all.length);
-  const whose = isCurrent ? 'The last' : 'An earlier';
   const what = promised > 0 ? `${formatRate(promised)} bit/s/Hz` : 'some secrecy';
-  setText('#room figcaption', `${whose} design keeps ${what} in ${kept}% of these ${all.length} places.`);
+  setText('#map-finding', `keeps ${what} in ${kept}% of these ${all.length} places.`);
 }
 
 /** Asks apart from the page's other news, since a map takes a while to compute. */
@@ -80,12 +79,13 @@ export class Room {
     if (!design) element('#room').hidden = true;
     const wanted = design && lastResult && `${runId} ${lastResult.design}`;
     if (!wanted) this.shown = undefined;
+    setText('#map-design', wanted === this.shown ? 'The last design' : 'An earlier design');
     if (wanted === this.shown || document.hidden || performance.now() < this.nextMs) return;
     this.nextMs = Infinity;
     const take = ({ map }: { map?: RoomMap }): void => {
       this.shown = map ? `${runId} ${map.design}` : wanted;
       element('#room').hidden = !map;
-      if (map) showMap(map, this.shown === wanted);
+      if (map) showMap(map);
     };
     void query<{ map?: RoomMap }>('map')
       .then(take, () => undefined)
