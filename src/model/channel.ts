@@ -1,6 +1,7 @@
-import { addScaledRow, toVector, zeroMatrix, zeroVector } from '../math/complex.js';
+import { addScaledRow, rowOf, toVector, zeroMatrix, zeroVector } from '../math/complex.js';
 import type { ComplexMatrix, ComplexVector } from '../math/complex.js';
-import { dbmToWatts } from '../math/units.js';
+import { dbmToWatts, ratioToDb } from '../math/units.js';
+import { onSubcarrier, subcarriersOf, type Band } from './band.js';
 import { levelsOf, type Codebook } from './codebook.js';
 import { joinGroupings, toElementStates, ungrouped, type Grouping, type Pattern } from './grouping.js';
 import { mapReceivers, type ByReceiver, type ReceiverName } from './receivers.js';
@@ -11,19 +12,11 @@ import type { Uncertainty } from './uncertainty.js';
 export type Owner = 'bob' | 'eve';
 export const OWNERS: readonly Owner[] = ['bob', 'eve'];
 
-/** The paper's two receivers. */
-export type Party = 'bob' | 'eve';
-export const PARTIES: readonly Party[] = ['bob', 'eve'];
-
-export type ByParty<T> = Record<Party, T>;
-
 /** Eve's surface is optional. */
 export interface BySurface<T> {
   bob: T;
   eve?: T;
 }
-
-export const byParty = <T>(make: (party: Party) => T): ByParty<T> => ({ bob: make('bob'), eve: make('eve') });
 
 export function mapSurfaces<T, U>(surfaces: BySurface<T>, map: (surface: T, owner: Owner) => U): BySurface<U> {
   const bob = map(surfaces.bob, 'bob');
@@ -33,6 +26,8 @@ export function mapSurfaces<T, U>(surfaces: BySurface<T>, map: (surface: T, owne
 /** What a surface can do, whatever the channel. */
 export interface SurfaceModel {
   codebook: Codebook;
+  /** One for each subcarrier, where the reflections vary across a band. `codebook` is then that of its middle. */
+  bandCodebooks?: Codebook[];
   grouping: Grouping;
 }
 
@@ -42,7 +37,7 @@ export interface SurfaceChannel extends SurfaceModel {
 }
 
 /** Amplitude gains, as cascades: only those can be measured. Plain data, so it can cross to a worker. */
-export interface Channel {
+export interface Channel extends Band {
   powerDbm: number;
   noiseDbm: ByReceiver<number>;
   /** For each receiver, one gain for each antenna. Includes the reflections of fixed cells. */
@@ -52,7 +47,31 @@ export interface Channel {
   uncertainty?: Uncertainty;
 }
 
-export const antennasOf = (channel: Channel): number => channel.direct.bob.re.length;
+export const antennasOf = (channel: Channel): number => channel.direct.bob.re.length / subcarriersOf(channel);
+
+/** One subcarrier as a channel of its own, with its share of the power and the noise, and no stated error. */
+export function atSubcarrier(channel: Channel, subcarrier: number): Channel {
+  const [subcarriers, antennas] = [subcarriersOf(channel), antennasOf(channel)];
+  const columnsOf = (matrix: ComplexMatrix): ComplexMatrix => {
+    const kept = zeroMatrix(matrix.rows, antennas);
+    for (let row = 0; row < matrix.rows; row++) {
+      const { re, im } = onSubcarrier(rowOf(matrix, row), subcarrier, subcarriers);
+      kept.re.set(re, row * antennas);
+      kept.im.set(im, row * antennas);
+    }
+    return kept;
+  };
+  return {
+    powerDbm: channel.powerDbm - ratioToDb(subcarriers),
+    noiseDbm: mapReceivers(channel.noiseDbm, (dbm) => dbm - ratioToDb(subcarriers)),
+    direct: mapReceivers(channel.direct, (row) => toVector(onSubcarrier(row, subcarrier, subcarriers))),
+    surfaces: mapSurfaces(channel.surfaces, ({ codebook, bandCodebooks, grouping, cascade }) => ({
+      codebook: bandCodebooks?.[subcarrier] ?? codebook,
+      grouping,
+      cascade: mapReceivers(cascade, columnsOf),
+    })),
+  };
+}
 
 /** A surface from its links: Alice to each cell (cells x antennas), and each cell to each receiver. */
 export function surfaceFromLinks(
@@ -89,7 +108,7 @@ export function regrouped(channel: Channel, owner: Owner, grouping: Grouping): C
     return { ...channel, direct, surfaces };
   const first = owner === 'bob' ? 1 : 1 + channel.surfaces.bob.grouping.elements;
   const errors = mapReceivers(uncertainty, (error) => {
-    const draws = error.draws?.map((draw) => mergeDraw(draw, antennasOf(channel), first, mergers, joined.elements));
+    const draws = error.draws?.map((draw) => mergeDraw(draw, direct.bob.re.length, first, mergers, joined.elements));
     return draws ? { ...error, draws } : error;
   });
   return { ...channel, direct, surfaces, uncertainty: { ...uncertainty, ...errors } };
@@ -118,10 +137,14 @@ export function elementStatesOf({ surfaces }: Channel, patterns: BySurface<Patte
 
 function gainsOf({ direct, surfaces }: Channel, receiver: ReceiverName, states: ElementStates): ComplexVector {
   const gains = toVector(direct[receiver]);
-  mapSurfaces(surfaces, ({ codebook, grouping, cascade }, owner) => {
+  mapSurfaces(surfaces, ({ codebook, bandCodebooks, grouping, cascade }, owner) => {
     for (let element = 0; element < grouping.elements; element++) {
       const state = states[owner]?.[element] ?? 0;
-      addScaledRow(gains, cascade[receiver], element, codebook.re[state], codebook.im[state]);
+      if (!bandCodebooks) addScaledRow(gains, cascade[receiver], element, codebook.re[state], codebook.im[state]);
+      bandCodebooks?.forEach(({ re, im }, at, { length }) => {
+        const rows = { ...cascade[receiver], columns: gains.re.length / length };
+        addScaledRow(onSubcarrier(gains, at, length), rows, element * length + at, re[state], im[state]);
+      });
     }
   });
   return gains;

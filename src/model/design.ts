@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { ComplexVector } from '../math/complex.js';
-import { MAX_ANTENNAS, MAX_CELLS, MAX_LEVELS } from './limits.js';
+import { frequenciesSchema } from './band.js';
+import { MAX_ANTENNAS, MAX_CELLS, MAX_LEVELS, MAX_SUBCARRIERS } from './limits.js';
 
 const DESIGN_FORMATS = ['irsd-design/1', 'irsd-design/2'] as const;
 
@@ -13,13 +14,14 @@ export const patternSchema = z
   )
   .max(MAX_CELLS);
 
-const perAntenna = z.array(z.number()).min(1).max(MAX_ANTENNAS);
+const MAX_WEIGHTS = MAX_ANTENNAS * MAX_SUBCARRIERS;
+const perAntenna = z.array(z.number()).min(1).max(MAX_WEIGHTS);
 
 export const beamformerSchema = z
   .object({ re: perAntenna, im: perAntenna })
   .refine(({ re, im }) => re.length === im.length, 'expected re and im of the same length');
 
-const perAntennaAndStream = z.array(z.array(z.number()).min(1).max(MAX_ANTENNAS)).min(1).max(MAX_ANTENNAS);
+const perAntennaAndStream = z.array(z.array(z.number()).min(1).max(MAX_ANTENNAS)).min(1).max(MAX_WEIGHTS);
 
 export const noiseSchema = z
   .object({ re: perAntennaAndStream, im: perAntennaAndStream })
@@ -53,6 +55,7 @@ export const designSchema = actionSchema.extend({
     atOutage: z.number().optional().describe("Holds at all but the share `outage` of the zone's positions"),
     upperBound: z.number().optional().describe('No design of this kind has a better worst case'),
   }),
+  frequenciesHz: frequenciesSchema.optional(),
   eavesdroppers: z
     .int()
     .min(0)
@@ -105,7 +108,7 @@ export const isSecret = ({ eavesdroppers }: Pick<Design, 'eavesdroppers'>): bool
 export function completed<T extends Omit<Design, 'format' | 'transmit'>>(design: T): T & ScoredDesign {
   const { worstCase, certified, withinError, atOutage, upperBound } = design.rate;
   const promised = promisedRate({ worstCase, certified, withinError, atOutage });
-  const isWide = design.noise !== undefined || atOutage !== undefined || upperBound !== undefined;
+  const isWide = [design.noise, design.frequenciesHz, atOutage, upperBound].some((part) => part !== undefined);
   const format = DESIGN_FORMATS[isWide ? 1 : 0];
   return Object.assign({ format }, design, { format, rate: { ...design.rate, promised }, transmit: promised > 0 });
 }

@@ -1,5 +1,7 @@
 import { dot, innerProduct, squaredMagnitude, squaredNorm, zeroVector, type ComplexVector } from '../math/complex.js';
+import { mean } from '../math/statistics.js';
 import { dbmToWatts } from '../math/units.js';
+import { onSubcarrier, subcarriersOf, type Band } from './band.js';
 import { effectiveGains, type BySurface, type Channel } from './channel.js';
 import { noiseStreams, type Noise } from './design.js';
 import type { Pattern } from './grouping.js';
@@ -15,8 +17,8 @@ export interface Rates {
   secrecy: number;
 }
 
-/** What decides a rate beside the beamformer. A design has both keys. */
-export interface Listening {
+/** What decides a rate beside the beamformer. A design has these keys. */
+export interface Listening extends Band {
   noise?: Noise;
   colluding?: boolean;
 }
@@ -54,22 +56,37 @@ function jointSnr(rows: readonly ComplexVector[], beamformer: ComplexVector, str
   return squaredNorm(basis[streams.length]);
 }
 
-/** `gains` lead from each antenna to each receiver, and `beamformer` is in sqrt(W). */
-export function ratesFromGains(
+/** Bob's rate on each subcarrier, and that of whoever hears most over the whole band. */
+export function ratesBySubcarrier(
   gains: ByReceiver<ComplexVector>,
   noiseDbm: ByReceiver<number>,
   beamformer: ComplexVector,
-  { noise, colluding }: Listening = {},
-): Rates {
+  { noise, colluding, ...band }: Listening = {},
+): Rates[] {
+  const subcarriers = subcarriersOf(band);
   const rows = mapReceivers(gains, ({ re, im }, name) => {
-    const floor = Math.sqrt(dbmToWatts(noiseDbm[name]));
+    const floor = Math.sqrt(dbmToWatts(noiseDbm[name]) / subcarriers);
     return { re: re.map((x) => x / floor), im: im.map((x) => x / floor) };
   });
   const streams = noiseStreams(noise);
-  const rateOf = (joined: ComplexVector[]): number => Math.log2(1 + jointSnr(joined, beamformer, streams));
+  const ratesOfGroup = (group: ComplexVector[]): number[] =>
+    Array.from({ length: subcarriers }, (_, at) => {
+      const part = (vector: ComplexVector): ComplexVector => onSubcarrier(vector, at, subcarriers);
+      return Math.log2(1 + jointSnr(group.map(part), part(beamformer), streams.map(part)));
+    });
   const listeners = eavesdroppersOf(rows).map((name) => rows[name]);
-  const overheard = colluding ? rateOf(listeners) : listeners.reduce((best, row) => Math.max(best, rateOf([row])), 0);
-  return ratesFrom(rateOf([rows.bob]), overheard);
+  const groups = colluding || listeners.length === 0 ? [listeners] : listeners.map((row) => [row]);
+  const overheard = groups.map(ratesOfGroup).reduce((best, rates) => (mean(rates) > mean(best) ? rates : best));
+  return ratesOfGroup([rows.bob]).map((bob, at) => ratesFrom(bob, overheard[at]));
+}
+
+export function meanOfRates(all: readonly Rates[]): Rates {
+  return ratesFrom(mean(all.map(({ bob }) => bob)), mean(all.map(({ eve }) => eve)));
+}
+
+/** `gains` lead from each antenna to each receiver, and `beamformer` is in sqrt(W). */
+export function ratesFromGains(...given: Parameters<typeof ratesBySubcarrier>): Rates {
+  return meanOfRates(ratesBySubcarrier(...given));
 }
 
 export function ratesOf(
@@ -78,7 +95,8 @@ export function ratesOf(
   beamformer: ComplexVector,
   listening?: Listening,
 ): Rates {
-  return ratesFromGains(effectiveGains(channel, patterns), channel.noiseDbm, beamformer, listening);
+  const { noiseDbm, frequenciesHz } = channel;
+  return ratesFromGains(effectiveGains(channel, patterns), noiseDbm, beamformer, { ...listening, frequenciesHz });
 }
 
 /** The power that `beamformer` brings to each receiver, without noise. */

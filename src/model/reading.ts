@@ -7,8 +7,8 @@ import type { SomeReceivers } from './receivers.js';
 export const READING_KINDS = ['complex', 'incoherent', 'power'] as const;
 export type ReadingKind = (typeof READING_KINDS)[number];
 
-/** The amplitude gain from each antenna, or the power received. */
-export type Reading = ComplexList | { powerDbm: number };
+/** The amplitude gain from each antenna, or the power received: over a band, in all and on each subcarrier. */
+export type Reading = ComplexList | { powerDbm: number; spectrumDbm?: number[] };
 
 /** One setting of the bench, and what the receivers read there. */
 export interface Sounding {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { frequenciesSchema } from '../model/band.js';
 import { beamformerSchema, designSchema, patternSchema } from '../model/design.js';
 import { READING_KINDS } from '../model/reading.js';
 import { byReceiverSchema, type SomeReceivers } from '../model/receivers.js';
@@ -50,6 +51,7 @@ export const runEventSchema = z.discriminatedUnion('type', [
   }),
   event('bench', 'Boards and receivers were opened', {
     antennas: z.int(),
+    frequenciesHz: frequenciesSchema.optional(),
     powerDbm: z.number(),
     noiseDbm: byReceiverSchema(z.number()),
     surfaces: forSurfaces(benchSurface),
@@ -66,7 +68,9 @@ export const runEventSchema = z.discriminatedUnion('type', [
   event('reading', 'What the receivers read under the last acknowledged patterns', {
     purpose,
     beamformer: beamformerSchema.optional(),
-    readings: byReceiverSchema(z.union([complexList, z.object({ powerDbm: z.number() })])),
+    readings: byReceiverSchema(
+      z.union([complexList, z.object({ powerDbm: z.number(), spectrumDbm: z.array(z.number()).optional() })]),
+    ),
   }),
   event('channel', 'A channel was estimated or loaded', {
     source: z.string(),

@@ -16,6 +16,7 @@ export const solverSettingsSchema = z.strictObject({
   artificialNoise: z.boolean().optional().describe('robust: Alice may spend some of her power on noise'),
   colluding: z.boolean().optional().describe('The eavesdroppers combine what they hear'),
   outage: z.number().gt(0).lt(1).optional().describe('The eavesdroppers are samples of a zone; the share left out'),
+  equalPower: z.boolean().optional().describe('Over a band: the same power on every subcarrier'),
   bound: z.boolean().optional().describe("Also bound every design's worst case from above"),
   continuous: z.boolean().default(false).describe('ao, gda: allow any phase, and quantise only the result'),
   iterations: z.int().min(1).max(10_000).optional().describe('ao, gda: the most iterations; 10 and 20 if not given'),
