@@ -1,4 +1,4 @@
-// npm run bench -- estimation [--only limit,power,unaimed,others,promise,zone,faults,tracking,growth] [--scenes N] [--first-seed S]
+// npm run bench -- estimation [--only limit,power,unaimed,others,promise,zone,peers,weak,faults,tracking,growth] [--scenes N] [--first-seed S] [--rows 1,2]
 // npm run bench -- estimation --table CSV
 import { estimateChannel } from '../dist/estimation/estimate.js';
 import { predictPowers } from '../dist/estimation/errors/prediction.js';
@@ -11,6 +11,7 @@ import { idealCodebook } from '../dist/model/codebook.js';
 import { ungrouped } from '../dist/model/grouping.js';
 import { coefficientError } from '../test-support/soundings.js';
 import { faults, tracking } from './estimation/faults.js';
+import { peers, weak } from './estimation/peers.js';
 import { promises, zone } from './estimation/promises.js';
 import { otherBenches, powerOnly } from './estimation/rates.js';
 import {
@@ -109,6 +110,8 @@ const parts: Record<string, () => Promise<void>> = {
   others: otherBenches,
   promise: promises,
   zone,
+  peers,
+  weak,
   faults,
   tracking,
   table,

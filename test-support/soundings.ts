@@ -1,11 +1,11 @@
-import { squaredNorm } from '../src/math/complex.js';
+import { scaled, squaredNorm, toVector, type ComplexList } from '../src/math/complex.js';
 import { seededRandom } from '../src/math/random.js';
 import { mean } from '../src/math/statistics.js';
 import { dbToRatio, ratioToDb } from '../src/math/units.js';
 import { antennasOf, mapSurfaces, type Channel } from '../src/model/channel.js';
 import type { Codebook } from '../src/model/codebook.js';
 import type { Probe, SoundingSetup } from '../src/estimation/training/training.js';
-import type { ReadingKind, Sounding } from '../src/model/reading.js';
+import type { Reading, ReadingKind, Sounding } from '../src/model/reading.js';
 import { mapReceivers, receiversOf } from '../src/model/receivers.js';
 import { generateChannel, sceneSchema } from '../src/room/scene.js';
 import { RadioScene, simulationSchema } from '../src/room/radio-scene.js';
@@ -64,6 +64,43 @@ export function soundingBench(options: BenchOptions): SoundingBench {
           readings: mapReceivers(noiseDbm, (_, name) => simulateReading(channel, probe.patterns, name, how, random)),
         };
       }),
+  };
+}
+
+export interface MeterOptions {
+  seed: number;
+  cells: number;
+  /** Over random patterns. */
+  snrDb: number;
+  /** Whether a direct path carries half of the power. */
+  direct: boolean;
+  /** Readings are rounded to this. */
+  stepDb?: number;
+}
+
+/** Bob alone, with a meter that reads the power of one noisy sample. */
+export function meterBench({ seed, cells, snrDb, direct, stepDb }: MeterOptions): SoundingBench {
+  const coherent = soundingBench({ seed, kind: 'complex', cells, eavesdroppers: 0 });
+  const { powerDbm, surfaces } = coherent.truth;
+  const reflected = squaredNorm(surfaces.bob.cascade.bob);
+  const truth = {
+    ...coherent.truth,
+    direct: mapReceivers(coherent.truth.direct, (row) =>
+      scaled(row, direct ? Math.sqrt(reflected / squaredNorm(row)) : 0),
+    ),
+    noiseDbm: mapReceivers(coherent.truth.direct, () => powerDbm + ratioToDb(reflected * (direct ? 2 : 1)) - snrDb),
+  };
+  const read = (reading: Reading | undefined): Reading => {
+    const dbm = powerDbm + ratioToDb(squaredNorm(toVector(reading as ComplexList)));
+    return { powerDbm: stepDb ? stepDb * Math.round(dbm / stepDb) : dbm };
+  };
+  return {
+    truth,
+    setup: { ...coherent.setup, noiseDbm: truth.noiseDbm, kinds: mapReceivers(truth.direct, () => 'power') },
+    sound: (probes, channel = truth) =>
+      coherent
+        .sound(probes, channel)
+        .map(({ patterns, readings }) => ({ patterns, readings: { bob: read(readings.bob) } })),
   };
 }
 

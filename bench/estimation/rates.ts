@@ -3,6 +3,7 @@ import { dbmToWatts } from '../../dist/math/units.js';
 import type { Action } from '../../dist/model/design.js';
 import { evaluate } from '../../dist/solvers/evaluate.js';
 import { solve } from '../../dist/solvers/solve.js';
+import { greedyFlipping } from './peers.js';
 import {
   dbmOf,
   describe,
@@ -28,20 +29,9 @@ interface Outcome {
 
 const trueRate = ({ truth }: Sounded, action: Action): number => evaluate(truth, action).rate.worstCase;
 
-/** Flips one element at a time, and keeps the flip if the measured gap between Bob and Eve grows. */
-function greedyFlipping({ truth, sound, soundings }: Sounded): Action {
-  const gapDb = (states: number[]): number => {
-    const [sounding] = sound([{ patterns: { bob: states } }]);
-    return dbmOf(sounding, 'bob') - dbmOf(sounding, 'eve');
-  };
-  let states = truth.surfaces.bob.grouping.elementOf.map(() => 0);
-  let best = gapDb(states);
-  for (let reading = 1; reading < soundings.length; reading++) {
-    const flipped = states.with(reading % states.length, 1 - states[reading % states.length]);
-    const gap = gapDb(flipped);
-    if (gap > best) [states, best] = [flipped, gap];
-  }
-  return { states, beamformer: { re: [Math.sqrt(dbmToWatts(truth.powerDbm))], im: [0] } };
+function greedyAction(bench: Sounded): Action {
+  const states = greedyFlipping(bench, bench.soundings.length, (read) => dbmOf(read, 'bob') - dbmOf(read, 'eve'));
+  return { states, beamformer: { re: [Math.sqrt(dbmToWatts(bench.truth.powerDbm))], im: [0] } };
 }
 
 async function design(options: Case, seed: number): Promise<Outcome[]> {
@@ -91,7 +81,7 @@ export async function powerOnly(unaimed: boolean): Promise<void> {
   const scenes = await inTurn(outcomes.slice(0, 50), async ({ bench, allowing }) => ({
     best: (await solve(bench.truth)).rate.worstCase,
     fit: allowing,
-    greedy: trueRate(bench, greedyFlipping(bench)),
+    greedy: trueRate(bench, greedyAction(bench)),
   }));
   const methods = [
     ['best', 'solver, true channel'],

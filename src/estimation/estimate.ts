@@ -8,8 +8,9 @@ import { boundErrors, CONFIDENCE, unsoundedPower } from './errors/error-bounds.j
 import { storedDraws } from './errors/error-draws.js';
 import type { Fit } from './fits/fit.js';
 import { toChannel, type Layout } from './fits/paths.js';
+import { Fitter } from './fitter.js';
 import { ReceiverEstimator, type ReceiverEstimate } from './receiver-estimate.js';
-import { MAX_SOUNDINGS, type SoundingSetup } from './setup.js';
+import { BEST_EFFORT_HINT, MAX_SOUNDINGS, refuse, type SoundingSetup } from './setup.js';
 import { checkPatterns, patternsOf } from './sounded/histories.js';
 import { carrier, commonLayout } from './sounded/holding.js';
 import { seenStates } from './sounded/seen-states.js';
@@ -17,6 +18,12 @@ import { heldWarnings, hostileWarnings, isHostileUnknown } from './sounded/warni
 
 /** The draws of more eavesdroppers than this would swell the channel file. */
 const MOST_WITH_DRAWS = 8;
+
+export interface EstimateOptions {
+  seed: number;
+  /** Fit readings that are too few or too faint to settle the channel. No rate is then promised. */
+  bestEffort?: boolean;
+}
 
 export interface Estimate {
   /** With its `uncertainty`. */
@@ -66,6 +73,20 @@ function combine(setup: SoundingSetup, layout: Layout, found: ByReceiver<Receive
   };
 }
 
+/** For readings in which no effect of the patterns shows. */
+function doubtEffect(all: ReceiverEstimate[], { bestEffort }: EstimateOptions): void {
+  const cause = 'the patterns have no effect above the noise at any receiver.';
+  const mayRespond = all.some((found) => found.mayRespond);
+  if (!mayRespond || !bestEffort) {
+    const remedy = 'Check that the surface switches and is in view, or raise the power or the number of repeats.';
+    refuse([cause, remedy, ...(mayRespond ? [BEST_EFFORT_HINT] : [])].join(' '));
+  }
+  for (const found of all.filter(({ fit }) => !fit.unbounded)) {
+    found.fit.unbounded = true;
+    found.warnings.push(`A best effort, with no rate promised: ${cause}`);
+  }
+}
+
 /**
  * Fits a channel to soundings in the order taken. The same arguments give the same estimate. Throws an `estimation`
  * error when the readings do not support one.
@@ -73,24 +94,18 @@ function combine(setup: SoundingSetup, layout: Layout, found: ByReceiver<Receive
 export function estimateChannel(
   setup: SoundingSetup,
   soundings: readonly Sounding[],
-  options: { seed: number },
+  options: EstimateOptions,
 ): Estimate {
   if (soundings.length > MAX_SOUNDINGS) {
     throw new IrsdError('too-large', `found ${soundings.length} soundings, expected at most ${MAX_SOUNDINGS}`);
   }
   mapSurfaces(setup.surfaces, (model, owner) => checkPatterns(model, owner, patternsOf(model, owner, soundings)));
   const seen = seenStates(setup, soundings);
-  const estimator = new ReceiverEstimator(seen?.setup ?? setup, options.seed);
+  const estimator = new ReceiverEstimator(new Fitter(seen?.setup ?? setup, options.seed), options.bestEffort);
   const receivers = receiversOf(setup.kinds);
   const found = byReceiver(receivers, (receiver) => estimator.estimate(receiver, seen?.soundings ?? soundings));
-  if (receivers.every((receiver) => !found[receiver].responds)) {
-    throw new IrsdError(
-      'estimation',
-      'the patterns have no effect above the noise at any receiver. Check that the surface switches and is ' +
-        'in view, or raise the power or the number of repeats.',
-    );
-  }
   const all = Object.values(found);
+  if (!all.some(({ responds }) => responds)) doubtEffect(all, options);
   const layout = commonLayout(all);
   let channel = combine(setup, layout, found, options.seed);
   if (seen) channel.surfaces.bob = seen.restore(channel.surfaces.bob);

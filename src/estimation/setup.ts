@@ -23,6 +23,16 @@ export function refuse(cause: string): never {
   throw new IrsdError('estimation', cause);
 }
 
+export const BEST_EFFORT_HINT =
+  'With --best-effort, or sounding.bestEffort in a config, irsd designs from what there is, but promises no rate.';
+
+/** Readings that show no fault, but do not settle the channel. A best effort can still use them. */
+export class Unsettled extends IrsdError {
+  constructor(message: string) {
+    super('estimation', message);
+  }
+}
+
 /** The elements of both surfaces, and the direct path. */
 export const pathsOf = ({ surfaces }: Pick<SoundingSetup, 'surfaces'>): number =>
   1 + surfaces.bob.grouping.elements + (surfaces.eve?.grouping.elements ?? 0);

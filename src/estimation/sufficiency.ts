@@ -1,14 +1,18 @@
 import { dot, squaredMagnitude, squaredNorm, type ComplexVector } from '../math/complex.js';
+import { mean } from '../math/statistics.js';
 import { levelsOf } from '../model/codebook.js';
 import { receiverTitle } from '../model/receivers.js';
+import { holdsRawNoise } from './fits/completion.js';
 import type { Observations } from './fits/observations.js';
-import { leastReadingsPerPath, refuse } from './setup.js';
+import { leastReadingsPerPath, refuse, Unsettled } from './setup.js';
 import type { Analysis, Survey } from './fits/survey.js';
 
 /** The share of the elements that the patterns may leave undetermined. */
-const MOST_UNSEEN = 0.25;
+export const MOST_UNSEEN = 0.25;
+/** Readings with less than this many times the noise's power are faint. */
+const FAINT = 6;
 
-export function refuseTooFew({ receiver, kind, survey, settingOf, values }: Observations): void {
+export function refuseTooFew({ receiver, kind, survey, settingOf }: Observations): void {
   const { paths, antennas } = survey.layout;
   const tooFew = `too few soundings: ${receiverTitle(receiver)}`;
   if (survey.patterns.length === 1) refuse(`${tooFew}'s readings are all of one pattern.`);
@@ -17,11 +21,14 @@ export function refuseTooFew({ receiver, kind, survey, settingOf, values }: Obse
   const repeatsCount = survey.exhaustive && (kind !== 'power' || antennas === 1);
   const distinct = repeatsCount ? settingOf.length : new Set(settingOf).size;
   if (distinct < needed) {
-    refuse(
+    throw new Unsettled(
       `${tooFew} has ${distinct} different ${kind} readings, and the ${paths - 1} independent elements need at ` +
         `least ${needed}. Sound more patterns, or move cells in groups.`,
     );
   }
+}
+
+export function refuseFrozen({ receiver, values }: Observations): void {
   if (values.every(({ re, im }) => re.every((part, m) => part === values[0].re[m] && im[m] === values[0].im[m]))) {
     refuse(
       `all of ${receiverTitle(receiver)}'s readings are the same. Check that the receiver is live and the surface switches.`,
@@ -55,5 +62,25 @@ export function refuseUnseen({ kind, survey }: Observations, unseen: Analysis['u
   if (!unseen) return;
   const few = unseen.paths.length <= MOST_UNSEEN * (survey.layout.paths - 1);
   if (few && (kind !== 'complex' || canHold(survey, unseen))) return;
-  refuse(`${unseen.cause}. Add patterns that move them independently, such as random ones.`);
+  throw new Unsettled(`${unseen.cause}. Add patterns that move them independently, such as random ones.`);
+}
+
+/** The mean power of a reading at one antenna, over the stated noise. */
+const levelOf = ({ values, noise }: Observations): number =>
+  mean(values.map(squaredNorm)) / values[0].re.length / noise;
+
+/** Whether readings that lost a phase are so near the noise that it no longer adds to their amplitude. */
+export function isFaint(observations: Observations): boolean {
+  const level = levelOf(observations);
+  // Readings far below the stated noise do not hold it.
+  return level > 0.5 && level < FAINT && (observations.kind === 'incoherent' || holdsRawNoise(observations));
+}
+
+/** Whether an effect of the patterns could hide in these readings: they are few, or hold a signal that is faint. */
+export function mayHideEffect(observations: Observations): boolean {
+  const { kind, settingOf, survey } = observations;
+  const { paths, antennas } = survey.layout;
+  if (new Set(settingOf).size < 2 * paths * leastReadingsPerPath(kind, antennas) && !survey.exhaustive) return true;
+  const level = levelOf(observations);
+  return level > 1 + 3 / Math.sqrt(settingOf.length) && level < FAINT;
 }

@@ -1,33 +1,40 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { hasCode, IrsdError } from '../../core/errors.js';
 import type { Estimate } from '../../estimation/estimate.js';
-import { mapSurfaces } from '../../model/channel.js';
-import { mapReceivers, receiversOf, receiverTitle } from '../../model/receivers.js';
 import { examples, finiteNumber, wholeNumber } from '../options/arguments.js';
 import { formatTable, print, printable, printJson, remark } from '../printing/output.js';
 import { addSoundingsOptions, loadSoundings, type SoundingsFlags } from '../options/soundings-options.js';
 
 interface EstimateFlags extends SoundingsFlags {
-  powerDbm: number;
-  noiseDbm: number;
+  powerDbm?: number;
+  noiseDbm?: number;
+  bestEffort?: boolean;
   out: string;
   seed: number;
   json?: boolean;
 }
 
+function lacking(flag: string): never {
+  throw new IrsdError('bad-input', `required option '${flag} <dBm>' not specified: only a run's log states it`);
+}
+
 async function estimateFromFiles(paths: string[], flags: EstimateFlags): Promise<Estimate> {
   const { estimateChannel } = await import('../../estimation/estimate.js');
+  const { mapSurfaces } = await import('../../model/channel.js');
+  const { mapReceivers } = await import('../../model/receivers.js');
   const { idealCodebook } = await import('../../model/codebook.js');
   const { ungrouped } = await import('../../model/grouping.js');
-  const { soundings, cells, levels, antennas, kinds } = await loadSoundings(paths, flags);
+  const { soundings, cells, levels, antennas, kinds, bench } = await loadSoundings(paths, flags);
   const surfaces = mapSurfaces(cells, (count, owner) => ({
-    codebook: idealCodebook(levels[owner] ?? 2),
+    codebook: bench?.codebooks[owner] ?? idealCodebook(levels[owner] ?? 2),
     grouping: ungrouped(count),
   }));
-  const { powerDbm, noiseDbm, seed } = flags;
+  const powerDbm = flags.powerDbm ?? bench?.powerDbm ?? lacking('--power-dbm');
+  const noiseDbm = mapReceivers(kinds, (_, name) => flags.noiseDbm ?? bench?.noiseDbm[name] ?? lacking('--noise-dbm'));
+  const { seed, bestEffort } = flags;
   try {
-    const setup = { surfaces, antennas, powerDbm, noiseDbm: mapReceivers(kinds, () => noiseDbm), kinds };
-    return estimateChannel(setup, soundings, { seed });
+    const setup = { surfaces, antennas, powerDbm, noiseDbm, kinds };
+    return estimateChannel(setup, soundings, { seed, bestEffort });
   } catch (error) {
     if (!hasCode(error, 'estimation', 'too-large')) throw error;
     // Here the readings are the user's input, so whatever they lack is bad input.
@@ -38,6 +45,8 @@ async function estimateFromFiles(paths: string[], flags: EstimateFlags): Promise
 }
 
 async function runEstimate(paths: string[], flags: EstimateFlags): Promise<void> {
+  const { mapSurfaces } = await import('../../model/channel.js');
+  const { receiversOf, receiverTitle } = await import('../../model/receivers.js');
   const { writeChannel } = await import('../../formats/channel-file.js');
   const { containerOf } = await import('../../formats/array-file.js');
   // Refuses an unknown extension before the fit, and so also a table given as the output.
@@ -70,11 +79,12 @@ export function defineEstimate(program: Command): void {
   const command = program
     .command('estimate')
     .description('fit a channel, with its error, to saved soundings')
-    .argument('<soundings...>', 'CSV tables, or one Touchstone or Keysight file for each pattern')
-    .requiredOption('--power-dbm <dBm>', 'transmit power during the soundings', level)
-    .requiredOption('--noise-dbm <dBm>', 'noise power at each receiver', level)
+    .argument('<soundings...>', "tables, MAT or NumPy files, an analyser's file for each pattern, or a run's folder")
+    .option('--power-dbm <dBm>', 'transmit power during the soundings (required, except for a run)', level)
+    .option('--noise-dbm <dBm>', 'noise power at each receiver (required, except for a run)', level)
     .requiredOption('--out <csi>', 'channel file to write: .json, .mat or .npz');
   addSoundingsOptions(command)
+    .option('--best-effort', 'fit readings that are too few or too faint for a promise, and promise no rate')
     .option('--seed <S>', 'for the starts of the fit and the held-out splits', wholeNumber(0), 1)
     .option('--json', 'print the summary as JSON')
     .addHelpText(

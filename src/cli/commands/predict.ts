@@ -3,7 +3,6 @@ import { hasCode, IrsdError } from '../../core/errors.js';
 import type { PatternRow } from '../../formats/soundings/index.js';
 import type { ComplexList } from '../../math/complex.js';
 import type { Channel } from '../../model/channel.js';
-import { receiversOf } from '../../model/receivers.js';
 import { examples } from '../options/arguments.js';
 import { addChannelOptions, loadChannel, type ChannelFlags } from '../options/channel-options.js';
 import { remarkOnFile } from '../options/file-options.js';
@@ -30,9 +29,9 @@ async function loadBeamformer(channel: Channel, path: string | undefined): Promi
     return undefined;
   }
   const { readDesign } = await import('../../formats/design-file.js');
-  const { toPlay } = await import('../../solvers/evaluate.js');
+  const { toTransmission } = await import('../../solvers/evaluate.js');
   const design = await readDesign(path);
-  at(path, () => toPlay(channel, design));
+  at(path, () => toTransmission(channel, design));
   return design.beamformer;
 }
 
@@ -62,6 +61,7 @@ function predictRows<T>(
 
 async function runPredict(channelPath: string, patternsPath: string, flags: PredictFlags): Promise<void> {
   const { predictPowers } = await import('../../estimation/errors/prediction.js');
+  const { mapReceivers, receiversOf } = await import('../../model/receivers.js');
   const { csvLine } = await import('../../formats/csv-output.js');
   const channel = await loadChannel(channelPath, flags);
   if (flags.intervals && !channel.uncertainty) {
@@ -77,7 +77,10 @@ async function runPredict(channelPath: string, patternsPath: string, flags: Pred
   const { known, unknown } = predictRows(rows, (patterns) => predictPowers(channel, { patterns, beamformer }));
   if (unknown) remarkOnFile(unknown);
   const predictions = rows.map((row) => ({ pattern: row.text, powers: known.get(row) }));
-  if (flags.json) return printJson(predictions.map(({ pattern, powers }) => ({ pattern, ...powers })));
+  if (flags.json)
+    return printJson(
+      predictions.map(({ pattern, powers }) => ({ pattern, ...(powers ?? mapReceivers(channel.direct, () => null)) })),
+    );
   const receivers = receiversOf(channel.direct);
   const bounded = flags.intervals ? receivers : [];
   const bounds = bounded.flatMap((name) => [`${name}_low_dbm`, `${name}_high_dbm`]);

@@ -6,7 +6,7 @@ import { receiverTitle, type ReceiverName } from '../../model/receivers.js';
 import { scatterVariance, squaredDistance, type Fit } from '../fits/fit.js';
 import { freedomOfReading, type Observations } from '../fits/observations.js';
 import { repeatScatter } from '../fits/repeats.js';
-import { refuse } from '../setup.js';
+import { refuse, Unsettled } from '../setup.js';
 import { significantlyLarger, STATED_FREEDOM, type Scatter } from './significance.js';
 
 /** Drift of more than this share of the variance between patterns leaves no one channel to estimate. */
@@ -62,6 +62,8 @@ function showsDrift(observations: Observations, fit: Fit, near: Scatter, far: Sc
 /** Compares repeats far apart with repeats close together. Returns the variance that the channel gained meanwhile. */
 export function checkDrift(observations: Observations, fit: Fit, warnings: string[]): number {
   const { near, far } = repeatScatter(observations, fit.scatter);
+  // Rounded repeats mostly agree, and then differ by a whole step.
+  if (fit.sampled?.stepDb) near.variance = Math.max(near.variance, 1);
   const whose = `${receiverTitle(observations.receiver)}'s channel`;
   if (!showsDrift(observations, fit, near, far)) {
     const doubt = `${whose} may have changed during the soundings: early and late readings fit different channels.`;
@@ -82,7 +84,8 @@ export function checkDrift(observations: Observations, fit: Fit, warnings: strin
 }
 
 /** Whether noise alone could make the readings scatter this much about the fit. */
-function scatterIsNoise(observations: Observations, fit: Fit): boolean {
+export function scatterIsNoise(observations: Observations, fit: Fit): boolean {
+  if (fit.sampled?.isNoise) return true;
   const amplitude = rmsAmplitude(observations);
   const { near } = repeatScatter(observations, fit.scatter);
   if (significantlyLarger({ variance: 1, freedom: fit.freedom }, near)) return false;
@@ -97,14 +100,16 @@ export function checkQuality(observations: Observations, fit: Fit, warnings: str
   const remedy = 'Sound more patterns, and check that each reading belongs to its pattern and that nothing moved.';
   const explained = Math.round(100 * Math.max(0, 1 - fit.unexplained));
   const found = `the patterns explain only ${explained}% of the variation in ${whose}`;
-  if (fit.unexplained > USELESS && !scatterIsNoise(observations, fit)) refuse(`${found}. ${remedy}`);
-  if (fit.unconfirmed) refuse(`no one channel fits ${whose} best. ${remedy}`);
+  if (fit.unexplained > USELESS && !scatterIsNoise(observations, fit)) throw new Unsettled(`${found}. ${remedy}`);
+  if (fit.unconfirmed) throw new Unsettled(`no one channel fits ${whose} best. ${remedy}`);
   if (fit.unexplained > POOR) {
     const cause = scatterIsNoise(observations, fit)
       ? 'The rest is noise.'
       : 'Check the settling time and the codebook.';
     warnings.push(`Weak estimate: ${found}. ${cause}`);
   }
+  if (fit.sampled?.stepDb)
+    warnings.push(`${whose} are taken as rounded to the nearest ${fit.sampled.stepDb.toFixed(0)} dB.`);
   if (fit.rivalled) {
     warnings.push(
       `A second channel fits ${whose} about as well. The stated error allows for it; random patterns would settle it.`,

@@ -1,3 +1,4 @@
+import { squaredNorm } from '../../math/complex.js';
 import type { Random } from '../../math/random.js';
 import { realDot } from '../../math/real-vector.js';
 import { mean, median, quantile, rootMeanSquare } from '../../math/statistics.js';
@@ -5,7 +6,10 @@ import { ratioToDb } from '../../math/units.js';
 import { shapeVariance } from '../fits/likelihood.js';
 import type { MagnitudeProblem } from '../fits/magnitude-problem.js';
 import { predictionVariance, type NoiseModel } from '../fits/noise-model.js';
+import type { Observations } from '../fits/observations.js';
 import { varianceOf } from '../fits/phase-search.js';
+import type { NormalSolver } from '../fits/survey.js';
+import { significantlyLarger } from './significance.js';
 
 const HELD_OUT_SHARE = 0.15;
 const SHUFFLES = 32;
@@ -59,6 +63,19 @@ export function crossValidate(
     surprise: quantile(standardised, 0.9) / Z_90,
     unexplained: mean(all.map(({ read, predicted }) => (read - predicted) ** 2)) / varianceOf([...amplitudes]),
   };
+}
+
+/** The F test of a linear fit to the amplitudes. Beside a direct path, it finds a fainter effect than any other. */
+export function showsLinearEffect({ values, survey }: Observations, solve: NormalSolver): boolean {
+  const { matrix, patternOf } = survey;
+  const amplitudes = values.map((value) => Math.sqrt(squaredNorm(value)));
+  const [sums, usual] = [new Float64Array(2 * matrix.rows), mean(amplitudes)];
+  amplitudes.forEach((amplitude, row) => (sums[patternOf[row]] += amplitude - usual));
+  const pull = matrix.adjointTimes(sums);
+  const explained = realDot(pull, solve(pull, 1e-6));
+  const [used, spare] = [matrix.paths - 1, values.length - matrix.paths];
+  const rest = { variance: (values.length * varianceOf(amplitudes) - explained) / spare, freedom: spare };
+  return significantlyLarger({ variance: explained / used, freedom: used }, rest);
 }
 
 /**

@@ -95,6 +95,18 @@ function shrink(layout: Layout, gains: Float64Array, errors: Float64Array[]): vo
   }
 }
 
+/** Whether some surface's gains are larger than their errors alone would make them. */
+function standsOut(layout: Layout, gains: Float64Array, errors: Float64Array[], freedom: number): boolean {
+  return layout.surfaces.some((surface) => {
+    const found = {
+      variance: surfacePower(layout, surface, gains),
+      freedom: 2 * layout.antennas * surface.grouping.elements,
+    };
+    const variance = mean(errors.map((draw) => surfacePower(layout, surface, draw)));
+    return significantlyLarger(found, { variance, freedom: Math.min(freedom, errors.length * found.freedom) });
+  });
+}
+
 function leaveOneOutDb(
   { heldOut }: LeastSquares,
   patterns: number,
@@ -158,6 +170,7 @@ export function fitCoherent(observations: Observations, leastSquares: LeastSquar
   const errors = Array.from({ length: Math.floor(leastSquares.unitErrors.length / gains.length) }, (_, draw) =>
     leastSquares.unitErrors.subarray(draw * gains.length, (draw + 1) * gains.length).map((error) => error * deviation),
   );
+  const detected = standsOut(layout, gains, errors, freedom);
   shrink(layout, gains, errors);
   const averaged = misfitShare + ((1 - misfitShare) * matrix.rows) / patternOf.length;
   return {
@@ -166,6 +179,7 @@ export function fitCoherent(observations: Observations, leastSquares: LeastSquar
     scatter: { additive: deviation, relative: 0, floor: 0 },
     freedom,
     misfitShare,
+    detected,
     unexplained: (averaged * deviation ** 2) / variation(means, matrix.rows),
     heldOutDb: leaveOneOutDb(leastSquares, matrix.rows, means, fitted),
     outliers: outliersOf(observations, leastSquares, fitted, deviation),

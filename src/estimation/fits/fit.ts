@@ -25,6 +25,10 @@ export interface Fit {
   rivalled?: boolean;
   /** The readings are too few, or too weak, for `errors` to be relied on. */
   unbounded?: boolean;
+  /** The patterns have an effect beyond chance, however little of the variation it is. */
+  detected?: boolean;
+  /** Of a fit by sampling: the step to which readings were rounded, and whether that and noise explain the scatter. */
+  sampled?: { stepDb: number; isNoise: boolean };
 }
 
 export function scatterVariance({ additive, relative }: Omit<ReadingScatter, 'floor'>, amplitude: number): number {

@@ -1,4 +1,3 @@
-import { IrsdError } from '../../core/errors.js';
 import type { Random } from '../../math/random.js';
 import { addScaled } from '../../math/real-vector.js';
 import { quantile } from '../../math/statistics.js';
@@ -13,6 +12,7 @@ import type { Observations } from './observations.js';
 import { findOutliers } from './outliers.js';
 import { searchPhases } from './phase-search.js';
 import { repeatScatter } from './repeats.js';
+import { Unsettled } from '../setup.js';
 import { pooled, significantlyLarger } from '../errors/significance.js';
 import { crossValidate, trendOf } from '../errors/validation.js';
 
@@ -98,8 +98,7 @@ export function fitMagnitudes(observations: Observations, random: Random): Fit {
   const { scale } = problem.likelihood;
   const search = sawOnlyTwoStates(observations) ? undefined : searchPhases(problem, random);
   if (!search || search.verdict === 'ambiguous') {
-    throw new IrsdError(
-      'estimation',
+    throw new Unsettled(
       `two different channels fit ${receiverTitle(observations.receiver)}'s readings equally well. Add random patterns that ` +
         'use every state and, with several antennas, beamformers of differing phases.',
     );

@@ -2,7 +2,7 @@ import { conjugateGradient } from '../../math/conjugate-gradient.js';
 import { minimiseLoss, type Minimum } from '../../math/limited-bfgs.js';
 import type { Random } from '../../math/random.js';
 import { addScaled, realDot } from '../../math/real-vector.js';
-import type { Layout } from './paths.js';
+import { turned, turnedTowards, type Layout } from './paths.js';
 import { Likelihood, type NoiseShape } from './likelihood.js';
 import { freedomOfReading, type Observations } from './observations.js';
 import type { PatternMatrix } from './pattern-matrix.js';
@@ -81,7 +81,7 @@ export class MagnitudeProblem {
       prior.addAdjoint(prior.whiten(change), image);
       return image;
     };
-    const turn = this.turned(point);
+    const turn = turned(this.layout, point);
     // Small enough to resolve a direction that only the prior holds.
     const tolerance = prior.weights[1] ** 2 / 2;
     return Array.from({ length: count }, () => {
@@ -96,14 +96,6 @@ export class MagnitudeProblem {
 
   /** `other` less `point`, at the common phase that brings them closest. */
   difference(point: Float64Array, other: Float64Array): Float64Array {
-    const turn = this.turned(other);
-    const angle = Math.atan2(realDot(point, turn), realDot(point, other));
-    return other.map((value, at) => value * Math.cos(angle) + turn[at] * Math.sin(angle) - point[at]);
-  }
-
-  /** j times the gains: the direction of the common phase, which no reading sees and no rate depends on. */
-  private turned(point: Float64Array): Float64Array {
-    const { paths } = this.layout;
-    return point.map((_, at) => (Math.floor(at / paths) % 2 === 0 ? -point[at + paths] : point[at - paths]));
+    return turnedTowards(this.layout, other, point).map((value, at) => value - point[at]);
   }
 }

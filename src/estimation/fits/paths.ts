@@ -1,5 +1,6 @@
 import { IrsdError } from '../../core/errors.js';
 import { squaredNorm, zeroMatrix, zeroVector, type Complex, type ComplexVector } from '../../math/complex.js';
+import { realDot } from '../../math/real-vector.js';
 import {
   mapSurfaces,
   OWNERS,
@@ -98,6 +99,19 @@ export function forEachUnknown(layout: Layout, surface: SurfaceLayout, visit: (a
     const start = part * layout.paths + surface.firstPath;
     for (let at = start; at < start + surface.grouping.elements; at++) visit(at);
   }
+}
+
+/** j times the gains: the direction of the common phase, which no magnitude sees and no rate depends on. */
+export function turned({ paths }: Layout, gains: Float64Array): Float64Array {
+  return gains.map((_, at) => (Math.floor(at / paths) % 2 === 0 ? -gains[at + paths] : gains[at - paths]));
+}
+
+/** The gains at the common phase that brings them closest to `target`. */
+export function turnedTowards(layout: Layout, gains: Float64Array, target: Float64Array): Float64Array {
+  const turn = turned(layout, gains);
+  const angle = Math.atan2(realDot(target, turn), realDot(target, gains));
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  return gains.map((value, at) => value * cos + turn[at] * sin);
 }
 
 /** The mean square of one surface's real unknowns. */

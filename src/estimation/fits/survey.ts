@@ -38,8 +38,11 @@ export function numberKeys(keys: readonly string[]): number[] {
   return keys.map((key) => numbers.get(key) ?? numbers.set(key, numbers.size).size - 1);
 }
 
-export function surveyOf(setup: SoundingSetup, soundings: readonly Sounding[]): Survey {
-  const layout = observeLayout(setup, soundings);
+export function surveyOf(
+  setup: SoundingSetup,
+  soundings: readonly Sounding[],
+  layout = observeLayout(setup, soundings),
+): Survey {
   const states = soundings.map((sounding) => pathStates(layout, sounding.patterns));
   const patternOf = numberKeys(states.map(({ buffer }) => Buffer.from(buffer).toString('latin1')));
   const patterns: Uint8Array[] = [];

@@ -1,11 +1,13 @@
 import { hasCode } from '../../core/errors.js';
-import { seededRandom } from '../../math/random.js';
+import { seededRandom, type Random } from '../../math/random.js';
 import type { Channel } from '../../model/channel.js';
 import type { Sounding } from '../../model/reading.js';
 import { eavesdroppersOf } from '../../model/receivers.js';
 import { aimProbe } from './aiming.js';
-import { leastReadingsPerPath, pathsOf, type SoundingSetup } from '../setup.js';
-import { planTraining, type Probe, type TrainingOptions } from './training.js';
+import { canClimb, Climber } from './climbing.js';
+import { FIRST_RANDOM, flippedProbe, levelOf } from './flipping.js';
+import { isCoherent, leastReadingsPerPath, pathsOf, type SoundingSetup } from '../setup.js';
+import { leastPatterns, planTraining, type Probe, type TrainingOptions } from './training.js';
 
 /** The bench, as a campaign needs it. */
 export interface CampaignSteps<S extends Sounding> {
@@ -21,9 +23,30 @@ function randomShare(setup: SoundingSetup, pass: number): number {
   return Math.ceil(Math.max((2 * pass) / 3, reliable));
 }
 
+/** SNRs at Bob: of one element, above which it shows alone, and of a random pattern, below which that tells little. */
+const SNR = { element: 2, pattern: 16 };
+/** In multiples of the fewest patterns that settle the channel. */
+const BUDGET = { flipping: 1.3, ample: 2 };
+
+type Search = (probe: Probe, soundings: readonly Sounding[]) => Probe;
+
+/** How a best effort seeks the best pattern, where it cannot learn the whole channel. */
+function searchFor(setup: SoundingSetup, pass: number, first: readonly Sounding[], random: Random): Search | undefined {
+  if (setup.antennas > 1 || isCoherent(setup)) return undefined;
+  const level = Math.max(...first.map(({ readings }) => levelOf(setup, 'bob', readings.bob)));
+  const budget = pass / leastPatterns(setup);
+  if (budget < BUDGET.flipping && level > SNR.element * pathsOf(setup) && !setup.surfaces.eve)
+    return (probe, soundings) => flippedProbe(setup, probe, soundings);
+  if (!canClimb(setup) || (budget >= BUDGET.ample && level > SNR.pattern)) return undefined;
+  const climber = new Climber(setup, random);
+  // Random probes find the direct path, against which a beam could otherwise grow.
+  return (probe, soundings) => (soundings.length < pass / 3 ? probe : climber.next(probe, soundings));
+}
+
 /**
  * Takes the soundings of `planTraining`. Where eavesdroppers read power, it stops for a first estimate and aims the remaining
- * probes at their nulls, which is where a design will rely on the channel.
+ * probes at their nulls, which is where a design will rely on the channel. A best effort with few or faint
+ * readings climbs towards the best pattern instead.
  */
 export async function runCampaign<S extends Sounding>(
   setup: SoundingSetup,
@@ -38,10 +61,15 @@ export async function runCampaign<S extends Sounding>(
   const soundings: S[] = [];
   // The plan repeats a probe as the same object, and a repeat must be aimed alike.
   const applied = new Map<Probe, Probe>();
+  let search: Search | undefined;
   let rough: Channel | undefined;
   for (const [done, planned] of plan.entries()) {
-    if (done === aimFrom && done < pass) rough = await roughEstimate(setup, steps, soundings);
-    const probe = applied.get(planned) ?? (rough ? aimProbe(rough, targets, planned, random) : planned);
+    if (done === FIRST_RANDOM && options.bestEffort) search = searchFor(setup, pass, soundings, random);
+    if (done === aimFrom && done < pass && !search) rough = await roughEstimate(setup, steps, soundings);
+    const probe =
+      applied.get(planned) ??
+      search?.(planned, soundings) ??
+      (rough ? aimProbe(rough, targets, planned, random) : planned);
     applied.set(planned, probe);
     soundings.push(await steps.measure(probe, done, plan.length));
   }

@@ -6,8 +6,10 @@ import { mapSurfaces, OWNERS } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { toPattern } from '../../model/grouping.js';
 import type { Sounding } from '../../model/reading.js';
+import { MOST_PATHS_SAMPLED } from '../fits/chain.js';
 import { chooseOrder, orthogonalStates, tableOfSize, type OrthogonalTable } from './orthogonal.js';
 import {
+  BEST_EFFORT_HINT,
   isCoherent,
   leastReadingsPerPath,
   MAX_SOUNDINGS,
@@ -26,6 +28,8 @@ export interface TrainingOptions {
   /** Passes over the whole plan. */
   repeats?: number;
   seed: number;
+  /** `patterns` is a budget, and may be fewer than a fit needs. */
+  bestEffort?: boolean;
 }
 
 /** Probes read twice at the start and once more at the end: the first pair shows noise, and the second drift. */
@@ -33,6 +37,7 @@ const ANCHORS = { coherent: 3, other: 6 };
 /** Random patterns beside an orthogonal table, anchors included. They use every state, and test the fit. */
 const CHECKS = 8;
 const LEAST_CHECKS = 2;
+const LEAST_BUDGET = 4;
 
 /** Independent random states. Power readings from several antennas also get a random beamformer at full power. */
 export function randomProbes(setup: SoundingSetup, count: number, random: Random): Probe[] {
@@ -56,7 +61,7 @@ function refuseTooFew(patterns: number, least: number, setup: SoundingSetup): vo
   throw new IrsdError(
     'bad-input',
     `patterns: found ${patterns}, expected at least ${least} to sound ${pathsOf(setup) - 1} elements with these ` +
-      'receivers. Sound more patterns, or group the cells.',
+      `receivers. Sound more patterns, or group the cells.${pathsOf(setup) > MOST_PATHS_SAMPLED ? '' : ` ${BEST_EFFORT_HINT}`}`,
   );
 }
 
@@ -67,11 +72,32 @@ function nearestTable(order: number, size: number, step: 1 | -1): OrthogonalTabl
   }
 }
 
+const orderOf = ({ surfaces }: SoundingSetup): number =>
+  chooseOrder(OWNERS.flatMap((owner) => surfaces[owner]?.codebook ?? []));
+
+/** The fewest probes that settle the channel. */
+export function leastPatterns(setup: SoundingSetup): number {
+  const paths = pathsOf(setup);
+  if (!isCoherent(setup))
+    return Math.ceil(
+      paths * Math.max(...Object.values(setup.kinds).map((kind) => leastReadingsPerPath(kind, setup.antennas))),
+    );
+  const order = orderOf(setup);
+  return nearestTable(order, Math.max(paths, order), 1).size + LEAST_CHECKS;
+}
+
+function planShort(setup: SoundingSetup, patterns: number, random: Random): Probe[] {
+  if (patterns < LEAST_BUDGET)
+    throw new IrsdError('bad-input', `patterns: found ${patterns}, expected at least ${LEAST_BUDGET}`);
+  if (pathsOf(setup) > MOST_PATHS_SAMPLED) refuseTooFew(patterns, leastPatterns(setup), setup);
+  return randomProbes(setup, patterns, random);
+}
+
 function planCoherent(setup: SoundingSetup, patterns: number | undefined, random: Random): Probe[] {
   const paths = pathsOf(setup);
   const surfaces = OWNERS.flatMap((owner) => setup.surfaces[owner] ?? []);
-  const order = chooseOrder(surfaces.map(({ codebook }) => codebook));
-  const smallest = nearestTable(order, Math.max(paths, order), 1).size;
+  const order = orderOf(setup);
+  const smallest = leastPatterns(setup) - LEAST_CHECKS;
   const spare = CHECKS + 2 * ANCHORS.coherent;
   // A small table is made larger, so that the checks stay a small part of the readings.
   const total = patterns ?? nearestTable(order, Math.max(paths, Math.min(2 * paths, 60), 12), 1).size + spare;
@@ -92,9 +118,7 @@ function planCoherent(setup: SoundingSetup, patterns: number | undefined, random
 
 function planRandom(setup: SoundingSetup, patterns: number | undefined, random: Random): Probe[] {
   const paths = pathsOf(setup);
-  const least = Math.ceil(
-    paths * Math.max(...Object.values(setup.kinds).map((kind) => leastReadingsPerPath(kind, setup.antennas))),
-  );
+  const least = leastPatterns(setup);
   const total = patterns ?? Math.max(2 * least, least + 48);
   refuseTooFew(total, least, setup);
   refuseOversize(setup, total, paths);
@@ -103,7 +127,10 @@ function planRandom(setup: SoundingSetup, patterns: number | undefined, random: 
 }
 
 /** The probes that sound both surfaces at once, in the order to apply them. */
-export function planTraining(setup: SoundingSetup, { patterns, repeats = 1, seed }: TrainingOptions): Probe[] {
+export function planTraining(
+  setup: SoundingSetup,
+  { patterns, repeats = 1, seed, bestEffort }: TrainingOptions,
+): Probe[] {
   const refuseLength = (length: number): void => {
     if (length * repeats <= MAX_SOUNDINGS) return;
     throw new IrsdError(
@@ -112,7 +139,11 @@ export function planTraining(setup: SoundingSetup, { patterns, repeats = 1, seed
     );
   };
   refuseLength(patterns ?? 1);
-  const pass = (isCoherent(setup) ? planCoherent : planRandom)(setup, patterns, seededRandom(seed, 'training'));
+  const random = seededRandom(seed, 'training');
+  const isShort = bestEffort && patterns !== undefined && patterns < leastPatterns(setup);
+  const pass = isShort
+    ? planShort(setup, patterns, random)
+    : (isCoherent(setup) ? planCoherent : planRandom)(setup, patterns, random);
   refuseLength(pass.length);
   return Array.from({ length: repeats }, () => pass).flat();
 }
