@@ -18,7 +18,10 @@ CLOCK_DRIFT = 1e-3
 
 
 class Radio:
-    """A stand-in that prints what it would do. Weights are in sqrt(W), one for each antenna, not to be conjugated."""
+    """A stand-in that prints what it would do. Weights are in sqrt(W), one for each antenna, not to be conjugated.
+
+    Over a band, the weights and the noise have one more axis in front, for the subcarriers of frequenciesHz.
+    """
 
     def secret(self, weights, noise=None):
         # SDR: from now on, antenna m sends weights[m] times your unit-power data symbols, coded at no more than the
@@ -40,15 +43,22 @@ class Radio:
         self._print("mute", [])
 
     def _print(self, action, weights, noise=None):
-        line = {"action": action, "re": [w.real for w in weights], "im": [w.imag for w in weights]}
+        line = {"action": action, "re": part_of(weights, "real"), "im": part_of(weights, "imag")}
         if noise:
-            line["noise"] = {"re": [[v.real for v in row] for row in noise], "im": [[v.imag for v in row] for row in noise]}
+            line["noise"] = {"re": part_of(noise, "real"), "im": part_of(noise, "imag")}
         print(json.dumps(line), flush=True)
 
 
+def joined(re, im):
+    return list(map(joined, re, im)) if isinstance(re, list) else complex(re, im)
+
+
+def part_of(values, name):
+    return [part_of(value, name) for value in values] if isinstance(values, list) else getattr(values, name)
+
+
 def weights_in(message):
-    beamformer = message["beamformer"]
-    return [complex(re, im) for re, im in zip(beamformer["re"], beamformer["im"])]
+    return joined(message["beamformer"]["re"], message["beamformer"]["im"])
 
 
 def sending(message, design):
@@ -56,7 +66,7 @@ def sending(message, design):
     if design.get("eavesdroppers") == 0:
         return "data", weights_in(message)
     noise = message.get("noise")
-    rows = noise and [list(map(complex, re, im)) for re, im in zip(noise["re"], noise["im"])]
+    rows = noise and joined(noise["re"], noise["im"])
     return ("secret", weights_in(message), rows) if rows else ("secret", weights_in(message))
 
 
@@ -83,7 +93,8 @@ class Orders:
         elif is_retained:
             return
         elif topic == "permit":
-            self.permit = message.get("design"), heard_s + message.get("validForMs", 0) / 1000 - self._delay(message, heard_s)
+            left_s = message.get("validForMs", 0) / 1000 - self._delay(message, heard_s)
+            self.permit = message.get("design"), heard_s + left_s
         elif topic == "hop":
             # startMs is on irsd's wall clock, so a late notice shortens the hop. Keep the two clocks in step.
             left_ms = min(message["dwellMs"], message["startMs"] + message["dwellMs"] - 1000 * time.time())

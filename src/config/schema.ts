@@ -3,6 +3,7 @@ import { attackerConfigSchema } from '../attackers/config.js';
 import { shareABoard } from '../boards/config-checks.js';
 import { declaredShape, surfaceConfigSchema } from '../boards/config.js';
 import { channelFileSettingsSchema } from '../formats/channel-file.js';
+import { frequenciesSchema } from '../model/band.js';
 import type { Owner } from '../model/channel.js';
 import { patternSchema } from '../model/design.js';
 import type { Pattern } from '../model/grouping.js';
@@ -60,6 +61,10 @@ const soundingSchema = z.strictObject({
   retries: z.int().min(0).max(100).default(2).describe('For each reading that fails'),
   refits: z.int().min(0).max(100).default(3).describe('When a design does not measure as predicted'),
   seed: z.int().min(0).default(1),
+  bestEffort: z
+    .boolean()
+    .optional()
+    .describe('Design from fewer `patterns` than a fit needs; only readings then promise a rate'),
 });
 
 const trackingSchema = z.strictObject({
@@ -111,6 +116,7 @@ export const hopSchema = z
 export const benchShape = {
   powerDbm: z.number().min(-100).max(100).optional().describe("Alice's power; overrides a channel file's"),
   antennas: z.int().min(1).max(MAX_ANTENNAS).optional().describe('By default 1, or as in the channel file'),
+  frequenciesHz: frequenciesSchema.optional(),
   mqtt: mqttSchema.optional(),
   surfaces: z.strictObject({ bob: surfaceConfigSchema, eve: surfaceConfigSchema.optional() }),
   receivers: byReceiverSchema(receiverConfigSchema).optional(),

@@ -80,6 +80,7 @@ export const runEventSchema = z.discriminatedUnion('type', [
         readings: z.array(seqOf('a reading')),
         surfaces: z.array(party).describe('Those that followed the training'),
         seed: z.int(),
+        bestEffort: z.boolean().optional(),
       })
       .optional(),
   }),

@@ -3,6 +3,7 @@ import type { SurfaceConfig } from '../../boards/config.js';
 import { openBoard } from '../../boards/open.js';
 import { isAllSimulated, type BenchConfig } from '../../config/schema.js';
 import { readChannel } from '../../formats/channel-file.js';
+import type { Band } from '../../model/band.js';
 import { antennasOf, mapSurfaces } from '../../model/channel.js';
 import type { BySurface, Channel, Owner, SurfaceModel } from '../../model/channel.js';
 import { blockGrouping, joinGroupings } from '../../model/grouping.js';
@@ -26,7 +27,7 @@ export interface BenchSurface extends SurfaceModel {
   emulator?: Emulator;
 }
 
-interface Radio {
+interface Radio extends Band {
   antennas: number;
   powerDbm: number;
   noiseDbm: ByReceiver<number>;
@@ -56,15 +57,15 @@ async function openSurface(surface: SurfaceConfig, config: BenchConfig, context:
   return { ...opened, codebook, grouping: blockGrouping(identity, surface.group, deadCells) };
 }
 
-function equipmentOf(radio: Radio, surfaces: BySurface<BenchSurface>): SceneEquipment {
+function equipmentOf({ noiseDbm, ...radio }: Radio, surfaces: BySurface<BenchSurface>): SceneEquipment {
   return {
-    antennas: radio.antennas,
-    powerDbm: radio.powerDbm,
-    eavesdroppers: eavesdroppersOf(radio.noiseDbm).length,
-    surfaces: mapSurfaces(surfaces, ({ grouping, codebook, board }) => ({
+    ...radio,
+    eavesdroppers: eavesdroppersOf(noiseDbm).length,
+    surfaces: mapSurfaces(surfaces, ({ grouping, codebook, bandCodebooks, board }) => ({
       cells: grouping.elementOf.length,
       columns: board.identity.columns,
       codebook,
+      bandCodebooks,
     })),
   };
 }
@@ -99,6 +100,7 @@ function radioOf(config: BenchConfig, stored: Channel | undefined): Radio {
   const listed = config.receivers ?? stored?.direct;
   return {
     antennas: stored ? antennasOf(stored) : (config.antennas ?? 1),
+    frequenciesHz: config.frequenciesHz ?? stored?.frequenciesHz,
     powerDbm: config.powerDbm ?? stored?.powerDbm ?? 0,
     noiseDbm: byReceiver(
       listed ? receiversOf(listed) : receiverNames(1),
@@ -133,7 +135,7 @@ export async function openBench(config: BenchConfig, context: BenchContext): Pro
             ? sceneReceiver((scene ??= await openScene(config, radio, surfaces)), name, settings.reading)
             : await openReceiver(settings, {
                 name,
-                antennas: radio.antennas,
+                ...radio,
                 clock: context.clock,
                 mqtt: context.broker,
               });

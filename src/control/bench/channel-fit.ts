@@ -2,6 +2,7 @@ import { declaredShape, type SurfaceConfig } from '../../boards/config.js';
 import type { BenchConfig } from '../../config/schema.js';
 import { IrsdError } from '../../core/errors.js';
 import { readChannel, type ChannelOptions } from '../../formats/channel-file.js';
+import type { Band } from '../../model/band.js';
 import { antennasOf, mapSurfaces, OWNERS, regrouped } from '../../model/channel.js';
 import type { BySurface, Channel, SurfaceModel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
@@ -82,13 +83,31 @@ function checkEavesdroppers(channel: Channel, source: string, receivers: ByRecei
   );
 }
 
+/** In hertz: what saving a frequency with few digits can cost. */
+const SAME_FREQUENCY_HZ = 1000;
+
+function checkBand(
+  { frequenciesHz: found = [] }: Channel,
+  source: string,
+  { frequenciesHz: expected = [] }: Band,
+): void {
+  const differs = found.findIndex((hz, at) => !(Math.abs(hz - expected[at]) <= SAME_FREQUENCY_HZ));
+  if (found.length === expected.length && differs < 0) return;
+  const cause =
+    found.length === expected.length
+      ? `frequenciesHz[${differs}]: found ${found[differs]}, expected ${expected[differs]}`
+      : `found ${found.length || 'no'} frequencies, expected ${expected.length || 'none'}`;
+  throw new IrsdError('bad-input', `${source}: ${cause} to match "frequenciesHz"`);
+}
+
 export function fitToBench(
   channel: Channel,
   source: string,
   antennas: number | undefined,
-  bench: { surfaces: BySurface<SurfaceModel>; receivers?: ByReceiver<unknown> },
+  bench: Band & { surfaces: BySurface<SurfaceModel>; receivers?: ByReceiver<unknown> },
 ): Channel {
   checkEavesdroppers(channel, source, bench.receivers);
+  if (bench.receivers ?? bench.frequenciesHz) checkBand(channel, source, bench);
   return fitToBoards(channel, source, antennas, bench.surfaces);
 }
 
@@ -107,7 +126,9 @@ export async function checkChannelFiles(config: BenchConfig): Promise<Channel | 
   for (const path of new Set([truthPath(config), config.channel.source === 'file' ? config.channel.path : undefined])) {
     if (path === undefined) continue;
     const antennas = channel ? antennasOf(channel) : config.antennas;
+    const band = config.frequenciesHz ? config : channel;
     channel = await readChannel(path, channelOptions(config));
+    if (band) checkBand(channel, path, band);
     checkShape(channel, path, antennas, shapes);
     checkEavesdroppers(channel, path, config.receivers);
   }

@@ -16,7 +16,7 @@ const handlers: Handlers = {
   solve: ({ channel, settings, ...context }, { onProgress }) => solve(channel, settings, { ...context, onProgress }),
   evaluate: ({ channel, action, threat }) =>
     'mix' in action && action.mix ? evaluateMix(channel, action.mix, threat) : evaluate(channel, action, threat),
-  estimate: ({ setup, soundings, seed }) => estimateChannel(setup, soundings, { seed }),
+  estimate: ({ setup, soundings, ...options }) => estimateChannel(setup, soundings, options),
   map: secrecyMap,
 };
 

@@ -16,7 +16,10 @@ export interface Jobs {
     input: { channel: Channel; action: Action | Design; threat?: Pick<SolverSettings, 'colluding' | 'outage'> };
     output: Design;
   };
-  estimate: { input: { setup: SoundingSetup; soundings: Sounding[]; seed: number }; output: Estimate };
+  estimate: {
+    input: { setup: SoundingSetup; soundings: Sounding[]; seed: number; bestEffort?: boolean };
+    output: Estimate;
+  };
   map: { input: MapRequest; output: SecrecyMap };
 }
 

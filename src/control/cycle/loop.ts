@@ -4,7 +4,7 @@ import { sleep } from '../../core/clock.js';
 import { hasCode } from '../../core/errors.js';
 import type { Action, Design } from '../../model/design.js';
 import { samePattern } from '../../model/grouping.js';
-import type { Rates } from '../../model/rates.js';
+import { meanOfRates, type Rates } from '../../model/rates.js';
 import { eavesdroppersOf } from '../../model/receivers.js';
 import type { EventOf } from '../../runlog/records.js';
 import { openBench } from '../bench/bench.js';
@@ -15,7 +15,7 @@ import { Standing } from '../permit/standing.js';
 import { openSource } from '../sources/open.js';
 import type { ChannelSource, SourceRequest } from '../sources/source.js';
 import type { LoopContext } from './context.js';
-import { meanRates, signalRates } from './measured-rates.js';
+import { meanRates, measuredSpectrum, signalOf } from './measured-rates.js';
 import { Opponent } from './opponent.js';
 import type { Plan, Threat } from './plan.js';
 import { Planner, replyTo } from './planner.js';
@@ -39,6 +39,7 @@ export class ControlLoop {
   private readonly planner: Planner;
   private readonly opponent: Opponent;
   private readonly standing: Standing;
+  private lastMeasured: { plan: Plan; spectrum: Rates[] } | undefined;
   private preloaded: Plan | undefined;
 
   private constructor(
@@ -75,6 +76,11 @@ export class ControlLoop {
 
   get plan(): Plan | undefined {
     return this.standing.plan;
+  }
+
+  /** The design's rates on each subcarrier, in its last round. */
+  get measuredSpectrum(): Rates[] | undefined {
+    return this.lastMeasured?.plan === this.plan ? this.lastMeasured?.spectrum : undefined;
   }
 
   /** Whether further rounds of readings could win the permission back. */
@@ -253,13 +259,12 @@ export class ControlLoop {
       // A design that has measured well before shows that the room has changed since.
       if (hadPlayed && this.standing.isContradicted && this.source.refit) this.source.refresh();
     }
-    const signalSent = { ...action, colluding: design.colluding };
+    const sent = signalOf(design, action);
     // With an eavesdropper left out, the readings would pass for more secrecy than there is.
     const needed = design.outage === undefined ? eavesdroppersOf(channel.direct).length : 1;
     const isWhole = eavesdroppersOf(receivers).length >= needed;
-    return {
-      measured: isWhole ? signalRates(measurement, signalSent, channel.noiseDbm) : undefined,
-      truth: scene?.trueRates(action.beamformer, signalSent),
-    };
+    const spectrum = isWhole ? measuredSpectrum(measurement, sent, channel.noiseDbm) : undefined;
+    this.lastMeasured = spectrum && { plan, spectrum };
+    return { measured: spectrum && meanOfRates(spectrum), truth: scene?.trueRates(action.beamformer, sent) };
   }
 }

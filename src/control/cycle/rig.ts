@@ -4,6 +4,7 @@ import { sleep, throwIfAborted } from '../../core/clock.js';
 import { hasCode, IrsdError } from '../../core/errors.js';
 import type { Probe } from '../../estimation/training/training.js';
 import { toList, type ComplexList } from '../../math/complex.js';
+import { subcarriersOf } from '../../model/band.js';
 import { mapSurfaces, OWNERS, uniformBeamformer, type BySurface, type Owner } from '../../model/channel.js';
 import { noiseStreams, type Action } from '../../model/design.js';
 import { samePattern, toElementStates, toPattern, ungrouped, type Pattern } from '../../model/grouping.js';
@@ -58,7 +59,7 @@ export class Rig {
     private readonly retries: number,
     private readonly context: LoopContext,
   ) {
-    const { antennas, powerDbm, noiseDbm, receivers } = bench;
+    const { antennas, frequenciesHz, powerDbm, noiseDbm, receivers } = bench;
     const surfaces = mapSurfaces(bench.surfaces, ({ board, codebook, grouping }, owner) => {
       board.onEvent((event) => this.onBoardEvent(owner, event));
       return {
@@ -69,7 +70,7 @@ export class Rig {
       };
     });
     const labels = receivers && mapReceivers(receivers, ({ label, reading }) => ({ label, reading }));
-    context.log.append({ type: 'bench', antennas, powerDbm, noiseDbm, surfaces, receivers: labels });
+    context.log.append({ type: 'bench', antennas, frequenciesHz, powerDbm, noiseDbm, surfaces, receivers: labels });
     this.warn = warnOnce(context.log);
     if (bench.objection) this.warn(`${bench.objection}. Alice may not send`);
     if (receivers) raiseDoubts(powerDoubts(bench), 'config', this.warn);
@@ -160,9 +161,11 @@ export class Rig {
   private async read(given: ComplexList | undefined, signal?: AbortSignal): Promise<ByReceiver<Reading>> {
     const { receivers, settleMs, antennas, powerDbm, noiseDbm } = this.bench;
     if (!receivers) throw new IrsdError('bad-input', 'a measurement needs a "receivers" section in the config');
-    const beamformer = this.needsPilot ? (given ?? toList(uniformBeamformer(antennas, powerDbm))) : undefined;
+    const beamformer = this.needsPilot
+      ? (given ?? toList(uniformBeamformer(antennas * subcarriersOf(this.bench), powerDbm)))
+      : undefined;
     const disturbances = this.disturbances;
-    if (beamformer) this.context.transmitter.pilot(beamformer);
+    if (beamformer) this.context.transmitter.pilot(beamformer, this.bench);
     if (settleMs > 0) await sleep(this.context.clock, settleMs, signal);
     const request = { id: `${this.requestPrefix}-${this.requests++}`, beamformer };
     const names = receiversOf(receivers);

@@ -2,6 +2,7 @@ import { sleep, type Clock } from '../../core/clock.js';
 import { IrsdError } from '../../core/errors.js';
 import { VERSION } from '../../core/version.js';
 import { parseJsonObject } from '../../formats/json.js';
+import { withBandAxis } from '../../model/band.js';
 import { appendQuietly, type Recorder } from '../../runlog/recorder.js';
 import type { MqttSession } from '../../transports/mqtt-session.js';
 import { DesignTopic, ECHO_MS } from './design-topic.js';
@@ -20,7 +21,7 @@ export interface Broker {
 }
 
 /** All that an older transmitter learns of a design that it could not send. */
-const NEEDS_V2 = { transmit: false, withdrawn: 'the design is on v2/design, since it has artificial noise' };
+const NEEDS_V2 = { transmit: false, withdrawn: 'the design is on v2/design, since it has noise or a band' };
 
 /** Keeps the transmitter's topics and `status` true, across outages of the broker and other runs' ends. */
 export class Announcer implements Delivery {
@@ -146,7 +147,7 @@ export class Announcer implements Delivery {
   private send({ topic, payload }: TransmitterMessage): void {
     if (topic === 'design') return this.sendDesign(payload);
     if (topic === 'permit') return this.sendPermit(payload);
-    this.publish(topic, JSON.stringify(payload), false);
+    this.publish(topic, JSON.stringify(withBandAxis(payload, 'frequenciesHz' in payload ? payload : {})), false);
   }
 
   /** While irsd hears nothing from the broker it may miss a new channel, so it then grants no more time. */
@@ -161,12 +162,12 @@ export class Announcer implements Delivery {
   }
 
   private sendDesign(design: PublishedDesign): void {
-    const hasNoise = [design, ...(design.mix ?? [])].some(({ noise }) => noise);
-    const [name, before] = [hasNoise ? 'v2/design' : 'design', this.current] as const;
+    const isWide = !!design.frequenciesHz || [design, ...(design.mix ?? [])].some(({ noise }) => noise);
+    const [name, before] = [isWide ? 'v2/design' : 'design', this.current] as const;
     this.current = name;
-    if (name !== before && hasNoise) this.topics.design.set(NEEDS_V2);
+    if (name !== before && isWide) this.topics.design.set(NEEDS_V2);
     else if (name !== before && before) this.topics[before].set({ transmit: false, withdrawn: 'see design' });
-    this.topics[name].set(design);
+    this.topics[name].set(withBandAxis(design, design));
   }
 
   /** Publishes the retained topics afresh. Another run's design must not pass for ours once we are online. */

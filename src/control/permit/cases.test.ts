@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { atEnd } from '../../../test-support/cleanup.js';
-import { ofType } from '../../../test-support/daemon.js';
+import { ofType, startDaemon } from '../../../test-support/daemon.js';
 import { RECEIVERS, ROOMS, VirtualLab } from '../../../test-support/permission/lab.js';
 import { Referee } from '../../../test-support/permission/referee.js';
 import { channelToJson } from '../../formats/channel-file.js';
@@ -111,6 +111,25 @@ it.each([
   lab.broker.route('irsd/channel', JSON.stringify(channelToJson(rough)), false);
   await lab.clock.pass(1000);
   expect(lab.transmitters.old.onAir !== undefined).toBe(holds);
+});
+
+it('under a budget of readings, promises only what the design itself measures', async () => {
+  const meter = { kind: 'simulated', reading: 'power' };
+  const bench = {
+    antennas: 1,
+    surfaces: { bob: { driver: 'simulated', rows: 4, columns: 8 } },
+    receivers: { bob: meter, eve: meter },
+  };
+  await expect((await startDaemon({ ...bench, sounding: { patterns: 60 } })).served).rejects.toThrow('bestEffort');
+  const { records, served } = await startDaemon(
+    { ...bench, sounding: { patterns: 60, bestEffort: true } },
+    { cycles: 2 },
+  );
+  await served;
+  const { rate, truth, transmit } = ofType(records, 'result')[1];
+  expect([rate.withinError! <= 0, transmit]).toEqual([true, true]);
+  expect(rate.promised).toBeLessThan(truth!.secrecy);
+  expect(ofType(records, 'reading').filter(({ purpose }) => purpose === 'training')).toHaveLength(60);
 });
 
 it("warns of a config's noise in watts", async () => {

@@ -1,12 +1,13 @@
 import { statedError } from '../../estimation/errors/prediction.js';
-import { dot, squaredMagnitude, squaredNorm, toVector, type ComplexVector } from '../../math/complex.js';
+import { squaredNorm } from '../../math/complex.js';
+import { mean } from '../../math/statistics.js';
 import { dbmToWatts } from '../../math/units.js';
+import { subcarriersOf } from '../../model/band.js';
 import type { Channel } from '../../model/channel.js';
-import { noiseStreams } from '../../model/design.js';
-import { ratesFromSnrs } from '../../model/rates.js';
-import type { Reading } from '../../model/reading.js';
+import { meanOfRates } from '../../model/rates.js';
 import { eavesdroppersOf, mapReceivers, type ReceiverName } from '../../model/receivers.js';
-import { signalRates, type Signal, type SignalReadings } from '../cycle/measured-rates.js';
+import { hearingOf, measuredSpectrum, ratesFromSinrs } from '../cycle/measured-rates.js';
+import type { Heard, Signal, SignalReadings } from '../cycle/measured-rates.js';
 
 /** In standard deviations of each part of a reading's scatter. Positive favours Bob. */
 export interface Shift {
@@ -23,43 +24,44 @@ export interface Observation {
 
 const opposite = ({ additive, relative }: Shift): Shift => ({ additive: -additive, relative: -relative });
 
-/** The power of what was sent, over the receiver's noise, with the reading moved up by `shift`. */
-function snrOf(channel: Channel, name: ReceiverName, reading: Reading, sent: ComplexVector, shift: Shift): number {
-  const { additive, relative, floor } = statedError(channel, name).reading;
-  const [watts, noiseWatts] = [dbmToWatts(channel.powerDbm), dbmToWatts(channel.noiseDbm[name])];
-  const isPower = 'powerDbm' in reading;
-  const amplitude = Math.sqrt(isPower ? dbmToWatts(reading.powerDbm) : squaredMagnitude(dot(toVector(reading), sent)));
-  const step = shift.additive * additive * Math.sqrt(isPower ? watts : squaredNorm(sent));
-  const moved = Math.max(0, amplitude * Math.exp(shift.relative * relative) + step);
-  // A meter may or may not include its noise floor, so that doubt goes the same way.
-  const floors = isPower ? [floor ** 2 * watts, noiseWatts] : [0];
-  return Math.max(0, moved ** 2 - (shift.relative > 0 ? Math.min : Math.max)(...floors)) / noiseWatts;
+/** Each subcarrier has additive noise of its own, so all of it averages but the one deviation that is its bias. */
+function overBand({ additive, relative }: Shift, subcarriers: number): Shift {
+  return { additive: Math.sign(additive) * (1 + (Math.abs(additive) - 1) / Math.sqrt(subcarriers)), relative };
 }
 
-export function observe(
-  channel: Channel,
-  measured: SignalReadings,
-  signal: Signal & { colluding?: boolean },
-): Observation {
-  const { readings, streams = [] } = measured;
-  const { noise, colluding } = signal;
-  const exact = signalRates(measured, signal, channel.noiseDbm);
-  const sinrOf = (name: ReceiverName, shift: Shift): number => {
-    const reading = readings[name];
-    const jamming = noiseStreams(noise).reduce((sum, sent, stream) => {
-      return sum + snrOf(channel, name, 'powerDbm' in reading ? streams[stream][name] : reading, sent, opposite(shift));
-    }, 0);
-    return snrOf(channel, name, reading, toVector(signal.beamformer), shift) / (1 + jamming);
+/** Gives the power of a beam over the receiver's noise, with the reading moved up by a shift. */
+function snrAt(channel: Channel, name: ReceiverName): (heard: Heard, shift: Shift) => number {
+  const { additive, relative, floor } = statedError(channel, name).reading;
+  const [share, noiseWatts] = [channel.powerDbm, channel.noiseDbm[name]].map(
+    (dbm) => dbmToWatts(dbm) / subcarriersOf(channel),
+  );
+  return ({ watts, isMetered, sent }, shift) => {
+    const step = shift.additive * additive * Math.sqrt(isMetered ? share : squaredNorm(sent));
+    const moved = Math.max(0, Math.sqrt(watts) * Math.exp(shift.relative * relative) + step);
+    // A meter may or may not include its noise floor, so that doubt goes the same way.
+    const floors = isMetered ? [floor ** 2 * share, noiseWatts] : [0];
+    return Math.max(0, moved ** 2 - (shift.relative > 0 ? Math.min : Math.max)(...floors)) / noiseWatts;
   };
-  const shifted = (shift: Shift): number => {
-    const sinrs = mapReceivers(readings, (_, name) => sinrOf(name, name === 'bob' ? shift : opposite(shift)));
-    const { bob, eve } = ratesFromSnrs(sinrs, colluding && !noise);
+}
+
+export function observe(channel: Channel, measured: SignalReadings, signal: Signal): Observation {
+  const spectrum = measuredSpectrum(measured, signal, channel.noiseDbm);
+  const [exact, hearings] = [meanOfRates(spectrum), hearingOf(measured, signal)];
+  const shifted = (given: Shift): number => {
+    const shift = overBand(given, spectrum.length);
+    const sinrs = mapReceivers(hearings, (hearing, name) => {
+      const [snrOf, up] = [snrAt(channel, name), name === 'bob' ? shift : opposite(shift)];
+      return hearing.map(
+        (one) => snrOf(one.signal, up) / one.noise.reduce((sum, heard) => sum + snrOf(heard, opposite(up)), 1),
+      );
+    });
+    const { bob, eve } = meanOfRates(ratesFromSinrs(sinrs, signal));
     // Together they cancel noise, which magnifies the readings' errors: only half of that amplitude is taken as sure.
-    const errors = Math.abs(shift.additive) * Math.sqrt(eavesdroppersOf(readings).length);
-    const joint = colluding && noise ? Math.max(0, Math.sqrt(2 ** exact.eve - 1) / 2 - errors) : 0;
+    const errors = Math.abs(shift.additive) * Math.sqrt(eavesdroppersOf(hearings).length);
+    const surely = (rate: number): number => Math.log2(1 + Math.max(0, Math.sqrt(2 ** rate - 1) / 2 - errors) ** 2);
+    const joint = signal.colluding && signal.noise ? mean(spectrum.map((rates) => surely(rates.eve))) : 0;
     // Bob's errors and the eavesdroppers' are independent.
-    const change = Math.hypot(bob - exact.bob, Math.max(eve, Math.log2(1 + joint ** 2)) - exact.eve);
-    return exact.secrecy + Math.sign(shift.relative) * change;
+    return exact.secrecy + Math.sign(shift.relative) * Math.hypot(bob - exact.bob, Math.max(eve, joint) - exact.eve);
   };
   return { rate: exact.secrecy, shifted };
 }

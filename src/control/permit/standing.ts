@@ -8,7 +8,7 @@ import { eavesdroppersOf } from '../../model/receivers.js';
 import { appendQuietly } from '../../runlog/recorder.js';
 import type { Bench } from '../bench/bench.js';
 import type { LoopContext } from '../cycle/context.js';
-import type { SignalReadings } from '../cycle/measured-rates.js';
+import { signalOf, type SignalReadings } from '../cycle/measured-rates.js';
 import { rescored, threatOf, type Plan, type Threat } from '../cycle/plan.js';
 import type { ChannelSource } from '../sources/source.js';
 import { Evidence, type Claim } from './evidence.js';
@@ -79,7 +79,7 @@ export class Standing {
     const { design, known } = this.scored;
     // The samples of a zone are not all promised to hear little.
     if (design.outage !== undefined && this.meters(known.channel) === 'all') return undefined;
-    const observation = observe(known.channel, measured, { ...action, colluding: design.colluding });
+    const observation = observe(known.channel, measured, signalOf(design, action));
     const doubt = this.evidence.add(withoutLuck(observation, design, action, known.channel), inPlay);
     this.context.transmitter.review();
     return doubt;

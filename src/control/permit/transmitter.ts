@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { systemClock, type Clock } from '../../core/clock.js';
 import { Emitter } from '../../core/emitter.js';
 import type { ComplexList } from '../../math/complex.js';
+import type { Band } from '../../model/band.js';
 import type { Action, Design } from '../../model/design.js';
 import { NO_POSITIVE_RATE, permission, permitMs, type Certificate, type Situation } from './permission.js';
 
@@ -35,7 +36,7 @@ export type TransmitterMessage =
   | { topic: 'design'; payload: PublishedDesign }
   | { topic: 'permit'; payload: Permit }
   | { topic: 'hop'; payload: HopNotice }
-  | { topic: 'pilot'; payload: { beamformer: ComplexList } };
+  | { topic: 'pilot'; payload: { beamformer: ComplexList } & Band };
 
 /** What carries the messages to Alice. */
 export interface Delivery {
@@ -129,8 +130,8 @@ export class Transmitter {
     return this.allowed.holds;
   }
 
-  pilot(beamformer: ComplexList): void {
-    this.messages.emit({ topic: 'pilot', payload: { beamformer } });
+  pilot(beamformer: ComplexList, { frequenciesHz }: Band): void {
+    this.messages.emit({ topic: 'pilot', payload: { beamformer, frequenciesHz } });
   }
 
   /** A pilot lasts until the next design, so the one that stands is published again. */

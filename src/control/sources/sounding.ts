@@ -96,10 +96,14 @@ export class SoundingSource implements ChannelSource {
 
   private async sound({ soundsEve, signal }: SourceRequest): Promise<Campaign> {
     const { clock, onActivity } = this.context;
-    const { antennas, powerDbm, noiseDbm, surfaces } = this.rig.bench;
+    const { antennas, frequenciesHz, powerDbm, noiseDbm, surfaces } = this.rig.bench;
     const sounded = soundsEve ? surfaces : { bob: surfaces.bob };
-    const models = mapSurfaces(sounded, ({ codebook, grouping }) => ({ codebook, grouping }));
-    const setup = { surfaces: models, antennas, powerDbm, noiseDbm, kinds: this.rig.kinds };
+    const models = mapSurfaces(sounded, ({ codebook, bandCodebooks, grouping }) => ({
+      codebook,
+      bandCodebooks,
+      grouping,
+    }));
+    const setup = { surfaces: models, antennas, frequenciesHz, powerDbm, noiseDbm, kinds: this.rig.kinds };
     const { sounding } = this.config;
     const startMs = clock.monotonicMs();
     const measurements = await runCampaign(setup, sounding, {
@@ -115,12 +119,12 @@ export class SoundingSource implements ChannelSource {
 
   private async fit({ setup, measurements }: Campaign, signal?: AbortSignal): Promise<KnownChannel> {
     const { clock, log } = this.context;
-    const { seed } = this.config.sounding;
+    const { seed, bestEffort } = this.config.sounding;
     const confirmedMs = clock.monotonicMs();
     const { channel, warnings } = await this.estimate(setup, measurements, signal);
     for (const message of warnings) log.append({ type: 'warning', message });
     const surfaces = OWNERS.filter((owner) => setup.surfaces[owner]);
-    const fit = { readings: measurements.map(({ seq }) => seq), surfaces, seed };
+    const fit = { readings: measurements.map(({ seq }) => seq), surfaces, seed, bestEffort };
     const seq = log.append({ type: 'channel', source: 'sounding', channel: channelToJson(channel), fit });
     return (this.known = { channel, seq, confirmedMs });
   }
@@ -136,7 +140,8 @@ export class SoundingSource implements ChannelSource {
     };
     pulse();
     try {
-      return await compute('estimate', { setup, soundings, seed: this.config.sounding.seed }, { signal });
+      const { seed, bestEffort } = this.config.sounding;
+      return await compute('estimate', { setup, soundings, seed, bestEffort }, { signal });
     } finally {
       cancel();
     }
