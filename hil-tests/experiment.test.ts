@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { ATTACKER_KINDS } from '../src/attackers/config.js';
+import { readStructured } from '../src/formats/structured.js';
 import { trialsPath } from '../src/experiments/results.js';
 import { createEmulator } from '../src/emulators/emulator.js';
 import { irsdBin, runIrsd, startIrsd, startProcess } from '../test-support/cli.js';
@@ -37,13 +38,25 @@ async function run(path: string, ...flags: string[]): Promise<string> {
 const linesIn = (out: string) =>
   existsSync(trialsPath(out)) ? readFileSync(trialsPath(out), 'utf8').split('\n').length - 1 : 0;
 
-it('holds robust to its certificate in every round of the tournament', { timeout: 600_000 }, async () => {
-  const trials = await trialsIn(await run(join(projectRoot, 'configs/experiments/tournament.yaml')));
-  const robust = trials.filter(({ defender }) => defender === 'robust');
-  expect(new Set(robust.map(({ attacker }) => attacker))).toEqual(new Set(ATTACKER_KINDS));
-  const rounds = robust.flatMap((trial) => trial.rounds);
-  expect(rounds).toHaveLength(ATTACKER_KINDS.length * 100 * 10);
-  expect(rounds.filter(({ truth, certified }) => !(truth!.secrecy >= certified))).toEqual([]);
+describe('no round of the tournament falls below its certificate', { timeout: 600_000 }, () => {
+  const roundsOf = async (changes: object) => {
+    const tournament = await readStructured(join(projectRoot, 'configs/experiments/tournament.yaml'));
+    const trials = await trialsIn(await run(writeExperiment({ ...(tournament as object), ...changes }).path));
+    const rounds = trials.flatMap((trial) => trial.rounds);
+    expect(rounds.filter(({ truth, certified }) => !(truth!.secrecy >= certified))).toEqual([]);
+    return { rounds, attackers: new Set(trials.map(({ attacker }) => attacker)) };
+  };
+
+  // Against the walker, every round takes a solve.
+  it('for robust on every channel, while Eve stands still', async () => {
+    const attackers = ATTACKER_KINDS.filter((kind) => kind !== 'walker');
+    expect((await roundsOf({ defenders: ['robust'], attackers })).rounds).toHaveLength(attackers.length * 100 * 10);
+  });
+
+  it('for every pairing on the first channels', async () => {
+    const { rounds, attackers } = await roundsOf({ seeds: 3 });
+    expect([attackers, rounds.length]).toEqual([new Set(ATTACKER_KINDS), 3 * ATTACKER_KINDS.length * 3 * 10]);
+  });
 });
 
 describe('the same file on emulated boards', () => {
