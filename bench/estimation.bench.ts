@@ -1,14 +1,8 @@
 // npm run bench -- estimation [--only limit,power,unaimed,others,promise,zone,peers,weak,faults,tracking,growth] [--scenes N] [--first-seed S] [--rows 1,2]
-// npm run bench -- estimation --table CSV
+// npm run bench -- estimation --table CSV [--column bob_dbm=A,eve_dbm=B] [--base FOLDER]
 import { estimateChannel } from '../dist/estimation/estimate.js';
-import { predictPowers } from '../dist/estimation/errors/prediction.js';
-import { readSoundings } from '../dist/formats/soundings/index.js';
-import { seededRandom } from '../dist/math/random.js';
-import { mean, median, rootMeanSquare } from '../dist/math/statistics.js';
+import { mean, median } from '../dist/math/statistics.js';
 import { ratioToDb } from '../dist/math/units.js';
-import { mapReceivers, receiversOf } from '../dist/model/receivers.js';
-import { idealCodebook } from '../dist/model/codebook.js';
-import { ungrouped } from '../dist/model/grouping.js';
 import { coefficientError } from '../test-support/soundings.js';
 import { faults, tracking } from './estimation/faults.js';
 import { peers, weak } from './estimation/peers.js';
@@ -16,16 +10,15 @@ import { promises, zone } from './estimation/promises.js';
 import { otherBenches, powerOnly } from './estimation/rates.js';
 import {
   cpuMsOf,
-  dbmOf,
   describe,
   flags,
   inTurn,
   report,
   seeds,
-  shareOf,
   sounded,
   type Case,
 } from './estimation/support.js';
+import { table } from './estimation/tables.js';
 
 async function limit(): Promise<void> {
   const sizes = [
@@ -67,39 +60,6 @@ async function growth(): Promise<void> {
     return [describe(options), soundings.length, ms.toFixed(0), ((1000 * ms) / states).toFixed(2), peakMb.toFixed(0)];
   });
   report('Cost of one estimate', ['Bench', 'Readings', 'CPU ms', 'us per state in the table', 'Peak MB so far'], rows);
-}
-
-/** A table of power readings from one one-bit surface, at 0 dBm with noise of -90 dBm. */
-async function table(): Promise<void> {
-  if (flags.table === undefined) throw new Error('This part needs --table CSV.');
-  const { soundings, cells, kinds } = await readSoundings([flags.table]);
-  const surfaces = { bob: { codebook: idealCodebook(2), grouping: ungrouped(cells.bob) } };
-  const setup = { surfaces, antennas: 1, powerDbm: 0, noiseDbm: mapReceivers(kinds, () => -90), kinds };
-  const splits = seeds(100).map((seed) => {
-    const shuffled = seededRandom(seed, 'split').shuffled(soundings);
-    const heldOut = new Set(shuffled.slice(0, Math.round(soundings.length / 5)));
-    const { channel } = estimateChannel(
-      setup,
-      soundings.filter((sounding) => !heldOut.has(sounding)),
-      { seed },
-    );
-    return [...heldOut].map((sounding) => ({ sounding, predicted: predictPowers(channel, sounding) }));
-  });
-  const rows = receiversOf(kinds).map((receiver) => {
-    const errorsDb = splits.map((split) =>
-      split.map(({ sounding, predicted }) => predicted[receiver].dbm - dbmOf(sounding, receiver)),
-    );
-    const inside = splits.flat().map(({ sounding, predicted }) => {
-      const { lowDbm = NaN, highDbm = NaN } = predicted[receiver].interval ?? {};
-      return lowDbm <= dbmOf(sounding, receiver) && dbmOf(sounding, receiver) <= highDbm;
-    });
-    return [receiver, median(errorsDb.map(rootMeanSquare)).toFixed(2), shareOf(inside)];
-  });
-  report(
-    `${flags.table}: a fifth held out, ${splits.length} splits`,
-    ['Receiver', 'Median RMS error (dB)', 'Inside the 90% interval'],
-    rows,
-  );
 }
 
 const parts: Record<string, () => Promise<void>> = {

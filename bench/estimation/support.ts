@@ -19,6 +19,8 @@ export const { values: flags } = parseArgs({
     'first-seed': { type: 'string', default: '1' },
     rows: { type: 'string' },
     table: { type: 'string' },
+    column: { type: 'string' },
+    base: { type: 'string' },
   },
 });
 

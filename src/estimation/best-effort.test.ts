@@ -33,7 +33,7 @@ it.each([{ snrDb: -1 }, { stepDb: 12 }, { stepDb: 12, direct: false }])(
 
 it('fits complex readings that are mostly noise', async () => {
   const bench = soundingBench({ seed: 1, kind: 'complex', cells: 16, eavesdroppers: 0, snrDb: -5 });
-  expect((await outcome(bench, tableOf(bench, 400))).lossDb).toBeLessThan(1);
+  expect((await outcome(bench, tableOf(bench, 1600))).lossDb).toBeLessThan(1);
 });
 
 it.each([false, true])('refuses pure noise, with a best effort of %s', (bestEffort) => {

@@ -3,10 +3,14 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { runIrsd } from '../../../test-support/cli.js';
 import { externalData, projectRoot, scratchFolder } from '../../../test-support/files.js';
+import { readChannel } from '../../formats/channel-file.js';
+import { dot, squaredMagnitude, toVector } from '../../math/complex.js';
 import { mean, rootMeanSquare } from '../../math/statistics.js';
+import { solve } from '../../solvers/solve.js';
 
 const LEVELS = ['--power-dbm', '0', '--noise-dbm', '-90'];
 const EXAMPLE = join(projectRoot, 'examples/soundings.csv');
+const CASES = join(projectRoot, 'test-support/cases');
 const linesOf = (text: string): string[] => text.trim().split('\n');
 const numbersOf = (line: string): number[] => line.split(',').slice(1).map(Number);
 
@@ -59,4 +63,31 @@ it('refuses a short table with status 2, and writes nothing', async () => {
   const { status, stderr } = await runIrsd(['estimate', table, ...LEVELS, '--out', out]);
   expect([status, existsSync(out)]).toEqual([2, false]);
   expect(stderr).toContain(`${table}: too few soundings`);
+  expect(stderr).toContain('--best-effort');
+  const effort = await runIrsd(['estimate', table, ...LEVELS, '--out', out, '--best-effort']);
+  expect([effort.status, effort.stderr]).toEqual([0, expect.stringContaining('no rate promised')]);
+  expect((await solve(await readChannel(out), { effort: 'low' })).transmit).toBe(false);
+});
+
+it('holds the cells that are 1 in every row, and keeps its promise', async () => {
+  const out = join(scratchFolder(), 'csi.json');
+  await runIrsd(['estimate', join(CASES, 'unsounded-cells/s.csv'), ...LEVELS, '--out', out]);
+  const { states, rate } = await solve(await readChannel(out));
+  const truth = JSON.parse(readFileSync(join(CASES, 'unsounded-cells/truth.json'), 'utf8'));
+  const [bob, eve] = [truth.bob, truth.eve].map((gains) => {
+    const reflections = toVector({ re: [1, ...states.map((state) => 1 - 2 * state)], im: Array(17).fill(0) });
+    return Math.log2(1 + 1e9 * squaredMagnitude(dot(toVector(gains), reflections)));
+  });
+  expect(states.slice(7, 9)).toEqual([1, 1]);
+  expect(bob - eve).toBeGreaterThan(Math.max(rate.promised, 10));
+});
+
+it('predicts the rows of its own table that the channel covers, and leaves the rest blank', async () => {
+  const out = join(scratchFolder(), 'csi.json');
+  const [bob, eve] = ['bob', 'eve'].map((name) => join(CASES, `predict-own-table/${name}.csv`));
+  await runIrsd(['estimate', bob, eve, ...LEVELS, '--out', out]);
+  const { status, stdout, stderr } = await runIrsd(['predict', out, eve]);
+  const blanks = linesOf(stdout).slice(1).map((line) => line.endsWith(',,'));
+  expect([status, blanks]).toEqual([0, [...Array(55).fill(false), ...Array(6).fill(true)]]);
+  expect(stderr).toContain('left blank 6 of 61 patterns');
 });

@@ -1,14 +1,12 @@
 import { IrsdError } from '../../core/errors.js';
 import { squaredNorm } from '../../math/complex.js';
 import type { Random } from '../../math/random.js';
-import { addScaled, realDot } from '../../math/real-vector.js';
 import { mean, rootMeanSquare } from '../../math/statistics.js';
 import { ratioToDb } from '../../math/units.js';
-import { levelsOf } from '../../model/codebook.js';
+import { centreOf } from './centre.js';
 import { Chain, MOST_PATHS_SAMPLED, take, type ChainState } from './chain.js';
 import type { Fit } from './fit.js';
 import type { Observations } from './observations.js';
-import { turnedTowards } from './paths.js';
 import { varianceOf } from './phase-search.js';
 
 const FOLDS = 4;
@@ -25,28 +23,6 @@ const PLAUSIBLE_SCATTER = 0.03;
 /** Long tables pin the gains sooner, and each sweep costs more. */
 const strideFor = ({ values, survey: { layout } }: Observations): number =>
   values.length * (layout.paths + 100) < 100_000 ? 4 : 2;
-
-/** The mean of the gains, each turned to the common phase, and the mirror image, that lies nearest to the rest. */
-export function centreOf(
-  { kind, survey: { layout } }: Observations,
-  states: readonly ChainState[],
-): { centre: Float64Array; aligned: Float64Array[] } {
-  const mirrors = layout.antennas === 1 && layout.surfaces.every(({ codebook }) => levelsOf(codebook) === 2);
-  const nearest = (gains: Float64Array, target: Float64Array): Float64Array => {
-    if (kind === 'complex') return gains;
-    const images = mirrors ? [gains, gains.map((part, at) => (at < layout.paths ? part : -part))] : [gains];
-    return images
-      .map((image) => turnedTowards(layout, image, target))
-      .reduce((best, image) => (realDot(image, target) > realDot(best, target) ? image : best));
-  };
-  let [centre, aligned] = [states[states.length >> 1].gains, [] as Float64Array[]];
-  for (let round = 0; round < 3; round++) {
-    aligned = states.map(({ gains }) => nearest(gains, centre));
-    centre = new Float64Array(centre.length);
-    for (const gains of aligned) addScaled(centre, 1 / states.length, gains);
-  }
-  return { centre, aligned };
-}
 
 function correlation(a: readonly number[], b: readonly number[]): number {
   const [meanA, meanB] = [mean(a), mean(b)];
@@ -83,7 +59,10 @@ function holdOut(observations: Observations, chain: Chain, random: Random): Fold
 }
 
 /** Continues each fold's chain on all readings. One that needs far more noise than the best has missed the channel. */
-function pooledStates(chain: Chain, folds: readonly Fold[], stride: number, random: Random): ChainState[] {
+function pooledStates(observations: Observations, chain: Chain, folds: readonly Fold[], random: Random): ChainState[] {
+  const stride = strideFor(observations);
+  // With fewer readings than unknowns, needing little noise proves nothing.
+  const canJudge = observations.values.length > 2 * observations.survey.layout.paths;
   const runs = folds.map(({ last }) => chain.run(last, random));
   const variances = runs.map((run) =>
     mean(
@@ -92,7 +71,7 @@ function pooledStates(chain: Chain, folds: readonly Fold[], stride: number, rand
         .map(({ variance }) => variance),
     ),
   );
-  const kept = runs.filter((_, at) => variances[at] <= STRAYED * Math.min(...variances));
+  const kept = runs.filter((_, at) => !canJudge || variances[at] <= STRAYED * Math.min(...variances));
   return kept.flatMap((run) => take(run, (DRAWS * STATES_PER_DRAW) / kept.length, stride));
 }
 
@@ -111,7 +90,7 @@ export function fitBySampling(observations: Observations, random: Random): Fit {
   const chain = new Chain(observations);
   const folds = holdOut(observations, chain, random);
   const skills = folds.map(({ read, predicted }) => correlation(read, predicted));
-  const states = pooledStates(chain, folds, strideFor(observations), random);
+  const states = pooledStates(observations, chain, folds, random);
   const { centre, aligned } = centreOf(observations, states);
   const variance = mean(states.map((state) => state.variance));
   const { stepDb, floor } = chain.completion;

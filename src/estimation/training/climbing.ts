@@ -7,7 +7,7 @@ import { receiversOf, type ReceiverName } from '../../model/receivers.js';
 import { Chain, take, type ChainState } from '../fits/chain.js';
 import { observe } from '../fits/observations.js';
 import { layoutOf, pathStates, type Layout } from '../fits/paths.js';
-import { centreOf } from '../fits/sampled-fit.js';
+import { centreOf } from '../fits/centre.js';
 import { surveyOf } from '../fits/survey.js';
 import { pathsOf, type SoundingSetup } from '../setup.js';
 import type { Probe } from './training.js';
