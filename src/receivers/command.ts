@@ -5,6 +5,7 @@ import { throwIfAborted, withDeadline } from '../core/clock.js';
 import { IrsdError } from '../core/errors.js';
 import { withoutCredentials } from '../core/secrets.js';
 import { parseJsonObject } from '../formats/json.js';
+import { bandBytes, requestMessage } from './band.js';
 import { parseDecimal, quoted, readingParser } from './parse-reading.js';
 import type { Receiver } from './receiver.js';
 import { receiverSettingsSchema, type ReceiverContext } from './settings.js';
@@ -59,15 +60,15 @@ async function start(
 }
 
 /** What the program printed, once it has ended well. */
-function outputOf(child: ChildProcessWithoutNullStreams, label: string): Promise<string> {
+function outputOf(child: ChildProcessWithoutNullStreams, label: string, maxBytes: number): Promise<string> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let length = 0;
     let complaints = '';
     child.stdout.on('data', (chunk: Buffer) => {
       length += chunk.length;
-      if (length <= MAX_OUTPUT_BYTES) chunks.push(chunk);
-      else reject(new IrsdError('receiver', `${label} printed more than ${MAX_OUTPUT_BYTES} bytes`));
+      if (length <= maxBytes) chunks.push(chunk);
+      else reject(new IrsdError('receiver', `${label} printed more than ${maxBytes} bytes`));
     });
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
       complaints = (complaints + text).slice(-KEPT_ERROR_CHARACTERS);
@@ -86,7 +87,7 @@ function answerIn(output: string, id: string, label: string): unknown {
   const line = lastLine(output);
   const powerDbm = parseDecimal(line);
   if (powerDbm !== undefined) return { powerDbm };
-  const answer = parseJsonObject(line);
+  const answer = parseJsonObject(line.startsWith('[') ? `{"powerDbm": ${line}}` : line);
   if (!answer) {
     throw new IrsdError('receiver', `${label}: its last line was ${quoted(line)}, expected dBm or a JSON object`);
   }
@@ -98,11 +99,12 @@ function answerIn(output: string, id: string, label: string): unknown {
 
 function open(
   { command, path, reading, timeoutMs }: z.output<typeof schema>,
-  { name, antennas, clock }: ReceiverContext,
+  context: ReceiverContext,
 ): Promise<Receiver> {
+  const { name, clock } = context;
   // The arguments may hold secrets.
   const label = `${name}'s command ${JSON.stringify(command[0])}`;
-  const parse = readingParser(reading, antennas, label);
+  const parse = readingParser(reading, context, label);
   let running: ChildProcess | undefined;
   return Promise.resolve({
     label,
@@ -110,9 +112,11 @@ function open(
     async read(request, signal) {
       throwIfAborted(signal);
       const child = (running = await start(command, path, label));
-      const ended = outputOf(child, label);
+      const ended = outputOf(child, label, MAX_OUTPUT_BYTES + bandBytes(context));
       // A program that has no use for the request closes its input.
-      child.stdin.on('error', () => undefined).end(JSON.stringify({ ...request, receiver: name }) + '\n');
+      child.stdin
+        .on('error', () => undefined)
+        .end(JSON.stringify({ ...requestMessage(request, context), receiver: name }) + '\n');
       const output = await withDeadline(ended, { clock, timeoutMs, failure: `${label} did not finish`, signal })
         .catch((error: unknown) => {
           kill(child);

@@ -4,7 +4,7 @@ import type { Reading, ReadingKind } from '../model/reading.js';
 export interface ReadingRequest {
   /** Never used twice. */
   id: string;
-  /** What Alice must send during a power reading, in sqrt(W). */
+  /** What Alice must send during a power reading, in sqrt(W). Flat over a band, as the readings are. */
   beamformer?: ComplexList;
 }
 

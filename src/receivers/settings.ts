@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Clock } from '../core/clock.js';
+import type { Band } from '../model/band.js';
 import { READING_KINDS } from '../model/reading.js';
 import type { ReceiverName } from '../model/receivers.js';
 import type { MqttSession } from '../transports/mqtt-session.js';
@@ -11,7 +12,7 @@ export const receiverSettingsSchema = z.strictObject({
   timeoutMs: z.number().positive().max(600_000).default(2000).describe('For one reading'),
 });
 
-export interface ReceiverContext {
+export interface ReceiverContext extends Band {
   name: ReceiverName;
   antennas: number;
   clock: Clock;

@@ -56,18 +56,26 @@ function checkMeasured(values: number[], least: number, most: number, expected: 
   throw refusal(`value ${index} is ${values[index]}, expected ${expected}. ${advice}`);
 }
 
+export const checkPowers = (traceDbm: number[]): void => checkMeasured(traceDbm, -400, 200, 'a power in dBm');
+
+export const checkFrequencies = (hz: number[]): void => checkMeasured(hz, 0, 1e13, 'a frequency in Hz');
+
 /** A mean is taken in watts: that of decibels reads noise 2.5 dB low. */
 export function powerDbmOf(traceDbm: number[], point: Point = 'mean'): number {
-  checkMeasured(traceDbm, -400, 200, 'a power in dBm');
+  checkPowers(traceDbm);
   const points = traceDbm.map((dbm) => [dbToRatio(dbm)]);
   return ratioToDb(reduce(points, point, ([power]) => power)[0]);
 }
 
 /** `values` holds the real and the imaginary part of each point in turn. */
-export function gainOf(values: number[], point: Point | undefined): { re: number; im: number } {
+export function complexPoints(values: number[]): number[][] {
   if (values.length % 2 !== 0) throw refusal(`${values.length} values are not pairs of real and imaginary parts`);
   checkMeasured(values, -1e6, 1e6, 'part of an S-parameter');
-  const points = Array.from({ length: values.length / 2 }, (_, index) => values.slice(2 * index, 2 * index + 2));
+  return Array.from({ length: values.length / 2 }, (_, index) => values.slice(2 * index, 2 * index + 2));
+}
+
+export function gainOf(values: number[], point: Point | undefined): { re: number; im: number } {
+  const points = complexPoints(values);
   if (point === undefined && points.length > 1) {
     // Across a frequency sweep the phase turns, so a mean would be wrong without looking wrong.
     throw refusal(`the trace has ${points.length} points. Set "point" to an index, or to mean at a single frequency`);
