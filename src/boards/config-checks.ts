@@ -1,9 +1,14 @@
 import { MAX_CELLS } from '../model/limits.js';
 import { labelOf, parseAddress } from '../transports/address.js';
+import { describeRange, knownRangeHz } from './codebooks.js';
 import type { SurfaceConfig } from './config-fields.js';
 import { declaredShape, fixedShape, tilesOf } from './declared.js';
 import type { Shape } from './driver.js';
+import { turnDeg } from './reflection-table.js';
 import { DRIVERS } from './registry.js';
+
+/** Past this, a table does not show which way, or how, a phase turns between its rows. */
+const MAX_TURN_DEG = 90;
 
 export interface Conflict {
   path: (string | number)[];
@@ -50,13 +55,30 @@ function* tileConflicts(config: SurfaceConfig): Generator<Conflict> {
 }
 
 function* driverConflicts(config: SurfaceConfig): Generator<Conflict> {
-  const { shape, band, hasPolarisations } = DRIVERS[config.driver];
+  const { shape, hasPolarisations } = DRIVERS[config.driver];
   if (!hasPolarisations) yield* unusedKeys(config, ['polarisation'], `for the ${config.driver} driver`);
   if (shape && fixedShape(config).rows === undefined) yield { path: ['tiles'], expected: 'rows of equal length' };
-  const { frequencyHz, codebook } = config;
-  if (band && !codebook && frequencyHz !== undefined && (frequencyHz < band.leastHz || frequencyHz > band.mostHz)) {
-    const range = `${band.leastHz / 1e9}e9 to ${band.mostHz / 1e9}e9`;
-    yield { path: ['frequencyHz'], expected: `${range}, where the board's reflections are known, or a codebook` };
+}
+
+function* codebookConflicts(config: SurfaceConfig): Generator<Conflict> {
+  const { frequencyHz, codebooks = [] } = config;
+  if (config.codebooks) yield* unusedKeys(config, ['codebook'], 'beside codebooks');
+  for (const [at, row] of [...codebooks.entries()].slice(1)) {
+    const before = codebooks[at - 1];
+    if (row.frequencyHz <= before.frequencyHz) {
+      yield { path: ['codebooks', at, 'frequencyHz'], expected: `more than the ${before.frequencyHz} before it` };
+    } else if (row.codebook.length !== before.codebook.length) {
+      yield { path: ['codebooks', at, 'codebook'], expected: `${before.codebook.length} reflections, as before it` };
+    } else {
+      const state = row.codebook.findIndex((to, i) => Math.abs(turnDeg(before.codebook[i], to)) > MAX_TURN_DEG);
+      const expected = `a phase within ${MAX_TURN_DEG} degrees of the row before: add frequencies between them`;
+      if (state >= 0) yield { path: ['codebooks', at, 'codebook', state, 'phaseDeg'], expected };
+    }
+  }
+  const rangeHz = knownRangeHz(config);
+  if (rangeHz && frequencyHz !== undefined && (frequencyHz < rangeHz[0] || frequencyHz > rangeHz[1])) {
+    const expected = `${describeRange(rangeHz)}, where the board's reflections are known, or a codebook`;
+    yield { path: ['frequencyHz'], expected };
   }
 }
 
@@ -67,8 +89,12 @@ export function* shapeConflicts(config: SurfaceConfig, shape: Partial<Shape>): G
     const [stated, actual] = [config[key], shape[key]];
     if (stated && actual && stated !== actual) yield { path: [key], expected: `${actual}, as the board has` };
   }
-  if (levels && config.codebook && config.codebook.length !== levels) {
-    yield { path: ['codebook'], expected: `one reflection for each of ${levels} levels` };
+  const codebook = config.codebook ?? config.codebooks?.[0].codebook;
+  if (levels && codebook && codebook.length !== levels) {
+    yield {
+      path: config.codebook ? ['codebook'] : ['codebooks', 0, 'codebook'],
+      expected: `one reflection for each of ${levels} levels`,
+    };
   }
   if (shape.rows && shape.columns && rows * columns > MAX_CELLS) {
     const path = [config.tiles ? 'tiles' : 'rows'];
@@ -99,5 +125,6 @@ export function* conflictsOf(config: SurfaceConfig): Generator<Conflict> {
     yield* tileConflicts(config);
   }
   yield* driverConflicts(config);
+  yield* codebookConflicts(config);
   yield* shapeConflicts(config, { ...declaredShape(config), ...fixedShape(config) });
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { MAX_CELLS, MAX_LEVELS } from '../model/limits.js';
+import { MAX_CELLS, MAX_LEVELS, MAX_SUBCARRIERS } from '../model/limits.js';
 import { readAddress } from '../transports/address.js';
 import { mqttAccessSchema } from '../transports/mqtt-settings.js';
 import { DRIVER_NAMES } from './registry.js';
@@ -11,6 +11,11 @@ const url = z.string().superRefine((text, context) => {
   const address = readAddress(text);
   if (typeof address === 'string') context.addIssue({ code: 'custom', message: address, continue: false });
 });
+
+const codebook = z
+  .array(z.strictObject({ magnitudeDb: z.number().min(-100).max(40).default(0), phaseDeg: z.number() }))
+  .min(2)
+  .max(MAX_LEVELS);
 
 const mounting = {
   rotate: z.literal([0, 90, 180, 270]).optional().describe('Degrees clockwise from upright, seen from the front'),
@@ -39,12 +44,13 @@ export const surfaceFields = z.strictObject({
   rows: count.optional().describe('Of the whole surface. A board that differs is refused'),
   columns: count.optional(),
   levels: z.int().min(2).max(MAX_LEVELS).optional().describe('States of a cell'),
-  codebook: z
-    .array(z.strictObject({ magnitudeDb: z.number().min(-100).max(40).default(0), phaseDeg: z.number() }))
+  codebook: codebook.optional().describe("The reflection of each state, in place of the driver's"),
+  codebooks: z
+    .array(z.strictObject({ frequencyHz: z.number().min(1e6), codebook }))
     .min(2)
-    .max(MAX_LEVELS)
+    .max(MAX_SUBCARRIERS)
     .optional()
-    .describe("The reflection of each state, in place of the driver's"),
+    .describe('In place of codebook: one for each of some rising frequencies, interpolated between them'),
   frequencyHz: z.number().min(1e6).optional().describe('The carrier, for a measured codebook and for steering'),
   pitchMm: z
     .strictObject({ across: z.number().positive(), down: z.number().positive() })

@@ -1,4 +1,3 @@
-import { idealCodebook, measuredCodebook, type Codebook } from '../model/codebook.js';
 import type { SurfaceConfig } from './config-fields.js';
 import type { Shape } from './driver.js';
 import { outline, type Mounting } from './tiling.js';
@@ -31,13 +30,8 @@ export function declaredShape(config: SurfaceConfig): Partial<Shape> {
   return {
     rows: config.rows ?? usual.rows,
     columns: config.columns ?? usual.columns,
-    levels: config.levels ?? config.codebook?.length ?? usual.levels,
+    levels: config.levels ?? (config.codebook ?? config.codebooks?.[0].codebook)?.length ?? usual.levels,
   };
-}
-
-export function codebookOf(config: SurfaceConfig, levels: number): Codebook {
-  const reflections = config.codebook ?? DRIVERS[config.driver].reflections?.(config.frequencyHz);
-  return reflections ? measuredCodebook(reflections) : idealCodebook(levels);
 }
 
 export function deadCellsOf({ deadCells }: SurfaceConfig, columns: number): number[] {

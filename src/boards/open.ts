@@ -10,7 +10,8 @@ import { codebookDoubts, raiseDoubts } from '../model/plausible.js';
 import type { Board } from './board.js';
 import { shapeConflicts } from './config-checks.js';
 import type { SurfaceConfig } from './config.js';
-import { codebookOf, deadCellsOf, tilesOf, type Tile } from './declared.js';
+import { codebookOf } from './codebooks.js';
+import { deadCellsOf, tilesOf, type Tile } from './declared.js';
 import { describeShape, type Greeting, type Shape } from './driver.js';
 import { layOut, type Layout } from './tiling.js';
 import { DRIVERS } from './registry.js';
@@ -132,7 +133,7 @@ export async function openBoard(config: SurfaceConfig, context: BoardContext): P
   try {
     const greetings = await allFinished(stations.map(({ supervisor }) => supervisor.open(context.signal)));
     const board = assemble(config, tiles, stations, greetings, context.clock);
-    const doubts = config.codebook ? codebookDoubts(board.codebook, 'codebook') : [];
+    const doubts = config.codebook || config.codebooks ? codebookDoubts(board.codebook, 'codebook') : [];
     raiseDoubts(doubts, board.identity.label, (warning) => context.logger.warn({}, warning));
     return board;
   } catch (error) {

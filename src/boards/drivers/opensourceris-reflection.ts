@@ -1,4 +1,5 @@
 import type { Reflection } from '../../model/codebook.js';
+import { reflectionsAt, type ReflectionTable } from '../reflection-table.js';
 
 /**
  * MHz, then dB and degrees of state 0, then of state 1, at normal incidence.
@@ -168,17 +169,9 @@ const MEASURED = [
   [5900, -1.74, 71.5, -3.5, -19.4],
 ];
 
-/** Interpolates between the measured frequencies, the short way round for phases. */
-export function measuredReflections(frequencyHz: number): Reflection[] {
-  const megahertz = frequencyHz / 1e6;
-  const above = MEASURED.findIndex(([at], row) => row > 0 && (at >= megahertz || row === MEASURED.length - 1));
-  const [low, high] = [MEASURED[above - 1], MEASURED[above]];
-  const share = (megahertz - low[0]) / (high[0] - low[0]);
-  return [1, 3].map((column) => {
-    const turnDeg = ((high[column + 1] - low[column + 1] + 540) % 360) - 180;
-    return {
-      magnitudeDb: low[column] + share * (high[column] - low[column]),
-      phaseDeg: low[column + 1] + share * turnDeg,
-    };
-  });
-}
+const TABLE: ReflectionTable = MEASURED.map((row) => ({
+  frequencyHz: row[0] * 1e6,
+  codebook: [1, 3].map((column) => ({ magnitudeDb: row[column], phaseDeg: row[column + 1] })),
+}));
+
+export const measuredReflections = (frequencyHz: number): Reflection[] => reflectionsAt(TABLE, frequencyHz);

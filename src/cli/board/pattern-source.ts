@@ -1,5 +1,5 @@
 import type { SurfaceConfig } from '../../boards/config.js';
-import { codebookOf } from '../../boards/declared.js';
+import { codebookOf } from '../../boards/codebooks.js';
 import type { Shape } from '../../boards/driver.js';
 import { presetPattern, PRESETS } from '../../boards/presets.js';
 import { spacingOf, steer, type Direction } from '../../boards/steering.js';
