@@ -1,7 +1,8 @@
 import type { Channel } from '../model/channel.js';
 import { containerOf, readDataFile, writeDataFile, type DataFile } from './array-file.js';
 import { documentFromArrays, documentToArrays } from './channel/arrays.js';
-import { channelOf, documentOf, type ChannelDocument } from './channel/document.js';
+import { channelOf, type ChannelDocument } from './channel/document.js';
+import { documentOf } from './channel/from-channel.js';
 import { documentFromJson, documentToJson, type ChannelJson } from './channel/json.js';
 import type { ChannelOptions } from './channel/options.js';
 import { MAX_ARRAY_VALUES, MAX_JSON_GAINS } from './limits.js';

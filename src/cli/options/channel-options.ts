@@ -6,6 +6,7 @@ import type { Channel } from '../../model/channel.js';
 import { MAX_EAVESDROPPERS, MAX_LEVELS } from '../../model/limits.js';
 import { finiteNumber, wholeNumber } from './arguments.js';
 import { namePairs, remarkOnFile, warnOfFile } from './file-options.js';
+import { addFrequenciesOption } from './frequency-options.js';
 
 /** What commander makes of the flags that `addChannelOptions` adds. */
 export interface ChannelFlags extends Omit<ChannelFileSettings, 'variables'> {
@@ -13,6 +14,7 @@ export interface ChannelFlags extends Omit<ChannelFileSettings, 'variables'> {
   levelsEve?: number;
   powerDbm?: number;
   noiseDbm?: number;
+  frequencies?: number[];
   variable?: ChannelFileSettings['variables'];
 }
 
@@ -25,7 +27,7 @@ function addVariables(text: string, earlier?: Record<string, string>): Record<st
 
 export function addChannelOptions(command: Command): Command {
   const levels = wholeNumber(2, MAX_LEVELS);
-  return command
+  return addFrequenciesOption(command)
     .option('--levels-bob <L>', "phase levels of Bob's surface (default: the file's, or 2)", levels)
     .option('--levels-eve <L>', "phase levels of Eve's surface (default: the file's, or 2)", levels)
     .option('--power-dbm <dBm>', "transmit power, in place of the file's", finiteNumber)
@@ -38,14 +40,23 @@ export function addChannelOptions(command: Command): Command {
     )
     .option('--realisation <n>', 'which of the stacked realisations to take, counted from 1', wholeNumber(1))
     .addOption(new Option('--realisation-axis <axis>', 'where they are stacked').choices(['first', 'last']))
+    .addOption(new Option('--subcarrier-axis <axis>', 'where the subcarriers lie').choices(['first', 'last']))
     .addOption(new Option('--matrix-rows <kind>', 'the rows of a square matrix').choices(['elements', 'antennas']));
 }
 
 export function channelOptionsOf(flags: ChannelFlags): ChannelOptions {
-  const { powerDbm, noiseDbm, eavesdroppers, realisation, realisationAxis, matrixRows } = flags;
+  const { powerDbm, noiseDbm, eavesdroppers, realisation, realisationAxis, subcarrierAxis, matrixRows } = flags;
   const levels = { bob: flags.levelsBob, eve: flags.levelsEve };
-  const layout = { variables: flags.variable, eavesdroppers, realisation, realisationAxis, matrixRows };
-  return { powerDbm, noiseDbm, levels, ...layout, onNote: remarkOnFile, onWarning: warnOfFile };
+  const layout = { variables: flags.variable, eavesdroppers, realisation, realisationAxis, subcarrierAxis, matrixRows };
+  return {
+    powerDbm,
+    noiseDbm,
+    frequenciesHz: flags.frequencies,
+    levels,
+    ...layout,
+    onNote: remarkOnFile,
+    onWarning: warnOfFile,
+  };
 }
 
 /** Says on standard error what it had to assume. */

@@ -1,7 +1,7 @@
 import { countOf, shapeText } from '../../formats/arrays/array.js';
 import { OWNER } from '../../formats/channel/names.js';
 import type { Summary } from '../../formats/inspect/index.js';
-import { frequencyText, rangeText } from '../../formats/sweeps/sweep.js';
+import { bandText, frequencyText, rangeText } from '../../formats/sweeps/sweep.js';
 import { OWNERS, type Owner } from '../../model/channel.js';
 import { promisedRate } from '../../model/design.js';
 import { receiverNames, receiverTitle, type ReceiverName } from '../../model/receivers.js';
@@ -60,6 +60,7 @@ function channelText(summary: Of<'channel'>): string {
   };
   const head = facts(`Channel, as ${form}`, [
     ['Antennas', antennas],
+    ['Band', summary.frequenciesHz && bandText(summary.frequenciesHz)],
     ['Eavesdroppers', eavesdroppers === 1 ? undefined : eavesdroppers || 'none'],
     ...OWNERS.map((owner): Fact => [`${OWNER[owner]} surface`, surfaceText(owner)]),
     ['Power', dbm(powerDbm)],
@@ -93,6 +94,12 @@ function designText(summary: Of<'design'>): string {
     ['Cells', cells],
     ['Pattern', shortened(pattern)],
     ['Antennas', antennas],
+    [
+      'Band',
+      summary.frequenciesHz
+        ? bandText(summary.frequenciesHz)
+        : summary.subcarriers && `${summary.subcarriers} subcarriers`,
+    ],
     ['Power', dbm(powerDbm)],
     [
       'Artificial noise',

@@ -1,13 +1,14 @@
 import { validate } from '../../core/validate.js';
 import { OWNERS, type Owner } from '../../model/channel.js';
-import { MAX_CELLS, MAX_EAVESDROPPERS, MAX_LEVELS } from '../../model/limits.js';
+import { MAX_CELLS, MAX_EAVESDROPPERS, MAX_LEVELS, MAX_SUBCARRIERS } from '../../model/limits.js';
 import { isReceiverName, receiverNames } from '../../model/receivers.js';
-import type { ArrayValue, Variables } from '../arrays/array.js';
+import { entryOf, type ArrayValue, type Variables } from '../arrays/array.js';
 import { complexList, VariableFinder } from '../arrays/finder.js';
 import { MAX_ARRAY_VALUES } from '../limits.js';
 import { listed, refuse, refuseSize } from '../refusal.js';
+import { bandOf } from './band.js';
 import { documentFrom, type ChannelDocument } from './document.js';
-import { channelHeaderSchema, noiseOf, receiversIn, refuseBand, someReceivers, type ChannelHeader } from './header.js';
+import { channelHeaderSchema, noiseOf, receiversIn, someReceivers, type ChannelHeader } from './header.js';
 import type { StoredChannel } from './layout.js';
 import { CHANNEL_FORMATS, DIRECT, GAIN_NAMES, SURFACE, surfaceArrays, type ChannelForm } from './names.js';
 import type { ChannelOptions } from './options.js';
@@ -34,7 +35,11 @@ function storedNoise(finder: VariableFinder, eavesdroppers: number): ChannelHead
 function headerOf(finder: VariableFinder, options: ChannelOptions): ChannelHeader {
   const surfaceOf = (owner: Owner): object => {
     const codebook = finder.vector(SURFACE[owner].codebook, MAX_LEVELS);
+    const key = finder.find(SURFACE[owner].bandCodebooks);
+    const table = key === undefined ? undefined : finder.array(key);
+    const rows = Math.min(table?.shape[0] ?? 0, MAX_SUBCARRIERS + 1);
     return {
+      bandCodebooks: table && Array.from({ length: rows }, (_, row) => complexList(entryOf(table, row))),
       codebook: codebook && complexList(codebook),
       grouping: finder.reals(SURFACE[owner].grouping, MAX_CELLS),
       cellStates: finder.json(SURFACE[owner].cellStates),
@@ -57,26 +62,10 @@ function headerOf(finder: VariableFinder, options: ChannelOptions): ChannelHeade
   return validate(channelHeaderSchema, header, finder.source);
 }
 
-/** Without a format, frequenciesHz may be the user's own variable: it is a band only beside `eavesdroppers`, or if every array has its axis. */
-function isBand(
-  variables: Variables,
-  { format, eavesdroppers }: ChannelHeader,
-  arrays: Arrays,
-  options: ChannelOptions,
-): boolean {
-  const shape = variables.get('frequenciesHz')?.shape;
-  if (!shape || format !== undefined) return shape !== undefined && format === CHANNEL_FORMATS[1];
-  const length = Math.max(...shape);
-  if (length > 1 && (eavesdroppers ?? 1) !== 1) return true;
-  return (
-    length > 1 && options.realisation === undefined && [...arrays.values()].every((array) => array.shape[0] === length)
-  );
-}
-
 /** Only where nothing in the file could be Eve's under another name, and somebody is there to be told. */
 function mayAssumeNobody(finder: VariableFinder, header: ChannelHeader, options: ChannelOptions): boolean {
   const hasEveNoise = typeof header.noiseDbm === 'object' && header.noiseDbm.eve !== undefined;
-  const others = finder.unused().filter((key) => !/^(power|noise)_?dbm$/i.test(key));
+  const others = finder.unused().filter((key) => !/^((power|noise)_?dbm|frequencies_?hz)$/i.test(key));
   return header.format === undefined && options.onNote !== undefined && !hasEveNoise && others.length === 0;
 }
 
@@ -103,7 +92,6 @@ export function documentFromArrays(variables: Variables, source: string, options
   const form = variables.has(SURFACE.bob.cascade.bob) ? 'cascades' : 'links';
   const header = headerOf(finder, options);
   const arrays = storedGains(finder, form, options);
-  if (isBand(variables, header, arrays, options)) refuseBand(source);
   const declared = declaredEavesdroppers(header, arrays, source, options);
   const mayBeNone = declared === undefined && isBobAlone(arrays, form);
   const isAssumed = mayBeNone && mayAssumeNobody(finder, header, options);
@@ -117,6 +105,8 @@ export function documentFromArrays(variables: Variables, source: string, options
     const remedy = `Give the file's own names with --variable ${missing[0]}=NAME (variables in a config)`;
     refuse(source, `${found}. ${remedy}${mayBeNone && missing[0] === DIRECT.eve ? `. ${NO_EAVESDROPPER}` : ''}`);
   }
+  const chosen = { ...options, realisation: finder.tookEntry ? undefined : options.realisation };
+  const frequenciesHz = bandOf(() => finder.reals('frequenciesHz', MAX_SUBCARRIERS), header, stored, source, chosen);
   const unused = finder.unused();
   if (isAssumed) {
     options.onNote?.(
@@ -127,20 +117,24 @@ export function documentFromArrays(variables: Variables, source: string, options
   } else if (!arrays.has(surfaceArrays(form, 'eve').matrices[0]) && unused.length > 0) {
     options.onNote?.(`${source} gives Eve no surface. Variables not used: ${listed(unused)}`);
   }
-  const realisation = finder.tookEntry ? undefined : options.realisation;
-  return documentFrom(header, stored, source, { ...options, realisation });
+  return documentFrom(header, { ...stored, frequenciesHz }, source, chosen);
 }
 
 export function documentToArrays({ header, gains }: ChannelDocument): Record<string, ArrayValue> {
   const variables: Record<string, ArrayValue> = { format: header.format ?? CHANNEL_FORMATS[0] };
   if (header.eavesdroppers !== undefined) variables.eavesdroppers = header.eavesdroppers;
+  if (header.frequenciesHz) variables.frequenciesHz = header.frequenciesHz;
   if (header.powerDbm !== undefined) variables.powerDbm = header.powerDbm;
   const noise = receiversIn(header).map((receiver) => noiseOf(receiver, header.noiseDbm));
   if (noise.every((value) => value !== undefined)) variables.noiseDbm = noise;
   if (header.uncertainty) variables.uncertainty = JSON.stringify(header.uncertainty);
   for (const owner of OWNERS) {
-    const { codebook, grouping, cellStates } = header.surfaces?.[owner] ?? {};
+    const { codebook, bandCodebooks, grouping, cellStates } = header.surfaces?.[owner] ?? {};
     if (codebook) variables[SURFACE[owner].codebook] = codebook;
+    if (bandCodebooks) {
+      const [re, im] = [bandCodebooks.flatMap((each) => each.re), bandCodebooks.flatMap((each) => each.im)];
+      variables[SURFACE[owner].bandCodebooks] = { shape: [bandCodebooks.length, bandCodebooks[0].re.length], re, im };
+    }
     if (cellStates) variables[SURFACE[owner].cellStates] = JSON.stringify(cellStates);
     if (grouping) variables[SURFACE[owner].grouping] = { re: Int32Array.from(grouping) };
   }

@@ -1,11 +1,12 @@
 import type { ComplexVector } from '../../math/complex.js';
+import { subcarriersOf } from '../../model/band.js';
 import { MAX_ANTENNAS, MAX_CELLS } from '../../model/limits.js';
 import { countOf, gather, mapParts, shapeText, stridesOf, type NumericArray } from '../arrays/array.js';
 import { MAX_AMPLITUDE, MAX_ARRAY_VALUES } from '../limits.js';
 import { refuse, refuseSize, setting } from '../refusal.js';
 import type { ChannelHeader } from './header.js';
 import { chooseLayout, type Layout, type Placement, type StoredChannel } from './layout.js';
-import type { ChannelForm, GainName } from './names.js';
+import { endsAtEve, type ChannelForm, type GainName } from './names.js';
 import type { ChannelOptions } from './options.js';
 
 /** One realisation, with its axes in the documented order. */
@@ -19,26 +20,33 @@ export interface ChannelDocument {
   gains: Gains;
 }
 
-function checkSizes({ placements }: Layout, { eavesdroppers }: StoredChannel, source: string): void {
+function checkSizes({ placements }: Layout, stored: StoredChannel, source: string): void {
   for (const { inner } of placements.values()) {
     if (inner.length < 2) continue;
     if (inner[0] > MAX_CELLS) refuseSize(source, `a surface of ${inner[0]} elements`, MAX_CELLS);
     if (inner[1] > MAX_ANTENNAS) refuseSize(source, `${inner[1]} antennas`, MAX_ANTENNAS);
     // Small links can multiply out to cascades of any size.
-    const cascades = [eavesdroppers, ...inner];
+    const cascades = [subcarriersOf(stored), Math.max(stored.eavesdroppers, 1), ...inner];
     if (countOf(cascades) > MAX_ARRAY_VALUES) {
-      refuseSize(source, `${shapeText(cascades)} eavesdroppers, elements and antennas`, `${MAX_ARRAY_VALUES} values`);
+      refuseSize(
+        source,
+        `${shapeText(cascades)} subcarriers, eavesdroppers, elements and antennas`,
+        `${MAX_ARRAY_VALUES} values`,
+      );
     }
   }
 }
 
 /** A square matrix is in the documented order, unless the file shows that it follows conventions of its own. */
 function checkOrientation(layout: Layout, stored: StoredChannel, source: string, options: ChannelOptions): void {
+  if (layout.subcarrierAxis === 'last' && stored.frequenciesHz)
+    options.onNote?.(`${source} was read with the subcarriers along the last axis`);
   const anyTransposed = [...layout.placements.values()].some(({ transposed }) => transposed);
-  for (const [name, { outer, inner, transposed }] of layout.placements) {
+  for (const [name, { inner, transposed }] of layout.placements) {
     const place = `${source}: ${stored.arrays.get(name)?.label}`;
     const renamed = Object.entries(options.variables ?? {}).some(([link, own]) => link === name && own !== name);
-    if (outer.length > 0 && (layout.eavesdropperAxis === 'last' || (renamed && inner.includes(outer[0])))) {
+    const hasSeveral = endsAtEve(name) && stored.eavesdroppers > 1;
+    if (hasSeveral && (layout.eavesdropperAxis === 'last' || (renamed && inner.includes(stored.eavesdroppers)))) {
       options.onNote?.(`${place} was read with the eavesdroppers along its ${layout.eavesdropperAxis} axis`);
     }
     if (options.matrixRows) continue;
@@ -53,7 +61,10 @@ function checkOrientation(layout: Layout, stored: StoredChannel, source: string,
 function chosenIndex({ realisations }: Layout, source: string, { realisation }: ChannelOptions): number {
   if (realisation === undefined && realisations > 1) {
     const option = setting(`--realisation 1 to ${realisations}`, 'realisation');
-    refuse(source, `found ${realisations} stacked realisations. Choose one with ${option}`);
+    refuse(
+      source,
+      `found ${realisations} stacked realisations. Choose one with ${option}. If they are subcarriers, give --frequencies`,
+    );
   }
   const chosen = realisation ?? 1;
   if (!Number.isInteger(chosen) || chosen < 1 || chosen > realisations) {

@@ -1,17 +1,18 @@
 import { validate } from '../../core/validate.js';
-import { toVector, type ComplexMatrix, type ComplexVector } from '../../math/complex.js';
+import { toList, toVector, zeroMatrix, type ComplexMatrix } from '../../math/complex.js';
 import { mapSurfaces, surfaceFromLinks } from '../../model/channel.js';
 import type { BySurface, Channel, Owner, SurfaceChannel } from '../../model/channel.js';
 import { idealCodebook, levelsOf, type Codebook } from '../../model/codebook.js';
 import { checkCellStates, FIXED, ungrouped, type Grouping } from '../../model/grouping.js';
 import { raiseDoubts } from '../../model/plausible.js';
-import { byReceiver, eavesdropperName, eavesdroppersOf, mapReceivers, receiversOf } from '../../model/receivers.js';
+import { byReceiver, eavesdropperName, mapReceivers, receiversOf } from '../../model/receivers.js';
 import type { ByReceiver } from '../../model/receivers.js';
-import { countOf, entryOf } from '../arrays/array.js';
+import { entryOf } from '../arrays/array.js';
 import { refuse } from '../refusal.js';
 import { arrangeGains, checkAmplitudes, type ChannelDocument, type Gain, type Gains } from './axes.js';
 import {
   channelHeaderSchema,
+  checkBandCodebooks,
   checkReceivers,
   noiseOf,
   noiseTable,
@@ -20,7 +21,7 @@ import {
   type ChannelHeader,
 } from './header.js';
 import { documentDoubts } from './doubts.js';
-import { outerAxes, type StoredChannel } from './layout.js';
+import type { StoredChannel } from './layout.js';
 import { DIRECT, OWNER, SURFACE, surfaceArrays, type Ends, type GainName } from './names.js';
 import type { ChannelOptions } from './options.js';
 import { withoutEmptyArrays } from './presence.js';
@@ -36,7 +37,7 @@ export function documentFrom(
   options: ChannelOptions,
 ): ChannelDocument {
   const gains = arrangeGains(withoutEmptyArrays(stored, source), source, options);
-  const header = versioned({ ...found, eavesdroppers: stored.eavesdroppers });
+  const header = versioned({ ...found, eavesdroppers: stored.eavesdroppers, frequenciesHz: stored.frequenciesHz });
   checkReceivers(header, source);
   return { header, form: stored.form, gains };
 }
@@ -80,7 +81,8 @@ function codebookOf(
 ): Codebook | undefined {
   const levels = options.levels?.[owner];
   const offered = options.codebooks?.[owner] ?? (levels === undefined ? undefined : idealCodebook(levels));
-  const own = header.surfaces?.[owner]?.codebook;
+  const { codebook, bandCodebooks } = header.surfaces?.[owner] ?? {};
+  const own = codebook ?? bandCodebooks?.[bandCodebooks.length >> 1];
   if (own && offered && own.re.length !== levelsOf(offered)) {
     const cause = `the file is for ${own.re.length} levels on ${OWNER[owner]} surface`;
     refuse(source, `${cause}, and cannot be used with ${levelsOf(offered)}`);
@@ -93,13 +95,46 @@ export function withOptions(document: ChannelDocument, source: string, options: 
   const { header } = document;
   const surfaces = mapSurfaces(elementsOf(document), (_, owner) => {
     const codebook = codebookOf(header, owner, source, options);
-    return { ...header.surfaces?.[owner], codebook: codebook && { re: [...codebook.re], im: [...codebook.im] } };
+    const own = header.surfaces?.[owner];
+    const bandCodebooks =
+      own?.bandCodebooks ??
+      (own?.codebook || !header.frequenciesHz ? undefined : options.bandCodebooks?.[owner]?.map(toList));
+    return { ...own, codebook: codebook && toList(codebook), ...(bandCodebooks && { bandCodebooks }) };
   });
   const powerDbm = options.powerDbm ?? header.powerDbm;
   const noiseDbm = noiseTable(receiversIn(header), options.noiseDbm, header.noiseDbm);
   const changed = validate(channelHeaderSchema, { powerDbm, noiseDbm, surfaces }, source);
   const whole = { ...document, header: { ...header, ...changed } };
+  checkBandCodebooks(whole.header, source);
   raiseDoubts(documentDoubts(whole), source, options.onWarning ?? options.onNote);
+  return whole;
+}
+
+function subcarriersIn(document: ChannelDocument): ChannelDocument[] {
+  const at = (subcarrier: number): Gains =>
+    new Map([...document.gains].map(([name, gain]) => [name, entryOf(gain, subcarrier)]));
+  return document.header.frequenciesHz?.map((_, subcarrier) => ({ ...document, gains: at(subcarrier) })) ?? [document];
+}
+
+/** Lays each receiver's matrices side by side, so that a row holds one subcarrier after another. */
+function acrossBand(
+  document: ChannelDocument,
+  matricesOf: (one: ChannelDocument) => ByReceiver<ComplexMatrix>,
+): ByReceiver<ComplexMatrix> {
+  const all = subcarriersIn(document);
+  const whole = mapReceivers(matricesOf(all[0]), (first) =>
+    all.length > 1 ? zeroMatrix(first.rows, all.length * first.columns) : first,
+  );
+  for (let subcarrier = 0; all.length > 1 && subcarrier < all.length; subcarrier++) {
+    mapReceivers(matricesOf(all[subcarrier]), ({ columns, re, im }, receiver) => {
+      const target = whole[receiver];
+      for (let at = 0; at < re.length; at++) {
+        const to = (Math.floor(at / columns) * all.length + subcarrier) * columns + (at % columns);
+        target.re[to] = re[at];
+        target.im[to] = im[at];
+      }
+    });
+  }
   return whole;
 }
 
@@ -126,7 +161,7 @@ export function channelOf(stored: ChannelDocument, source: string, options: Chan
       const assumed = `${DEFAULT_LEVELS} levels are assumed. Set them with --levels-${owner}`;
       options.onNote?.(`${source} has no codebook for ${OWNER[owner]} surface, so ${assumed}`);
     }
-    const cascade = cascadeOf(document, owner, codebook);
+    const cascade = acrossBand(document, (one) => cascadeOf(one, owner, codebook));
     for (const receiver of receiversOf(cascade)) {
       const { rows, columns, re, im } = cascade[receiver];
       const name = SURFACE[owner].cascade[receiver === 'bob' ? 'bob' : 'eve'];
@@ -134,40 +169,21 @@ export function channelOf(stored: ChannelDocument, source: string, options: Chan
     }
     const grouping = groupingOf(document, owner, elements, source);
     checkCellStates(grouping, levelsOf(codebook), `${source}: surfaces.${owner}.cellStates`);
-    return { codebook, grouping, cascade };
+    const bandCodebooks = header.surfaces?.[owner]?.bandCodebooks?.map(toVector);
+    return { codebook, ...(bandCodebooks && { bandCodebooks }), grouping, cascade };
   });
-  const direct = mapReceivers(gainsTo(document, DIRECT), toVector);
-  return { powerDbm, noiseDbm, direct, surfaces, ...(header.uncertainty && { uncertainty: header.uncertainty }) };
-}
-
-function stacked(parts: ComplexVector[], shape: number[]): Gain {
-  const gain = { shape, re: new Float64Array(countOf(shape)), im: new Float64Array(countOf(shape)) };
-  parts.forEach(({ re, im }, at) => {
-    gain.re.set(re, at * re.length);
-    gain.im.set(im, at * im.length);
-  });
-  return gain;
-}
-
-export function documentOf({ powerDbm, noiseDbm, direct, surfaces, uncertainty }: Channel): ChannelDocument {
-  const listeners = eavesdroppersOf(direct);
-  const eavesdroppers = listeners.length;
-  const gains: Gains = new Map();
-  const store = (ends: Ends, values: ByReceiver<ComplexVector>, inner: number[]): void => {
-    gains.set(ends.bob, stacked([values.bob], inner));
-    const parts = listeners.map((name) => values[name]);
-    if (eavesdroppers > 0) gains.set(ends.eve, stacked(parts, [...outerAxes(ends.eve, { eavesdroppers }), ...inner]));
+  const asRow = (gain: Gain): ComplexMatrix => matrixOf({ ...gain, shape: [1, gain.re.length] });
+  const direct = mapReceivers(
+    acrossBand(document, (one) => mapReceivers(gainsTo(one, DIRECT), asRow)),
+    toVector,
+  );
+  const { frequenciesHz, uncertainty } = header;
+  return {
+    powerDbm,
+    noiseDbm,
+    ...(frequenciesHz && { frequenciesHz }),
+    direct,
+    surfaces,
+    ...(uncertainty && { uncertainty }),
   };
-  store(DIRECT, direct, [direct.bob.re.length]);
-  const described = mapSurfaces(surfaces, ({ codebook, grouping, cascade }, owner) => {
-    store(SURFACE[owner].cascade, cascade, [cascade.bob.rows, cascade.bob.columns]);
-    return {
-      codebook: { re: [...codebook.re], im: [...codebook.im] },
-      grouping: [...grouping.elementOf],
-      ...(grouping.cellStates && { cellStates: grouping.cellStates.map((states) => [...states]) }),
-    };
-  });
-  const noise = noiseTable(receiversOf(direct), noiseDbm);
-  const header = versioned({ eavesdroppers, powerDbm, noiseDbm: noise, surfaces: described });
-  return { header: uncertainty ? { ...header, uncertainty } : header, form: 'cascades', gains };
 }

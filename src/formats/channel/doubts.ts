@@ -35,8 +35,11 @@ function strongestPathDoubts(document: ChannelDocument): Doubt[] {
 export function documentDoubts(document: ChannelDocument): Doubt[] {
   const { header, gains } = document;
   const codebooks = OWNERS.flatMap((owner) => {
-    const codebook = header.surfaces?.[owner]?.codebook;
-    return codebook ? codebookDoubts(codebook, `surfaces.${owner}.codebook (${SURFACE[owner].codebook})`) : [];
+    const { codebook, bandCodebooks = [] } = header.surfaces?.[owner] ?? {};
+    // At the edge of its band a cell's states may well be alike.
+    const inBand = bandCodebooks.flatMap((each, at) => codebookDoubts(each, `surfaces.${owner}.bandCodebooks[${at}]`));
+    const own = codebook ? codebookDoubts(codebook, `surfaces.${owner}.codebook (${SURFACE[owner].codebook})`) : [];
+    return [...own, ...inBand.filter(({ impossible }) => impossible)];
   });
   const links = [...gains].flatMap(([name, gain]) => linkDoubts(gain, gain.label ?? name));
   return [...powerDoubts(header), ...codebooks, ...links, ...strongestPathDoubts(document)];

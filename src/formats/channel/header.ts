@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { frequenciesSchema } from '../../model/band.js';
 import { FIXED } from '../../model/grouping.js';
-import { MAX_CELLS, MAX_EAVESDROPPERS, MAX_LEVELS } from '../../model/limits.js';
+import { MAX_CELLS, MAX_EAVESDROPPERS, MAX_LEVELS, MAX_SUBCARRIERS } from '../../model/limits.js';
 import { isReceiverName, receiverNames, receiversOf } from '../../model/receivers.js';
 import type { ReceiverName, SomeReceivers } from '../../model/receivers.js';
 import { uncertaintySchema } from '../../model/uncertainty.js';
@@ -17,12 +18,13 @@ const dbmByReceiver = z.record(z.string(), dbm.optional()).superRefine((values, 
   if (stray !== undefined) context.addIssue({ code: 'custom', path: [stray], message });
 }) as z.ZodType<SomeReceivers<number>>;
 
+const codebookSchema = z
+  .strictObject({ re: perState, im: perState })
+  .refine(({ re, im }) => re.length === im.length, 'expected re and im of the same length');
+
 const surfaceSchema = z.strictObject({
-  codebook: z
-    .strictObject({ re: perState, im: perState })
-    .refine(({ re, im }) => re.length === im.length, 'expected re and im of the same length')
-    .optional()
-    .describe('The complex reflection of each state'),
+  codebook: codebookSchema.optional().describe('The complex reflection of each state'),
+  bandCodebooks: z.array(codebookSchema).min(1).max(MAX_SUBCARRIERS).optional().describe('One for each subcarrier'),
   grouping: z
     .array(z.int().min(FIXED))
     .min(1)
@@ -40,6 +42,7 @@ const surfaceSchema = z.strictObject({
 export const channelHeaderSchema = z.object({
   format: z.enum(CHANNEL_FORMATS).optional(),
   eavesdroppers: z.int().min(0).max(MAX_EAVESDROPPERS).optional(),
+  frequenciesHz: frequenciesSchema.optional(),
   powerDbm: dbm.optional(),
   noiseDbm: z.union([dbm, dbmByReceiver]).optional(),
   surfaces: z.strictObject({ bob: surfaceSchema.optional(), eve: surfaceSchema.optional() }).optional(),
@@ -52,9 +55,16 @@ type NoiseDbm = ChannelHeader['noiseDbm'];
 export const receiversIn = ({ eavesdroppers = 1 }: ChannelHeader): ReceiverName[] => receiverNames(eavesdroppers);
 
 /** The header under the oldest format that can hold it. */
-export function versioned({ eavesdroppers = 1, ...header }: ChannelHeader): ChannelHeader {
-  const isWide = eavesdroppers !== 1 || Object.values(header.surfaces ?? {}).some((surface) => surface?.cellStates);
-  const version = { format: CHANNEL_FORMATS[isWide ? 1 : 0], ...(eavesdroppers !== 1 && { eavesdroppers }) };
+export function versioned({ eavesdroppers = 1, frequenciesHz, ...header }: ChannelHeader): ChannelHeader {
+  const isWide =
+    eavesdroppers !== 1 ||
+    frequenciesHz !== undefined ||
+    Object.values(header.surfaces ?? {}).some((surface) => surface?.cellStates);
+  const version = {
+    format: CHANNEL_FORMATS[isWide ? 1 : 0],
+    ...(eavesdroppers !== 1 && { eavesdroppers }),
+    ...(frequenciesHz && { frequenciesHz }),
+  };
   return { ...version, ...header, ...version };
 }
 
@@ -87,7 +97,16 @@ export function checkReceivers(header: ChannelHeader, source: string): void {
   }
 }
 
-export function refuseBand(source: string): never {
-  const remedy = 'Save the arrays of one frequency, without frequenciesHz';
-  return refuse(`${source}: frequenciesHz`, `a channel over several frequencies is not supported. ${remedy}`);
+export function checkBandCodebooks({ frequenciesHz, surfaces = {} }: ChannelHeader, source: string): void {
+  for (const [owner, { codebook, bandCodebooks } = {}] of Object.entries(surfaces)) {
+    const place = `${source}: surfaces.${owner}.bandCodebooks`;
+    if (bandCodebooks && bandCodebooks.length !== frequenciesHz?.length) {
+      refuse(
+        place,
+        `found ${bandCodebooks.length}, expected one for each of ${frequenciesHz?.length ?? 'the'} frequenciesHz`,
+      );
+    }
+    const odd = bandCodebooks?.find(({ re }) => re.length !== codebook?.re.length);
+    if (odd) refuse(place, `found ${odd.re.length} levels, expected ${codebook?.re.length} on every subcarrier`);
+  }
 }

@@ -4,8 +4,9 @@ import { validate } from '../../core/validate.js';
 import { complexFromJson, complexToJson, isMapping, type Nested } from '../arrays/json-arrays.js';
 import { splitSubscripts, subscripted, type Subscripted } from '../arrays/subscripts.js';
 import { listed, quoted, refuse } from '../refusal.js';
+import { bandOf } from './band.js';
 import { documentFrom, type ChannelDocument } from './document.js';
-import { channelHeaderSchema, refuseBand, type ChannelHeader } from './header.js';
+import { channelHeaderSchema, type ChannelHeader } from './header.js';
 import type { StoredChannel } from './layout.js';
 import { CHANNEL_FORMATS, GAIN_NAMES, type ChannelForm, type GainName } from './names.js';
 import type { ChannelOptions } from './options.js';
@@ -21,8 +22,10 @@ const fileSchema = channelHeaderSchema.extend({ links: named, cascades: named })
 
 /** Users may add keys of their own, but a slip in one of ours must not pass as such. */
 function refuseMisspeltKeys(json: Record<string, unknown>, source: string): void {
-  // A slip in `eavesdroppers` shows in the arrays' shapes.
-  const absent = Object.keys(fileSchema.shape).filter((key) => !(key in json) && key !== 'eavesdroppers');
+  // A slip in a key that adds an axis shows in the arrays' shapes.
+  const absent = Object.keys(fileSchema.shape).filter(
+    (key) => !(key in json) && !['eavesdroppers', 'frequenciesHz'].includes(key),
+  );
   for (const key of Object.keys(json)) {
     const hint = Object.hasOwn(fileSchema.shape, key) ? '' : didYouMean(key, absent);
     if (hint) refuse(source, `unknown key ${quoted(key)}.${hint}`);
@@ -32,9 +35,8 @@ function refuseMisspeltKeys(json: Record<string, unknown>, source: string): void
 /** Version 1 leaves the keys of version 2 to the user, who may have put anything there. */
 function withCheckedKeys(json: Record<string, unknown>, source: string): Record<string, unknown> {
   refuseMisspeltKeys(json, source);
-  if (json.format !== CHANNEL_FORMATS[1] && typeof json.eavesdroppers !== 'number')
-    return { ...json, eavesdroppers: undefined };
-  return json.frequenciesHz === undefined || json.format === CHANNEL_FORMATS[0] ? json : refuseBand(source);
+  const isCount = json.format === CHANNEL_FORMATS[1] || typeof json.eavesdroppers === 'number';
+  return { ...json, eavesdroppers: isCount ? json.eavesdroppers : undefined, frequenciesHz: undefined };
 }
 
 export function documentFromJson(json: unknown, source: string, options: ChannelOptions): ChannelDocument {
@@ -79,7 +81,8 @@ export function documentFromJson(json: unknown, source: string, options: Channel
         : '';
     refuse(`${source}: ${form}.${missing}`, `found nothing, expected {"re": ..., "im": ...}${hint}`);
   }
-  return documentFrom(header, stored, source, options);
+  const frequenciesHz = bandOf(() => (json as Record<string, unknown>).frequenciesHz, header, stored, source, options);
+  return documentFrom(header, { ...stored, frequenciesHz }, source, options);
 }
 
 export function documentToJson({ header, form, gains }: ChannelDocument): ChannelJson {

@@ -1,3 +1,4 @@
+import type { Band } from '../../model/band.js';
 import { OWNERS } from '../../model/channel.js';
 import { countOf, shapeText, squeezed, stridesOf, type NumericArray } from '../arrays/array.js';
 import { listed, refuse, setting } from '../refusal.js';
@@ -9,17 +10,19 @@ export interface StoredGain extends NumericArray {
   label: string;
 }
 
-export interface StoredChannel {
+export interface StoredChannel extends Band {
   form: ChannelForm;
   eavesdroppers: number;
   arrays: Map<GainName, StoredGain>;
 }
 
-type End = 'first' | 'last';
+const ENDS = ['first', 'last'] as const;
+type End = (typeof ENDS)[number];
 
 /** Where a file puts the axes that come on top of an array's own. */
 interface Convention {
   realisationAxis?: End;
+  subcarrierAxis: End;
   eavesdropperAxis: End;
   /** Alice and the surfaces stand still, so scripts often draw only the receivers' links anew. */
   sharesMatrices: boolean;
@@ -42,9 +45,16 @@ export interface Layout extends Convention {
   misfits: Map<GainName, number[]>;
 }
 
-/** The axes before an array's own. One of length 1 is left out, as MATLAB may have dropped it. */
-export const outerAxes = (name: GainName, { eavesdroppers }: Pick<StoredChannel, 'eavesdroppers'>): number[] =>
-  squeezed(endsAtEve(name) ? [eavesdroppers] : []);
+/** The axes before an array's own: subcarriers, then eavesdroppers. */
+export function outerAxes(
+  name: GainName,
+  { frequenciesHz, eavesdroppers }: Band & { eavesdroppers: number },
+): number[] {
+  return [
+    ...(frequenciesHz ? [frequenciesHz.length] : []),
+    ...(endsAtEve(name) && eavesdroppers > 1 ? [eavesdroppers] : []),
+  ];
+}
 
 const joined = <T>(added: T[], rest: T[], end: End | undefined): T[] =>
   end === undefined ? rest : end === 'first' ? [...added, ...rest] : [...rest, ...added];
@@ -73,20 +83,25 @@ function innerShapes(stored: StoredChannel, realisations: number): Map<GainName,
 }
 
 function fit(stored: StoredChannel, convention: Convention, rows: ChannelOptions['matrixRows']): Layout {
-  const { realisationAxis, eavesdropperAxis, sharesMatrices } = convention;
+  const { realisationAxis, subcarrierAxis, eavesdropperAxis, sharesMatrices } = convention;
   const direct = squeezed(stored.arrays.get(DIRECT.bob)?.shape ?? []);
   const realisations = realisationAxis ? (direct.at(realisationAxis === 'first' ? 0 : -1) ?? 1) : 1;
+  const bandAxes = stored.frequenciesHz ? 1 : 0;
   const layout: Layout = { ...convention, realisations, placements: new Map(), misfits: new Map() };
   for (const [name, inner] of innerShapes(stored, realisations)) {
     const array = stored.arrays.get(name);
     if (!array) continue;
     const outer = outerAxes(name, stored);
-    const shared = sharesMatrices && inner.length === 2 && array.re.length === countOf(inner);
+    const shared = sharesMatrices && inner.length === 2 && array.re.length === countOf([...outer, ...inner]);
     // An axis is known by its place in `lengths`.
     const lengths = [realisations, ...outer, ...inner];
     const [outerAt, innerAt] = [outer.map((_, at) => 1 + at), inner.map((_, at) => 1 + outer.length + at)];
     const [upright, reversed] = [innerAt, innerAt.toReversed()].map((own) =>
-      joined([0], joined(outerAt, own, eavesdropperAxis), shared ? undefined : realisationAxis),
+      joined(
+        [0],
+        joined(outerAt.slice(0, bandAxes), joined(outerAt.slice(bandAxes), own, eavesdropperAxis), subcarrierAxis),
+        shared ? undefined : realisationAxis,
+      ),
     );
     const orders = rows === undefined ? [upright, reversed] : [rows === 'elements' ? upright : reversed];
     const shapeOf = (order: number[]): number[] => order.map((axis) => lengths[axis]);
@@ -114,8 +129,21 @@ function refuseMisfit({ placements, misfits }: Layout, stored: StoredChannel, so
     ? `. For ${times} eavesdroppers, save eavesdroppers = ${times} in the file, or give ${setting(`--eavesdroppers ${times}`, 'eavesdroppers')}`
     : '';
   const count = endsAtEve(name) && stored.eavesdroppers > 1 ? ` for ${stored.eavesdroppers} eavesdroppers` : '';
-  const cause = `found ${shapeText(shape)} values, expected ${shapeText(expected)}${count}`;
+  const band = stored.frequenciesHz ? ` on ${stored.frequenciesHz.length} subcarriers` : '';
+  const cause = `found ${shapeText(shape)} values, expected ${shapeText(expected)}${count}${band}`;
   return refuse(`${source}: ${label}`, `${cause}${others.length > 0 ? `, to match ${listed(others)}` : ''}${hint}`);
+}
+
+/** A file with names of its own need not follow the documented order, so as many subcarriers as elements are unclear. */
+function checkOneBandAxis([first, ...others]: Layout[], source: string): void {
+  const bandStrides = ({ placements }: Layout): string =>
+    String([...placements.values()].map(({ outer, strides }) => outer[0] > 1 && strides[0]));
+  if (
+    others.some((other) => other.subcarrierAxis !== first.subcarrierAxis && bandStrides(other) !== bandStrides(first))
+  ) {
+    const option = setting('--subcarrier-axis first or last', 'subcarrierAxis');
+    refuse(source, `the subcarriers may lie along the first axis or the last. Give ${option}`);
+  }
 }
 
 /** Works out from the shapes which axis of each array is which. The documented order wins where it fits. */
@@ -123,16 +151,20 @@ export function chooseLayout(stored: StoredChannel, source: string, options: Cha
   const ends: End[] = options.realisationAxis ? [options.realisationAxis] : ['last', 'first'];
   // Cascades have no vectors to tell a stack from more antennas, and only irsd writes them.
   const stackings = stored.form === 'links' ? [undefined, ...ends] : [undefined];
+  const bandEnds = options.subcarrierAxis ? [options.subcarrierAxis] : ENDS.slice(0, stored.frequenciesHz ? 2 : 1);
   const attempts: Layout[] = [];
   for (const sharesMatrices of [false, true]) {
     const layouts = stackings.flatMap((realisationAxis) => {
-      const tried = (['first', 'last'] as const)
-        .map((eavesdropperAxis) =>
-          fit(stored, { realisationAxis, eavesdropperAxis, sharesMatrices }, options.matrixRows),
+      const tried = bandEnds
+        .flatMap((subcarrierAxis) =>
+          ENDS.map((eavesdropperAxis) => ({ realisationAxis, subcarrierAxis, eavesdropperAxis, sharesMatrices })),
         )
+        .map((convention) => fit(stored, convention, options.matrixRows))
         .filter(({ realisations }) => realisationAxis === undefined || realisations > 1);
       attempts.push(...tried);
-      return tried.find(({ misfits }) => misfits.size === 0) ?? [];
+      const fitting = tried.filter(({ misfits }) => misfits.size === 0);
+      if (options.variables) checkOneBandAxis(fitting, source);
+      return fitting.slice(0, 1);
     });
     // With one value in each realisation, the first axis is the last.
     const isOneAxis = [...stored.arrays.values()].every(({ shape }) => squeezed(shape).length <= 1);

@@ -37,6 +37,7 @@ interface SurfaceNames {
   outgoing: Ends;
   cascade: Ends;
   codebook: string;
+  bandCodebooks: string;
   grouping: string;
   cellStates: string;
 }
@@ -46,6 +47,7 @@ const surfaceNames = (letter: 'B' | 'E'): SurfaceNames => ({
   outgoing: { bob: `irs${letter}Bob`, eve: `irs${letter}Eve` },
   cascade: { bob: `cascade${letter}Bob`, eve: `cascade${letter}Eve` },
   codebook: `codebook${letter}`,
+  bandCodebooks: `bandCodebooks${letter}`,
   grouping: `grouping${letter}`,
   cellStates: `cellStates${letter}`,
 });

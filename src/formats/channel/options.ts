@@ -25,6 +25,7 @@ export const channelFileSettingsSchema = z.strictObject({
     .describe('How many the arrays that end at Eve hold, for a file that does not say. 0 if there are no such arrays'),
   realisation: z.int().min(1).optional().describe('Which of the stacked realisations to take, counted from 1'),
   realisationAxis: z.enum(['first', 'last']).optional().describe('Needed only when the shapes fit both'),
+  subcarrierAxis: z.enum(['first', 'last']).optional().describe('Needed only when the shapes fit both'),
   matrixRows: z.enum(['elements', 'antennas']).optional().describe('What the rows of a square matrix stand for'),
 });
 
@@ -39,6 +40,10 @@ export interface ChannelOptions extends ChannelFileSettings {
   levels?: Partial<BySurface<number>>;
   /** The boards' own, for a file that carries none. A file's codebook is kept, if it has as many levels. */
   codebooks?: Partial<BySurface<Codebook>>;
+  /** Likewise, one for each subcarrier of a band. */
+  bandCodebooks?: Partial<BySurface<Codebook[]>>;
+  /** The band, for a file that does not give it. One that does must agree. */
+  frequenciesHz?: number[];
   onNote?: NoteListener;
   /** Receives each number that is probably in the wrong unit. Without it, `onNote` does. */
   onWarning?: NoteListener;

@@ -134,12 +134,9 @@ test('a header must speak of the same receivers as the arrays', () => {
   expect(() => parseChannel(json, 'f')).toThrow(/uncertainty: found errors for bob, eve, eve2, expected/);
 });
 
-test("a band is refused, while version 1 keeps keys of the user's own", async () => {
-  const frequenciesHz = [5e9, 6e9];
-  expect(() => parseChannel({ ...sample('links-2.json'), frequenciesHz }, 'f')).toThrow(/several frequencies/);
-  await expect(read({ ...arraysOf('links-2.json'), eavesdroppers: 3, frequenciesHz })).rejects.toThrow(
-    /several frequencies/,
-  );
+test("version 1 keeps keys of the user's own", () => {
   const first = sample('links-1.json');
-  expect(parseChannel({ ...first, frequenciesHz, eavesdroppers: ['door'] }, 'f')).toEqual(parseChannel(first, 'f'));
+  const own = { frequenciesHz: [6e9, 5e9], frequencyHz: 5e9, eavesdroppers: ['door'] };
+  for (const format of ['irsd-csi/1', undefined])
+    expect(parseChannel({ ...first, ...own, format }, 'f')).toEqual(parseChannel(first, 'f'));
 });

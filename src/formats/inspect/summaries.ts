@@ -1,5 +1,6 @@
 import { squaredNorm, toVector, type ComplexVector } from '../../math/complex.js';
 import { ratioToDb, wattsToDbm } from '../../math/units.js';
+import type { Band } from '../../model/band.js';
 import { mapSurfaces, type BySurface } from '../../model/channel.js';
 import { noiseStreams } from '../../model/design.js';
 import type { Pattern } from '../../model/grouping.js';
@@ -42,7 +43,7 @@ export function summariseArrays({ container, variables }: ArrayFile): ArraysSumm
   return { kind: 'arrays', container, variables: summaries };
 }
 
-export interface ChannelSummary {
+export interface ChannelSummary extends Band {
   kind: 'channel';
   form: ChannelForm;
   antennas: number;
@@ -63,7 +64,8 @@ export function summariseChannel(document: ChannelDocument, source: string): Cha
   return {
     kind: 'channel',
     form,
-    antennas: gains.get(DIRECT.bob)?.re.length ?? 0,
+    antennas: gains.get(DIRECT.bob)?.shape.at(-1) ?? 0,
+    frequenciesHz: header.frequenciesHz,
     eavesdroppers: header.eavesdroppers ?? 1,
     powerDbm: header.powerDbm,
     noiseDbm: someReceivers(receiversIn(header).map((receiver) => [receiver, noiseOf(receiver, header.noiseDbm)])),
@@ -81,7 +83,7 @@ const textOf = (pattern: Pattern): string => patternToText(pattern, Math.max(1, 
 
 export interface DesignSummary extends Pick<
   StoredDesign,
-  'method' | 'rate' | 'eavesdroppers' | 'colluding' | 'outage'
+  'method' | 'rate' | 'frequenciesHz' | 'subcarriers' | 'eavesdroppers' | 'colluding' | 'outage'
 > {
   kind: 'design';
   cells: number;
@@ -95,7 +97,9 @@ export interface DesignSummary extends Pick<
 
 export function summariseDesign(design: StoredDesign): DesignSummary {
   const { states, beamformer, method, rate, eavesdroppers, colluding, outage, mix } = design;
-  const action = { cells: states.length, pattern: textOf(states), antennas: beamformer.re.length };
+  const { frequenciesHz, subcarriers = frequenciesHz?.length } = design;
+  const antennas = beamformer.re.length / (subcarriers ?? 1);
+  const action = { cells: states.length, pattern: textOf(states), antennas, frequenciesHz, subcarriers };
   const streams = noiseStreams(design.noise);
   const noiseWatts = streams.reduce((sum, stream) => sum + squaredNorm(stream), 0);
   const watts = squaredNorm(toVector(beamformer)) + noiseWatts;

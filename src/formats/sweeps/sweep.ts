@@ -21,6 +21,15 @@ export function rangeText(frequenciesHz: readonly number[]): string {
   return frequenciesHz.length === 1 ? first : `${first} to ${last}`;
 }
 
+export const bandText = (frequenciesHz: readonly number[]): string =>
+  `${frequenciesHz.length} subcarrier${frequenciesHz.length > 1 ? 's' : ''}, ${rangeText(frequenciesHz)}`;
+
+/** A marker wanders by less than this share of its frequency, and subcarriers lie further apart. */
+export const WANDER = 2e-6;
+
+export const isSameBand = (a: readonly number[], b: readonly number[]): boolean =>
+  a.length === b.length && a.every((hz, at) => Math.abs(hz - b[at]) <= WANDER * hz);
+
 export function fromPolar(magnitude: number, degrees: number): Complex {
   const radians = (degrees * Math.PI) / 180;
   return { re: magnitude * Math.cos(radians), im: magnitude * Math.sin(radians) };
