@@ -12,6 +12,7 @@ export interface Centred {
   centre: Float64Array;
   /** Each state's gains, at the common phase that the centre has. */
   aligned: Float64Array[];
+  onBeam?: boolean;
 }
 
 function meanOf(all: readonly Float64Array[]): Float64Array {
@@ -41,7 +42,14 @@ function centreOnBeam(
   const peak = powers.reduce((best, power, row) => (power > powers[best] ? row : best), 0);
   const beam = matrix.adjointTimes(new Float64Array(2 * rows).fill(1, peak, peak + 1));
   const aligned = all.map((gains) => turnedTowards(layout, gains, beam));
-  return { centre: meanOf(aligned).fill(0, layout.paths * (hasMirror(layout) ? 1 : 2)), aligned };
+  return { centre: meanOf(aligned).fill(0, layout.paths * (hasMirror(layout) ? 1 : 2)), aligned, onBeam: true };
+}
+
+/** The gains at the common phase, and in the mirror image, that lies nearest to `target`. */
+export function nearestImage(layout: Layout, gains: Float64Array, target: Float64Array): Float64Array {
+  return (hasMirror(layout) ? [gains, gains.map((part, at) => (at < layout.paths ? part : -part))] : [gains])
+    .map((image) => turnedTowards(layout, image, target))
+    .reduce((best, image) => (realDot(image, target) > realDot(best, target) ? image : best));
 }
 
 /** The mean of the gains, each turned to the common phase, and the mirror image, that lies nearest to the rest. */
@@ -51,13 +59,9 @@ export function centreOf(observations: Observations, states: readonly ChainState
   if (observations.kind === 'complex') return { centre: meanOf(all), aligned: all };
   const onBeam = centreOnBeam(observations, all);
   if (onBeam) return onBeam;
-  const nearest = (gains: Float64Array, target: Float64Array): Float64Array =>
-    (hasMirror(layout) ? [gains, gains.map((part, at) => (at < layout.paths ? part : -part))] : [gains])
-      .map((image) => turnedTowards(layout, image, target))
-      .reduce((best, image) => (realDot(image, target) > realDot(best, target) ? image : best));
   let [centre, aligned] = [all[all.length >> 1], all];
   for (let round = 0; round < 3; round++) {
-    aligned = all.map((gains) => nearest(gains, centre));
+    aligned = all.map((gains) => nearestImage(layout, gains, centre));
     centre = meanOf(aligned);
   }
   return { centre, aligned };

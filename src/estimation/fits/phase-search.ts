@@ -51,7 +51,8 @@ export function varianceOf(values: readonly number[]): number {
   return mean(values.map((value) => (value - centre) ** 2));
 }
 
-function descend(problem: MagnitudeProblem, attempt: number, random: Random): Minimum {
+/** From a random start, on the readings whose `use` is 1. */
+export function descend(problem: MagnitudeProblem, attempt: number, random: Random, use = problem.everyRow): Minimum {
   const { size, layout, likelihood } = problem;
   const ridged = (share: number): Prior =>
     new Prior(
@@ -61,11 +62,11 @@ function descend(problem: MagnitudeProblem, attempt: number, random: Random): Mi
     );
   let point: Float64Array = gaussians(size, random).map((value) => value / Math.sqrt(size));
   for (const { floor, ridge } of SCHEDULES[attempt % SCHEDULES.length]) {
-    const smooth = problem.refine(point, { knee: Infinity, floor, prior: ridged(ridge) }, 1e-4);
+    const smooth = problem.refine(point, { knee: Infinity, floor, prior: ridged(ridge) }, 1e-4, use);
     // A part that the ridge took to zero would sit on a saddle.
     point = smooth.point.map((value) => value + (0.02 * random.gaussian()) / Math.sqrt(size));
   }
-  return problem.refine(point, { ...ADDITIVE, prior: ridged(1e-4) }, 1e-3);
+  return problem.refine(point, { ...ADDITIVE, prior: ridged(1e-4) }, 1e-3, use);
 }
 
 /** Descends from random starts until two of them agree on the best fit. */

@@ -1,62 +1,27 @@
 import { IrsdError } from '../../core/errors.js';
 import { squaredNorm } from '../../math/complex.js';
 import type { Random } from '../../math/random.js';
+import { realDot } from '../../math/real-vector.js';
 import { mean, rootMeanSquare } from '../../math/statistics.js';
 import { ratioToDb } from '../../math/units.js';
-import { centreOf } from './centre.js';
+import { centreOf, nearestImage, type Centred } from './centre.js';
 import { Chain, MOST_PATHS_SAMPLED, take, type ChainState } from './chain.js';
 import type { Fit } from './fit.js';
+import { correlation, holdOut, strideFor, type Fold } from './folds.js';
+import { regress } from './linear-fit.js';
 import type { Observations } from './observations.js';
-import { varianceOf } from './phase-search.js';
 
-const FOLDS = 4;
 const DRAWS = 24;
 /** States that are averaged, for each one kept as a draw. */
 const STATES_PER_DRAW = 4;
 /** The noise that a chain may need, over the least that any does. */
 const STRAYED = 3;
+/** Correlations between held-out readings and their predictions: the least that is assumed, and one beyond doubt. */
+const [LEAST_SKILL, CLEAR_SKILL] = [0.15, 0.6];
 /** Standard deviations by which held-out predictions must beat chance. */
 const EVIDENCE = 3;
 /** A meter's own scatter, as a share of the power: 1 dB. */
 const PLAUSIBLE_SCATTER = 0.03;
-
-/** Long tables pin the gains sooner, and each sweep costs more. */
-const strideFor = ({ values, survey: { layout } }: Observations): number =>
-  values.length * (layout.paths + 100) < 100_000 ? 4 : 2;
-
-function correlation(a: readonly number[], b: readonly number[]): number {
-  const [meanA, meanB] = [mean(a), mean(b)];
-  return mean(a.map((value, at) => (value - meanA) * (b[at] - meanB))) / Math.sqrt(varianceOf(a) * varianceOf(b)) || 0;
-}
-
-interface Fold {
-  /** Amplitudes of the readings held out. */
-  read: number[];
-  predicted: number[];
-  last: ChainState;
-}
-
-/** Each chain starts afresh, so that it knows nothing of the readings that it predicts. Repeats leave together. */
-function holdOut(observations: Observations, chain: Chain, random: Random): Fold[] {
-  const { values, settingOf, survey } = observations;
-  const unitOf = survey.exhaustive ? [...values.keys()] : settingOf;
-  const foldOf = random.shuffled([...values.keys()].slice(0, new Set(unitOf).size)).map((unit) => unit % FOLDS);
-  return [...new Set(foldOf)].map((fold) => {
-    const use = Uint8Array.from(unitOf, (unit) => Number(foldOf[unit] !== fold));
-    const states = take(chain.run(chain.start(random), random, use), 2 * DRAWS, strideFor(observations)).slice(DRAWS);
-    const powers = new Float64Array(values.length).fill(chain.completion.floor);
-    for (const { gains, variance } of states) {
-      const noise = variance * values[0].re.length;
-      chain.forEachReading(
-        gains,
-        (gain, row) => (powers[row] += (chain.completion.signalPower(row, gain) + noise) / DRAWS),
-      );
-    }
-    const rows = [...use.keys()].filter((row) => !use[row]);
-    const read = rows.map((row) => Math.sqrt(squaredNorm(values[row])));
-    return { read, predicted: rows.map((row) => Math.sqrt(powers[row])), last: states[DRAWS - 1] };
-  });
-}
 
 /** Continues each fold's chain on all readings. One that needs far more noise than the best has missed the channel. */
 function pooledStates(observations: Observations, chain: Chain, folds: readonly Fold[], random: Random): ChainState[] {
@@ -75,6 +40,37 @@ function pooledStates(observations: Observations, chain: Chain, folds: readonly 
   return kept.flatMap((run) => take(run, (DRAWS * STATES_PER_DRAW) / kept.length, stride));
 }
 
+/**
+ * Where the readings tell little, the posterior mean is small beside the chance in a chain, and is about a linear fit
+ * round the direct path. That fit has no such chance, so it is taken unless the chains predict clearly better.
+ */
+function linearCentre(
+  observations: Observations,
+  folds: readonly Fold[],
+  skill: number,
+  sampled: Centred,
+): Centred | undefined {
+  const { kind, values, survey } = observations;
+  const { layout, matrix, patternOf } = survey;
+  if (kind === 'complex' || layout.antennas > 1 || sampled.onBeam || skill > CLEAR_SKILL) return undefined;
+  const powers = values.map(squaredNorm);
+  const explained = Math.max(LEAST_SKILL, skill) ** 2;
+  const linearSkills = folds.map(({ use, read }) => {
+    const predicted = matrix.times(regress(observations, powers, explained, use));
+    return correlation(
+      read,
+      patternOf.filter((_, row) => !use[row]).map((pattern) => predicted[pattern]),
+    );
+  });
+  if (skill > Math.max(0, mean(linearSkills)) + 3 / Math.sqrt(values.length)) return undefined;
+  const direct = rootMeanSquare(sampled.aligned.map((gains) => Math.hypot(gains[0], gains[layout.paths])));
+  const spread = Math.sqrt(mean(sampled.aligned.map((gains) => realDot(gains, gains))) / 2);
+  // A change of power is twice the change of amplitude, times the amplitude.
+  const centre = regress(observations, powers, explained).map((slope) => slope / (2 * Math.max(direct, spread)));
+  [centre[0], centre[layout.paths]] = [direct, 0];
+  return { centre, aligned: sampled.aligned.map((gains) => nearestImage(layout, gains, centre)) };
+}
+
 export const canSample = ({ survey }: Observations): boolean => survey.layout.paths <= MOST_PATHS_SAMPLED;
 
 /** The posterior mean, for readings that are weak, coarse or few. It is slower than a descent, and needs no luck. */
@@ -91,7 +87,8 @@ export function fitBySampling(observations: Observations, random: Random): Fit {
   const folds = holdOut(observations, chain, random);
   const skills = folds.map(({ read, predicted }) => correlation(read, predicted));
   const states = pooledStates(observations, chain, folds, random);
-  const { centre, aligned } = centreOf(observations, states);
+  const sampled = centreOf(observations, states);
+  const { centre, aligned } = linearCentre(observations, folds, mean(skills), sampled) ?? sampled;
   const variance = mean(states.map((state) => state.variance));
   const { stepDb, floor } = chain.completion;
   const relative = (stepDb * Math.LN10) / 20 / Math.sqrt(12);

@@ -1,6 +1,7 @@
 import { squaredMagnitude, type Complex } from '../../math/complex.js';
 import type { Random } from '../../math/random.js';
 import { mapSurfaces, OWNERS } from '../../model/channel.js';
+import { levelsOf } from '../../model/codebook.js';
 import { toPattern } from '../../model/grouping.js';
 import type { Sounding } from '../../model/reading.js';
 import { receiversOf, type ReceiverName } from '../../model/receivers.js';
@@ -10,11 +11,16 @@ import { layoutOf, pathStates, type Layout } from '../fits/paths.js';
 import { centreOf } from '../fits/centre.js';
 import { surveyOf } from '../fits/survey.js';
 import { pathsOf, type SoundingSetup } from '../setup.js';
+import { levelOf } from './flipping.js';
 import type { Probe } from './training.js';
 
 /** Beyond these, choosing a probe would take longer than reading it. */
 const MOST = { paths: 330, receivers: 4 };
 const STATES = 12;
+/** Until the readings hold this much signal for each path, in units of noise, a guess is worse than a random probe. */
+const LEAST_SIGNAL = 1.5;
+/** One probe in so many is turned by half a circle, in case the beam has grown against the direct path. */
+const TURN_EVERY = 6;
 /** How far a probe's channel lies from the posterior mean, towards a draw. */
 const BOLDNESS = 0.8;
 
@@ -44,11 +50,21 @@ export class Climber {
 
   /** Changes Bob's pattern in a random probe. */
   next(probe: Probe, soundings: readonly Sounding[]): Probe {
+    const signal = soundings.reduce((sum, { readings }) => sum + levelOf(this.setup, 'bob', readings.bob) - 1, 0);
+    if (signal < LEAST_SIGNAL * this.layout.paths) return probe;
     if (this.waiting.length === 0) this.waiting = this.guess(soundings);
     const states = this.climb(this.waiting.pop() ?? [], pathStates(this.layout, probe.patterns));
+    const levels = levelsOf(this.setup.surfaces.bob.codebook);
+    const turn = soundings.length % TURN_EVERY === 0 ? levels >> 1 : 0;
     return {
       ...probe,
-      patterns: { ...probe.patterns, bob: toPattern(this.setup.surfaces.bob.grouping, states.subarray(1)) },
+      patterns: {
+        ...probe.patterns,
+        bob: toPattern(
+          this.setup.surfaces.bob.grouping,
+          states.subarray(1).map((state) => (state + turn) % levels),
+        ),
+      },
     };
   }
 

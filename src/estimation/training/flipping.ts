@@ -26,6 +26,10 @@ export function levelOf(
  * settles one, which no other probe does when the readings are fewer than the unknowns.
  */
 export function flippedProbe(setup: SoundingSetup, probe: Probe, soundings: readonly Sounding[]): Probe {
+  // Whole decibels are too coarse to show one element.
+  const isWhole = ({ readings: { bob } }: Sounding): boolean =>
+    !!bob && 'powerDbm' in bob && Number.isInteger(bob.powerDbm);
+  if (soundings.every(isWhole)) return probe;
   const { grouping, codebook } = setup.surfaces.bob;
   const levels = levelsOf(codebook);
   const scores = soundings.map(({ readings }) => {
