@@ -1,8 +1,11 @@
 // Where the antennas and cells of the geometric room are.
+import type { Band } from '../model/band.js';
+import { centreHz } from './band-gains.js';
 import { distanceBetween, positionOf, type Place, type Point } from './positions.js';
 import { elementsOf, type Geometry, type Radiator, type Scene, type SceneEquipment } from './settings.js';
 
 export const LIGHT_M_PER_S = 299_792_458;
+const CARRIER_HZ = 5.3e9;
 
 export interface PlacedArray {
   centre: Point;
@@ -11,7 +14,10 @@ export interface PlacedArray {
   front?: Point;
 }
 
-export const wavelengthM = ({ carrierHz }: Geometry): number => LIGHT_M_PER_S / carrierHz;
+export const carrierOf = ({ carrierHz }: Geometry, { frequenciesHz }: Band = {}): number =>
+  carrierHz ?? (frequenciesHz ? centreHz(frequenciesHz) : CARRIER_HZ);
+
+export const wavelengthM = (geometry: Geometry, band?: Band): number => LIGHT_M_PER_S / carrierOf(geometry, band);
 
 const radians = (degrees: number): number => (degrees * Math.PI) / 180;
 
@@ -51,7 +57,7 @@ export function placeArray(
   equipment: SceneEquipment,
   radiator: Radiator,
 ): PlacedArray {
-  const { facingDeg, tiltDeg, spacingM = wavelengthM(geometry) / 2 } = geometry[radiator];
+  const { facingDeg, tiltDeg, spacingM = wavelengthM(geometry, equipment) / 2 } = geometry[radiator];
   const [acrossM, downM] = typeof spacingM === 'number' ? [spacingM, spacingM] : spacingM;
   const [facing, tilt] = [
     facingDeg === undefined ? defaultFacing(scene, radiator) : radians(facingDeg),

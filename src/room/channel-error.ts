@@ -29,8 +29,10 @@ export function withError(channel: Channel, relativeError: number, random: Rando
 export function uncertaintyOf({ direct, surfaces }: Channel, relativeError: number): Uncertainty {
   const deviations = Math.sqrt(-Math.log((1 - CONFIDENCE) / receiversOf(direct).length));
   const errors = mapReceivers(direct, (link, receiver) => {
-    const { bob, eve = 0 } = mapSurfaces(surfaces, ({ cascade, grouping, codebook }) => {
-      const strongest = Math.max(...codebook.re.map((re, state) => re ** 2 + codebook.im[state] ** 2));
+    const { bob, eve = 0 } = mapSurfaces(surfaces, ({ cascade, grouping, codebook, bandCodebooks = [codebook] }) => {
+      const strongest = Math.max(
+        ...bandCodebooks.map(({ re, im }) => Math.max(...re.map((x, state) => x ** 2 + im[state] ** 2))),
+      );
       return strongest * grouping.elements * errorVariance(cascade[receiver], relativeError);
     });
     const fixed = errorVariance(link, relativeError) + bob;

@@ -1,14 +1,17 @@
 // The geometric room: a link is its line of sight, and one bounce from each scatterer.
 import { addScaledRow, rowOf, zeroMatrix, type ComplexMatrix } from '../math/complex.js';
 import { seededRandom } from '../math/random.js';
-import { amplitudeTowards, LIGHT_M_PER_S, placeArray, type PlacedArray } from './arrays.js';
+import { amplitudeTowards, carrierOf, LIGHT_M_PER_S, placeArray, type PlacedArray } from './arrays.js';
+import { acrossBand } from './band-gains.js';
 import type { Links } from './links.js';
 import { distanceBetween, toPoint, type Point } from './positions.js';
 import { boxAround, pointIn, type Region } from './region.js';
-import { pathGain, type Geometry, type Radiator, type Scene, type SceneEquipment } from './settings.js';
+import { elementsOf, pathGain, type Geometry, type Radiator, type Scene, type SceneEquipment } from './settings.js';
 
 const CEILING_M = 3;
 const LEAST_REACH_M = 2;
+/** 130 MB. */
+const MOST_LEGS_KEPT = 2 ** 23;
 
 export interface Scatterer {
   point: Point;
@@ -48,7 +51,7 @@ export function tracedLinks(
   scene: Scene,
   geometry: Geometry,
   equipment: SceneEquipment,
-  frequencyHz = geometry.carrierHz,
+  frequencyHz = carrierOf(geometry, equipment),
 ): Links {
   const scatterers = scatterersOf(scene, geometry);
   const addPath = (gains: ComplexMatrix, at: number, amplitude: number, start: Point, end: Point): void => {
@@ -98,4 +101,16 @@ export function tracedLinks(
     }
     return link;
   };
+}
+
+/** The same on every subcarrier. A very large room traces its paths again for each link, to save memory. */
+export function tracedBandLinks(scene: Scene, geometry: Geometry, equipment: SceneEquipment): Links {
+  const { frequenciesHz } = equipment;
+  if (!frequenciesHz) return tracedLinks(scene, geometry, equipment);
+  const radiators: Radiator[] = ['alice', 'bobSurface', 'eveSurface'];
+  const elements = radiators.reduce((sum, radiator) => sum + elementsOf(equipment, radiator), 0);
+  const keeps = frequenciesHz.length * elements * scatterersOf(scene, geometry).length <= MOST_LEGS_KEPT;
+  const on = (subcarrier: number): Links => tracedLinks(scene, geometry, equipment, frequenciesHz[subcarrier]);
+  const kept = keeps ? frequenciesHz.map((_, subcarrier) => on(subcarrier)) : undefined;
+  return (from, to) => acrossBand(frequenciesHz.length, (at) => (kept?.[at] ?? on(at))(from, to));
 }

@@ -8,5 +8,5 @@ export interface Spot {
   point: Point;
 }
 
-/** Gains from each element of `from`, in columns, to each element of `to`, in rows. */
+/** Gains from each element of `from`, in columns for each subcarrier in turn, to each element of `to`, in rows. */
 export type Links = (from: Radiator, to: Radiator | Spot) => ComplexMatrix;

@@ -2,14 +2,16 @@ import { z } from 'zod';
 import { IrsdError } from '../core/errors.js';
 import { squaredNorm, toVector, type ComplexList, type ComplexVector } from '../math/complex.js';
 import { seededRandom, type Random } from '../math/random.js';
-import { mapSurfaces, type BySurface, type Channel, type Owner } from '../model/channel.js';
+import { subcarriersOf } from '../model/band.js';
+import { antennasOf, mapSurfaces, type BySurface, type Channel, type Owner } from '../model/channel.js';
 import type { Pattern } from '../model/grouping.js';
 import { ratesOf, type Listening, type Rates } from '../model/rates.js';
 import type { Reading, ReadingKind } from '../model/reading.js';
 import { mapReceivers, type ByReceiver, type ReceiverName } from '../model/receivers.js';
+import { gainsLike } from './band-gains.js';
 import { channelOf, listenersOf, mapLinks, withEveOf } from './listeners.js';
 import { positionOf, type Point } from './positions.js';
-import { simulateReading } from './readings.js';
+import { simulateReading, TIMING_SAMPLES } from './readings.js';
 import { sceneSchema, surveyOf, type SceneEquipment, type Survey } from './scene.js';
 
 /** The `simulation` section of a config. */
@@ -18,14 +20,28 @@ export const simulationSchema = sceneSchema.safeExtend({
   drift: z.number().min(0).max(1).default(0).describe('Relative change of every gain in each cycle'),
   readingNoiseDb: z.number().min(0).default(0.3).describe('Standard deviation of a power reading'),
   averages: z.number().positive().default(1).describe('Pilots averaged into one complex reading'),
+  timingSamples: z
+    .number()
+    .min(0)
+    .max(4096)
+    .default(TIMING_SAMPLES)
+    .describe('Largest timing offset of an incoherent reading of a band'),
 });
 
 export type SimulationSettings = z.output<typeof simulationSchema>;
 
-/** One Gauss-Markov step of relative size `drift`, which keeps the mean power that the link had at first. */
-function drifted<T extends ComplexVector>(gains: T, initial: ComplexVector, drift: number, random: Random): T {
+/** One Gauss-Markov step of relative size `drift`, which keeps the mean power that the link had at first, and its delays. */
+function drifted<T extends ComplexVector>(
+  gains: T,
+  initial: ComplexVector,
+  drift: number,
+  room: Channel,
+  random: Random,
+): T {
   const kept = Math.sqrt(1 - drift * drift);
-  const fresh = random.complexGaussian(gains.re.length, (drift * drift * squaredNorm(initial)) / gains.re.length);
+  const fresh = room.frequenciesHz
+    ? gainsLike(initial, drift * drift, subcarriersOf(room), antennasOf(room), random)
+    : random.complexGaussian(gains.re.length, (drift * drift * squaredNorm(initial)) / gains.re.length);
   const [re, im] = [gains.re.map((x, i) => kept * x + fresh.re[i]), gains.im.map((x, i) => kept * x + fresh.im[i])];
   return { ...gains, re, im };
 }
@@ -72,8 +88,8 @@ export class RadioScene {
   }
 
   read(receiver: ReceiverName, kind: ReadingKind, beamformer?: ComplexList): Reading {
-    const { readingNoiseDb, averages } = this.settings;
-    const options = { kind, beamformer, readingNoiseDb, averages };
+    const { readingNoiseDb, averages, timingSamples } = this.settings;
+    const options = { kind, beamformer, readingNoiseDb, averages, timingSamples };
     return simulateReading(this.current, this.patterns, receiver, options, this.noise[receiver]);
   }
 
@@ -92,7 +108,7 @@ export class RadioScene {
     const fresh = this.surveyed(points);
     const sinceStart = Math.sqrt(1 - (1 - drift * drift) ** this.steps);
     const random = seededRandom(seed, 'drift elsewhere', this.steps, ...points.slice(0, 1).flat());
-    const aged = this.steps === 0 ? fresh : mapLinks(fresh, (link) => drifted(link, link, sinceStart, random));
+    const aged = this.steps === 0 ? fresh : mapLinks(fresh, (link) => drifted(link, link, sinceStart, fresh, random));
     const floors = mapReceivers(aged.noiseDbm, (floor) => ('eve' in this.noise ? this.current.noiseDbm.eve : floor));
     return channelOf({ ...listenersOf({ ...aged, noiseDbm: floors }), bob: [this.current, 'bob'] });
   }
@@ -117,7 +133,7 @@ export class RadioScene {
     const { direct, surfaces } = this.initial;
     this.steps++;
     this.current = mapLinks(this.current, (link, receiver, via) =>
-      drifted(link, ((via && surfaces[via]?.cascade) ?? direct)[receiver], drift, this.wander),
+      drifted(link, ((via && surfaces[via]?.cascade) ?? direct)[receiver], drift, this.initial, this.wander),
     );
   }
 

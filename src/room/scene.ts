@@ -1,11 +1,13 @@
 import { IrsdError } from '../core/errors.js';
-import type { ComplexVector } from '../math/complex.js';
+import type { ComplexMatrix, ComplexVector } from '../math/complex.js';
 import { seededRandom } from '../math/random.js';
-import { mapSurfaces, surfaceFromLinks, type Channel } from '../model/channel.js';
-import { idealCodebook } from '../model/codebook.js';
+import { subcarriersOf } from '../model/band.js';
+import { mapSurfaces, surfaceFromLinks, type Channel, type SurfaceChannel } from '../model/channel.js';
+import { idealCodebook, type Codebook } from '../model/codebook.js';
+import { ungrouped } from '../model/grouping.js';
 import { byReceiver, mapReceivers, receiverNames, receiversOf, type ByReceiver } from '../model/receivers.js';
 import { drawnLinks } from './fading.js';
-import { tracedLinks } from './geometry.js';
+import { tracedBandLinks } from './geometry.js';
 import type { Spot } from './links.js';
 import { inOrder } from './listeners.js';
 import { positionOf, type Point } from './positions.js';
@@ -18,17 +20,43 @@ const ZONE_SAMPLES = 300;
 /** 270 MB. */
 const MAX_GAINS = 2 ** 24;
 
-function requireRoomFor(receivers: number, { antennas, surfaces }: SceneEquipment): void {
+function requireRoomFor(receivers: number, { antennas, surfaces, frequenciesHz }: SceneEquipment): void {
   const cells = surfaces.bob.cells + (surfaces.eve?.cells ?? 0);
-  if (receivers * cells * antennas <= MAX_GAINS) return;
-  const size = `${receivers} receivers x ${cells} cells x ${antennas} antennas`;
+  if (receivers * cells * antennas * subcarriersOf({ frequenciesHz }) <= MAX_GAINS) return;
+  const band = frequenciesHz ? ` x ${frequenciesHz.length} subcarriers` : '';
+  const size = `${receivers} receivers x ${cells} cells x ${antennas} antennas${band}`;
   throw new IrsdError('too-large', `simulated room: found ${size}, expected at most ${MAX_GAINS} gains in all`);
+}
+
+/** Over a band, each cell on each subcarrier is one row of the product. */
+function surfaceOverBand(
+  incoming: ComplexMatrix,
+  outgoing: ByReceiver<ComplexVector>,
+  codebook: Codebook,
+  subcarriers: number,
+): SurfaceChannel {
+  const { rows: cells, columns } = incoming;
+  const cellByCell = (part: Float64Array): Float64Array =>
+    part.map((_, at) => part[(at % subcarriers) * cells + Math.floor(at / subcarriers)]);
+  const { cascade } = surfaceFromLinks(
+    { ...incoming, rows: cells * subcarriers, columns: columns / subcarriers },
+    mapReceivers(outgoing, ({ re, im }) => ({ re: cellByCell(re), im: cellByCell(im) })),
+    codebook,
+  );
+  return {
+    codebook,
+    grouping: ungrouped(cells),
+    cascade: mapReceivers(cascade, (rows) => ({ ...rows, rows: cells, columns })),
+  };
 }
 
 /** Gives the channel to receivers wherever they stand. What does not depend on them is worked out once. */
 function channelMaker(scene: Scene, equipment: SceneEquipment): (spots: ByReceiver<Spot>) => Channel {
-  const links = scene.geometry ? tracedLinks(scene, scene.geometry, equipment) : drawnLinks(scene, equipment);
-  const surfaces = mapSurfaces(equipment.surfaces, ({ codebook }, owner) => ({
+  requireRoomFor(1, equipment);
+  const { frequenciesHz } = equipment;
+  const links = scene.geometry ? tracedBandLinks(scene, scene.geometry, equipment) : drawnLinks(scene, equipment);
+  const surfaces = mapSurfaces(equipment.surfaces, ({ codebook, bandCodebooks }, owner) => ({
+    bandCodebooks,
     incoming: links('alice', `${owner}Surface`),
     codebook: typeof codebook === 'number' ? idealCodebook(codebook) : codebook,
   }));
@@ -40,12 +68,14 @@ function channelMaker(scene: Scene, equipment: SceneEquipment): (spots: ByReceiv
         return { re, im };
       });
     return {
+      ...(frequenciesHz && { frequenciesHz }),
       powerDbm: equipment.powerDbm,
       noiseDbm: mapReceivers(spots, () => sceneNoiseDbm(scene)),
       direct: rowsFrom('alice'),
-      surfaces: mapSurfaces(surfaces, ({ incoming, codebook }, owner) =>
-        surfaceFromLinks(incoming, rowsFrom(`${owner}Surface`), codebook),
-      ),
+      surfaces: mapSurfaces(surfaces, ({ incoming, codebook, bandCodebooks }, owner) => ({
+        ...surfaceOverBand(incoming, rowsFrom(`${owner}Surface`), codebook, subcarriersOf(equipment)),
+        ...(bandCodebooks && { bandCodebooks }),
+      })),
     };
   };
 }
@@ -54,6 +84,7 @@ function channelMaker(scene: Scene, equipment: SceneEquipment): (spots: ByReceiv
 export function generateChannel(scene: Scene, equipment: SceneEquipment): Channel {
   const receivers = receiverNames(equipment.eavesdroppers ?? 1);
   const spots = byReceiver(receivers, (name) => ({ name, point: positionOf(scene.positions, name) }));
+  requireRoomFor(receivers.length, equipment);
   return channelMaker(scene, equipment)(spots);
 }
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { dbToRatio, ratioToDb } from '../math/units.js';
+import type { Band } from '../model/band.js';
 import type { BySurface, Owner } from '../model/channel.js';
 import type { Codebook } from '../model/codebook.js';
 import { MAX_EAVESDROPPERS } from '../model/limits.js';
@@ -8,6 +9,7 @@ import { regionSchema } from './region.js';
 
 const MAX_SCATTERERS = 1000;
 const CORRELATION = 0.5;
+const MAX_TAPS = 64;
 
 const share = z.number().min(0).max(1);
 const spacing = z.number().positive().max(100);
@@ -24,7 +26,12 @@ const arraySchema = z
   .prefault({});
 
 const geometrySchema = z.strictObject({
-  carrierHz: z.number().min(1e6, 'expected a frequency in Hz, such as 5.3e9').max(1e13).default(5.3e9),
+  carrierHz: z
+    .number()
+    .min(1e6, 'expected a frequency in Hz, such as 5.3e9')
+    .max(1e13)
+    .optional()
+    .describe('By default the centre of the band, or 5.3e9'),
   scatterers: z
     .union([z.int().min(0).max(MAX_SCATTERERS), z.array(pointSchema).max(MAX_SCATTERERS)])
     .default(40)
@@ -37,6 +44,12 @@ const geometrySchema = z.strictObject({
   alice: arraySchema,
   bobSurface: arraySchema,
   eveSurface: arraySchema,
+});
+
+export const delaysSchema = z.strictObject({
+  taps: z.int().min(1).max(MAX_TAPS).default(4),
+  spacingS: z.number().positive().max(1e-3, 'expected seconds, such as 50e-9').default(50e-9),
+  decayDb: z.number().min(0).max(100).default(3).describe('From one tap to the next'),
 });
 
 /** A simulated room. The defaults are the paper's figures, at positions of our own. */
@@ -54,6 +67,7 @@ export const sceneSchema = z
       .lt(1)
       .default(CORRELATION)
       .describe('Between neighbours at both ends of Alice-surface links'),
+    delays: delaysSchema.optional().describe('Over a band: the echoes of a room with no geometry'),
     bandwidthHz: z.number().positive().default(5e6),
     noiseDensityDbmPerHz: z.number().default(-174),
     geometry: geometrySchema.optional().describe('Trace paths through the room, in place of drawing each gain'),
@@ -62,24 +76,25 @@ export const sceneSchema = z
       .optional()
       .describe('Where Eve may be; by default a square around her'),
   })
-  .superRefine(({ geometry, ricianK, correlation }, context) => {
+  .superRefine(({ geometry, ricianK, correlation, delays }, context) => {
     if (!geometry) return;
     const refuse = (key: string, instead: string): void =>
       context.addIssue({ code: 'custom', path: [key], message: `expected nothing beside "geometry", ${instead}` });
     if (ricianK !== 0) refuse('ricianK', 'which has lineOfSight for this');
     if (correlation !== CORRELATION) refuse('correlation', 'where it follows from the spacing');
+    if (delays) refuse('delays', 'where they follow from the paths');
   });
 
 export type Scene = z.output<typeof sceneSchema>;
 export type Geometry = z.output<typeof geometrySchema>;
 
-export interface SceneEquipment {
+export interface SceneEquipment extends Band {
   antennas: number;
   powerDbm: number;
   /** 1 by default. */
   eavesdroppers?: number;
   /** Cells count row by row, as seen from the front. A number as codebook means that many ideal levels. */
-  surfaces: BySurface<{ cells: number; columns?: number; codebook: Codebook | number }>;
+  surfaces: BySurface<{ cells: number; columns?: number; codebook: Codebook | number; bandCodebooks?: Codebook[] }>;
 }
 
 /** What sends or reflects. */

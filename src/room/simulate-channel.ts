@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { validate } from '../core/validate.js';
+import { frequenciesSchema } from '../model/band.js';
 import { mapSurfaces, type Channel } from '../model/channel.js';
 import { MAX_ANTENNAS, MAX_CELLS, MAX_EAVESDROPPERS, MAX_LEVELS } from '../model/limits.js';
 import { generateChannel, sceneSchema, surveyOf, zonePoints } from './scene.js';
@@ -18,6 +19,7 @@ const surface = z
 const settingsSchema = sceneSchema.safeExtend({
   antennas: z.int().min(1).max(MAX_ANTENNAS),
   powerDbm: z.number(),
+  frequenciesHz: frequenciesSchema.optional(),
   eavesdroppers: z.int().min(0).max(MAX_EAVESDROPPERS).optional(),
   surfaces: z.strictObject({ bob: surface, eve: surface.optional() }),
 });
