@@ -1,7 +1,7 @@
 import { scaled, squaredNorm, toList, type ComplexVector } from '../src/math/complex.js';
 import { seededRandom } from '../src/math/random.js';
 import { dbmToWatts } from '../src/math/units.js';
-import { antennasOf, mapSurfaces, type Channel } from '../src/model/channel.js';
+import { mapSurfaces, type Channel } from '../src/model/channel.js';
 import { levelsOf, measuredCodebook, type Codebook } from '../src/model/codebook.js';
 import { noiseOf, type Action } from '../src/model/design.js';
 import { toPattern } from '../src/model/grouping.js';
@@ -92,11 +92,11 @@ export function withError(channel: Channel, fraction: number): Channel {
 export function randomAction(channel: Channel, seed: number, noiseStreams = 0): Action {
   const random = seededRandom(seed, 'action');
   const { grouping, codebook } = channel.surfaces.bob;
-  const weights = random.complexGaussian(antennasOf(channel));
+  const weights = random.complexGaussian(channel.direct.bob.re.length);
   const watts = dbmToWatts(channel.powerDbm) * (seed % 3 ? 1 : random.uniform());
   const states = toPattern(grouping, random.pattern(grouping.elements, levelsOf(codebook)));
   const streams = Array.from({ length: noiseStreams }, () =>
-    random.complexGaussian(antennasOf(channel), random.logUniform([1e-6, 1])),
+    random.complexGaussian(weights.re.length, random.logUniform([1e-6, 1])),
   );
   const factor = Math.sqrt(watts / [weights, ...streams].reduce((sum, beam) => sum + squaredNorm(beam), 0));
   const noise = streams.map((stream) => scaled(stream, factor));

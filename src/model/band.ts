@@ -1,7 +1,7 @@
 // Over a band of F subcarriers, every row of gains, beamformer and stream of noise holds F x M entries, one subcarrier
 // after another. Only files and messages nest them. The power and the noise are totals over the band.
-import type { ComplexList, ComplexVector } from '../math/complex.js';
 import { z } from 'zod';
+import type { Complex, ComplexList, ComplexVector } from '../math/complex.js';
 import { MAX_SUBCARRIERS } from './limits.js';
 
 export const frequenciesSchema = z
@@ -22,6 +22,18 @@ export const subcarriersOf = ({ frequenciesHz }: Band): number => frequenciesHz?
 export function onSubcarrier({ re, im }: ComplexVector, subcarrier: number, subcarriers: number): ComplexVector {
   const [start, end] = [subcarrier, subcarrier + 1].map((at) => (at * re.length) / subcarriers);
   return { re: re.subarray(start, end), im: im.subarray(start, end) };
+}
+
+/** target += row `row` of `rows`, each of its equal parts times its own factor: one part, or one for each subcarrier. */
+export function addByParts(target: ComplexVector, rows: ComplexVector, row: number, factors: readonly Complex[]): void {
+  const width = target.re.length / factors.length;
+  for (let part = 0, to = 0, from = row * target.re.length; part < factors.length; part++) {
+    const { re, im } = factors[part];
+    for (const end = to + width; to < end; to++, from++) {
+      target.re[to] += re * rows.re[from] - im * rows.im[from];
+      target.im[to] += re * rows.im[from] + im * rows.re[from];
+    }
+  }
 }
 
 /** Gives a flat list its first axis of subcarriers. */

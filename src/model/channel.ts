@@ -97,14 +97,14 @@ export function regrouped(channel: Channel, owner: Owner, grouping: Grouping): C
   const surface = channel.surfaces[owner];
   if (!surface) return channel;
   const joined = joinGroupings(surface.grouping, grouping);
-  const mergers = mergersOf(surface.grouping, joined, surface.codebook);
+  const mergers = mergersOf(surface.grouping, joined, surface.codebook, surface.bandCodebooks);
   const direct = mapReceivers(channel.direct, toVector);
   const cascade = mapReceivers(surface.cascade, (rows, name) =>
     mergeRows(rows, mergers, joined.elements, direct[name]),
   );
   const surfaces = { ...channel.surfaces, [owner]: { ...surface, grouping: joined, cascade } };
   const { uncertainty } = channel;
-  if (!uncertainty || mergers.every(({ to, scale }, from) => to === from && scale.re === 1))
+  if (!uncertainty || mergers.every(({ to, relations }, from) => to === from && relations[0].scale.re === 1))
     return { ...channel, direct, surfaces };
   const first = owner === 'bob' ? 1 : 1 + channel.surfaces.bob.grouping.elements;
   const errors = mapReceivers(uncertainty, (error) => {

@@ -1,6 +1,5 @@
 import { IrsdError } from '../core/errors.js';
 import {
-  addScaledRow,
   rowOf,
   toVector,
   zeroMatrix,
@@ -9,20 +8,26 @@ import {
   type ComplexMatrix,
   type ComplexVector,
 } from '../math/complex.js';
+import { addByParts } from './band.js';
 import { levelsOf, type Codebook } from './codebook.js';
 import { cellState, elementStateFor, FIXED, type Grouping } from './grouping.js';
 
-/** An element's reflection is `scale` times that of the element `to` which it joins, plus `offset`. */
-export interface Merger {
-  to: number;
+/** One reflection is `scale` times another, plus `offset`. */
+interface Relation {
   scale: Complex;
   offset: Complex;
+}
+
+/** How an element follows the element `to` which it joins: over the whole band, or on each subcarrier. */
+export interface Merger {
+  to: number;
+  relations: Relation[];
 }
 
 const ZERO = { re: 0, im: 0 };
 
 /** The reflections of `states` as a linear function of the codebook's own, if they are one. */
-export function linearRelation({ re, im }: Codebook, states: readonly number[]): Omit<Merger, 'to'> | undefined {
+export function linearRelation({ re, im }: Codebook, states: readonly number[]): Relation | undefined {
   if (states.every((to, at) => re[to] === re[at] && im[to] === im[at]))
     return { scale: { re: 1, im: 0 }, offset: ZERO };
   const distances = re.map((_, at) => Math.hypot(re[at] - re[0], im[at] - im[0]));
@@ -42,7 +47,7 @@ export function linearRelation({ re, im }: Codebook, states: readonly number[]):
 }
 
 /** What becomes of each element of `fine` in `coarse`, which is its join with another grouping. */
-export function mergersOf(fine: Grouping, coarse: Grouping, codebook: Codebook): Merger[] {
+export function mergersOf(fine: Grouping, coarse: Grouping, codebook: Codebook, bandCodebooks = [codebook]): Merger[] {
   const mergers: Merger[] = [];
   fine.elementOf.forEach((element, cell) => {
     if (element === FIXED || mergers[element]) return;
@@ -50,10 +55,13 @@ export function mergersOf(fine: Grouping, coarse: Grouping, codebook: Codebook):
     const states = Array.from({ length: to === FIXED ? 1 : levelsOf(codebook) }, (_, state) =>
       elementStateFor(fine, cell, cellState(coarse, cell, state)),
     );
-    const held = { scale: ZERO, offset: { re: codebook.re[states[0]], im: codebook.im[states[0]] } };
-    const relation = to === FIXED ? held : linearRelation(codebook, states);
-    if (!relation) throw new IrsdError('bad-input', `cell ${cell} is tied in a way that no one gain describes`);
-    mergers[element] = { to, ...relation };
+    const relations = bandCodebooks.map((own) => {
+      const held = { scale: ZERO, offset: { re: own.re[states[0]], im: own.im[states[0]] } };
+      const relation = to === FIXED ? held : linearRelation(own, states);
+      if (!relation) throw new IrsdError('bad-input', `cell ${cell} is tied in a way that no one gain describes`);
+      return relation;
+    });
+    mergers[element] = { to, relations };
   });
   return mergers;
 }
@@ -67,9 +75,10 @@ export function mergeRows(
 ): ComplexMatrix {
   const { columns } = rows;
   const merged = zeroMatrix(elements, columns);
-  mergers.forEach(({ to, scale, offset }, from) => {
-    if (offset !== ZERO) addScaledRow(direct, rows, from, offset.re, offset.im);
-    if (to !== FIXED) addScaledRow(rowOf(merged, to), rows, from, scale.re, scale.im);
+  mergers.forEach(({ to, relations }, from) => {
+    const [scales, offsets] = [relations.map(({ scale }) => scale), relations.map(({ offset }) => offset)];
+    if (offsets.some((offset) => offset !== ZERO)) addByParts(direct, rows, from, offsets);
+    if (to !== FIXED) addByParts(rowOf(merged, to), rows, from, scales);
   });
   return merged;
 }

@@ -1,4 +1,5 @@
 import { hasCode } from '../core/errors.js';
+import { subcarriersOf } from '../model/band.js';
 import type { Channel } from '../model/channel.js';
 import { completed, type ScoredDesign } from '../model/design.js';
 import { eavesdroppersOf } from '../model/receivers.js';
@@ -44,7 +45,7 @@ export async function compare(
 ): Promise<Compared[]> {
   const eavesdroppers = eavesdroppersOf(channel.direct).length;
   // What robust refuses, every method does.
-  requireWithinScope({ ...settings, method: 'robust', bound }, eavesdroppers);
+  requireWithinScope({ ...settings, method: 'robust', bound }, eavesdroppers, subcarriersOf(channel));
   if (bound) requireBoundable(channel);
   const entrants = entrantsOf(methods, artificialNoise);
   const results: Compared[] = [];
@@ -58,7 +59,7 @@ export async function compare(
         }),
     };
     const own = { ...settings, ...entrant };
-    const refused = refusalOf(own, eavesdroppers);
+    const refused = refusalOf(own, eavesdroppers, subcarriersOf(channel));
     try {
       results.push({ ...entrant, ...(refused ? { refused } : { design: await solve(channel, own, context) }) });
     } catch (error) {

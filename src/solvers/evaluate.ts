@@ -1,7 +1,9 @@
 import { systemClock } from '../core/clock.js';
 import { IrsdError } from '../core/errors.js';
 import { dot, scaled, squaredMagnitude, squaredNorm, toList, toVector, type ComplexVector } from '../math/complex.js';
+import { mean } from '../math/statistics.js';
 import { dbmToWatts, ratioToDb, wattsToDbm } from '../math/units.js';
+import { onSubcarrier, subcarriersOf } from '../model/band.js';
 import { antennasOf, type Channel } from '../model/channel.js';
 import { levelsOf } from '../model/codebook.js';
 import { completed, noiseOf, noiseStreams, type Action, type Design, type ScoredDesign } from '../model/design.js';
@@ -10,6 +12,7 @@ import { MAX_ANTENNAS } from '../model/limits.js';
 import { eavesdroppersOf, type Eavesdropper } from '../model/receivers.js';
 import { mostPromised } from '../model/uncertainty.js';
 import { worstCase, type WorstCase } from './certificate/worst-case.js';
+import { onBand } from './on-band.js';
 import { ownBound } from './own-bound.js';
 import { normalise, withSurface, type Problem, type Transmission } from './problem.js';
 import { requireZone } from './zone/samples.js';
@@ -33,24 +36,25 @@ function refuse(field: string, cause: string): never {
   throw new IrsdError('bad-input', `${field}: ${cause}`);
 }
 
-function requireShape({ beamformer, noise }: Action, antennas: number): void {
+function requireShape({ beamformer, noise }: Action, channel: Channel): void {
+  const [antennas, subcarriers] = [antennasOf(channel), subcarriersOf(channel)];
+  const expected = `one for each of ${antennas} antennas${subcarriers > 1 ? ` on each of ${subcarriers} subcarriers` : ''}`;
   for (const { length } of [beamformer.re, beamformer.im]) {
-    if (length !== antennas)
-      refuse('beamformer', `found ${length} weights, expected one for each of ${antennas} antennas`);
+    if (length !== antennas * subcarriers) refuse('beamformer', `found ${length} weights, expected ${expected}`);
   }
   for (const rows of noise ? [noise.re, noise.im] : []) {
-    if (rows.length !== antennas)
-      refuse('noise', `found ${rows.length} rows, expected one for each of ${antennas} antennas`);
+    if (rows.length !== antennas * subcarriers) refuse('noise', `found ${rows.length} rows, expected ${expected}`);
     if (rows.some(({ length }) => length !== noise?.re[0].length || length < 1 || length > MAX_ANTENNAS))
       refuse('noise', `expected the same number of streams in every row, from 1 to ${MAX_ANTENNAS}`);
   }
 }
 
 /** Refuses an action that does not fit the channel: its sizes, states, grouping or power. */
-export function toTransmission(channel: Channel, action: Action): Transmission {
+export function toTransmission(channel: Channel, given: Action): Transmission {
+  const action = onBand(channel, given);
   const { grouping, codebook } = channel.surfaces.bob;
   const states = toElementStates(grouping, levelsOf(codebook), action.states);
-  requireShape(action, antennasOf(channel));
+  requireShape(action, channel);
   const beams = [toVector(action.beamformer), ...noiseStreams(action.noise)];
   const [watts, limit] = [powerOf(beams), dbmToWatts(channel.powerDbm)];
   const field = action.noise ? 'beamformer and noise' : 'beamformer';
@@ -66,8 +70,6 @@ export function toTransmission(channel: Channel, action: Action): Transmission {
   const noise = streams.filter((stream) => squaredNorm(stream) > 0);
   return { states, beamformer, ...(noise.length > 0 && { noise }) };
 }
-
-export const toPlay = toTransmission;
 
 export function toAction(channel: Channel, { states, beamformer, noise = [] }: Transmission): Action {
   // Just inside the limit, so that rounding never puts the stored weights over it.
@@ -89,6 +91,13 @@ function requireUnseen(design: Action & Partial<Design>, samples: number): void 
   );
 }
 
+/** The power that a beam brings on each subcarrier, in units of noise. */
+function powersOf({ subcarriers }: Problem, gains: ComplexVector, beam: ComplexVector): number[] {
+  return Array.from({ length: subcarriers }, (_, f) =>
+    squaredMagnitude(dot(onSubcarrier(gains, f, subcarriers), onSubcarrier(beam, f, subcarriers))),
+  );
+}
+
 /** Of colluding eavesdroppers, the one who hears most alone. */
 function loudest(
   problem: Problem,
@@ -97,30 +106,31 @@ function loudest(
 ): Eavesdropper {
   if (group.length === 1) return group[0];
   const gains = withSurface(problem, withSurface(problem, problem.direct, 'bob', states), 'eve', reply);
-  const snrs = group.map((name) => {
-    const [signal, ...masks] = [beamformer, ...noise].map((beam) => squaredMagnitude(dot(gains[name], beam)));
-    return signal / masks.reduce((sum, power) => sum + power, 1);
+  const rates = group.map((name) => {
+    const [signals, ...masks] = [beamformer, ...noise].map((beam) => powersOf(problem, gains[name], beam));
+    return mean(signals.map((signal, f) => Math.log1p(signal / masks.reduce((sum, powers) => sum + powers[f], 1))));
   });
-  return group[snrs.indexOf(Math.max(...snrs))];
+  return group[rates.indexOf(Math.max(...rates))];
 }
 
 /** Through the same beamformer, with any hostile surface at rest. */
 function gainDbOf(problem: Problem, { states, beamformer }: Transmission): number {
   const resting = withSurface(problem, problem.direct, 'eve', new Uint8Array(problem.surfaces.eve.elements));
   const [shaped, plain] = [states, new Uint8Array(states.length)].map(
-    (pattern) => squaredMagnitude(dot(withSurface(problem, resting, 'bob', pattern).bob, beamformer)) + FAINTEST,
+    (pattern) => mean(powersOf(problem, withSurface(problem, resting, 'bob', pattern).bob, beamformer)) + FAINTEST,
   );
   return ratioToDb(shaped / plain);
 }
 
 /** Scores an action under Eve's best reply, and certifies it. Every method's design is scored here. */
-export function evaluate(channel: Channel, action: Action, { colluding, outage }: EvaluateOptions = {}): ScoredDesign {
+export function evaluate(channel: Channel, given: Action, { colluding, outage }: EvaluateOptions = {}): ScoredDesign {
   const startMs = systemClock.monotonicMs();
   const eavesdroppers = eavesdroppersOf(channel.direct).length;
   if (outage !== undefined) {
     requireZone(eavesdroppers, outage, colluding);
-    requireUnseen(action, eavesdroppers);
+    requireUnseen(given, eavesdroppers);
   }
+  const action = onBand(channel, given);
   const transmission = toTransmission(channel, action);
   const score = (problem: Problem): WorstCase & { atOutage?: number } =>
     outage === undefined ? worstCase(problem, transmission) : zoneCase(problem, transmission, outage);
@@ -143,6 +153,7 @@ export function evaluate(channel: Channel, action: Action, { colluding, outage }
       ...(erring && { withinError: Math.min(exact.certified, erring.certified, most) }),
       ...(atOutage !== undefined && { atOutage: Math.min(atOutage, most) }),
     },
+    ...(channel.frequenciesHz && { frequenciesHz: [...channel.frequenciesHz] }),
     ...(eavesdroppers !== 1 && { eavesdroppers }),
     ...(eavesdroppers > 1 && { ...(colluding && { colluding }), limitedBy: loudest(problem, transmission, exact) }),
     ...(eavesdroppers === 0 && { gainDb: gainDbOf(problem, transmission) }),

@@ -83,7 +83,7 @@ function draw({ centre, axes }: Spread, random: Random, out: Float64Array): void
  */
 export function ownBound(channel: Channel, problem: Problem, sent: Transmission): number | undefined {
   const { uncertainty } = channel;
-  if (!uncertainty || problem.surfaces.eve.elements > 0) return undefined;
+  if (!uncertainty || problem.subcarriers > 1 || problem.surfaces.eve.elements > 0) return undefined;
   const rows = withSurface(problem, problem.direct, 'bob', sent.states);
   const spreads = new Map<ReceiverName, Spread>();
   for (const name of receiversOf(rows)) {

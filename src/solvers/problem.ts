@@ -1,7 +1,8 @@
 import { IrsdError } from '../core/errors.js';
-import { addScaledRow, scaled, squaredNorm, toVector, zeroMatrix, zeroVector } from '../math/complex.js';
+import { scaled, squaredNorm, toVector, zeroMatrix, zeroVector } from '../math/complex.js';
 import type { ComplexMatrix, ComplexVector } from '../math/complex.js';
 import { dbToRatio, ratioToDb } from '../math/units.js';
+import { addByParts, subcarriersOf } from '../model/band.js';
 import { antennasOf, OWNERS, type Channel, type Owner, type SurfaceChannel } from '../model/channel.js';
 import { idealCodebook, type Codebook } from '../model/codebook.js';
 import { MAX_ANTENNAS } from '../model/limits.js';
@@ -17,11 +18,16 @@ export const byPair = <T>(make: (side: 'bob' | 'eve') => T): Pair<T> => ({ bob: 
 export interface ProblemSurface {
   elements: number;
   codebook: Codebook;
+  /** One for each subcarrier, where the reflections vary across the band. */
+  bandCodebooks?: Codebook[];
   cascade: ByReceiver<ComplexMatrix>;
 }
 
+/** One for the whole band, or one for each subcarrier. */
+export const codebooksOf = ({ codebook, bandCodebooks }: ProblemSurface): Codebook[] => bandCodebooks ?? [codebook];
+
 /**
- * A channel scaled by sqrt(P / noise), since raw gains span 150 dB. With a beamformer of norm at most 1 and no
+ * A channel scaled by sqrt(P / a subcarrier's noise), since raw gains span 150 dB. With a beamformer of norm at most 1 and no
  * artificial noise, rate = log2(1 + |b|^2) - log2(1 + |e|^2). An absent surface has no elements.
  */
 export interface Problem {
@@ -75,20 +81,21 @@ function requireFewColluders(eavesdroppers: number): void {
 export function normalise(channel: Channel, useUncertainty = false, colluding = false): Problem {
   requireCredibleSnr(channel);
   if (colluding) requireFewColluders(eavesdroppersOf(channel.direct).length);
-  const antennas = antennasOf(channel);
+  const [antennas, subcarriers] = [antennasOf(channel), subcarriersOf(channel)];
   const gain = mapReceivers(channel.direct, (_, name) =>
-    Math.sqrt(dbToRatio(channel.powerDbm - channel.noiseDbm[name])),
+    Math.sqrt(subcarriers * dbToRatio(channel.powerDbm - channel.noiseDbm[name])),
   );
   const surface = (given: SurfaceChannel | undefined): ProblemSurface => ({
     elements: given?.grouping.elements ?? 0,
-    codebook: given?.codebook ?? idealCodebook(2),
+    codebook: (subcarriers === 1 && given?.bandCodebooks?.[0]) || (given?.codebook ?? idealCodebook(2)),
+    ...(subcarriers > 1 ? { bandCodebooks: given?.bandCodebooks } : {}),
     cascade: mapReceivers(gain, (factor, name) =>
-      given ? scaled(given.cascade[name], factor) : zeroMatrix(0, antennas),
+      given ? scaled(given.cascade[name], factor) : zeroMatrix(0, subcarriers * antennas),
     ),
   });
   return {
     antennas,
-    subcarriers: 1,
+    subcarriers,
     colluding,
     nullMargin: useUncertainty ? gain.bob * nullRadius(channel.uncertainty, 'bob') : 0,
     direct: mapReceivers(gain, (factor, name) => scaled(channel.direct[name], factor)),
@@ -127,18 +134,19 @@ export function pairOf(problem: Problem, name: Eavesdropper = 'eve'): Problem {
   return { ...problem, direct: { bob: direct.bob, eve }, surfaces, margin: { bob: margin.bob, eve: 0 } };
 }
 
-/** `gains` (one for each antenna), with the reflections of one surface added. */
+/** `gains` (one for each subcarrier and antenna), with the reflections of one surface added. */
 export function withSurface(
   problem: Problem,
   gains: ByReceiver<ComplexVector>,
   owner: Owner,
   states: ArrayLike<number>,
 ): ByReceiver<ComplexVector> {
-  const { elements, codebook, cascade } = problem.surfaces[owner];
+  const { elements, cascade } = problem.surfaces[owner];
+  const codebooks = codebooksOf(problem.surfaces[owner]);
+  const reflections = Array.from(codebooks[0].re, (_, k) => codebooks.map(({ re, im }) => ({ re: re[k], im: im[k] })));
   return mapReceivers(gains, (row, receiver) => {
     const sum = toVector(row);
-    for (let n = 0; n < elements; n++)
-      addScaledRow(sum, cascade[receiver], n, codebook.re[states[n]], codebook.im[states[n]]);
+    for (let n = 0; n < elements; n++) addByParts(sum, cascade[receiver], n, reflections[states[n]]);
     return sum;
   });
 }

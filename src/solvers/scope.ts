@@ -6,6 +6,7 @@ import { requireZone } from './zone/samples.js';
 export type Scope = Pick<SolverSettings, 'method' | 'artificialNoise' | 'colluding' | 'outage' | 'bound'>;
 
 const PAPER_METHODS: readonly MethodName[] = ['ao', 'gda', 'nash'];
+const WITH_BAND: readonly MethodName[] = ['robust', 'ignore-surface', 'bob-only'];
 const WITH_NOISE: readonly MethodName[] = ['robust', 'ignore-surface'];
 
 function methodRefusal({ method, artificialNoise, outage }: Scope, eavesdroppers: number): string | undefined {
@@ -31,13 +32,24 @@ export function boundRefusal({ method, artificialNoise, outage }: Scope): string
   return "the upper bound covers one pattern with one beamformer, and hop's mix can exceed it. Use the robust method";
 }
 
-/** Why these settings cannot be solved for so many eavesdroppers. No setting is ever dropped in silence. */
-export function refusalOf(scope: Scope, eavesdroppers: number): string | undefined {
-  return methodRefusal(scope, eavesdroppers) ?? (scope.bound ? boundRefusal(scope) : undefined);
+function bandRefusal({ method, bound }: Scope, subcarriers: number): string | undefined {
+  if (subcarriers === 1) return undefined;
+  const cause = `one frequency, and this channel has ${subcarriers} subcarriers`;
+  if (!WITH_BAND.includes(method)) return `${method} takes ${cause}. Use the robust method`;
+  return bound ? `the upper bound covers ${cause}. Use the robust method without the bound` : undefined;
 }
 
-export function requireWithinScope(scope: Scope, eavesdroppers: number): void {
-  const refusal = refusalOf(scope, eavesdroppers);
+/** Why these settings cannot be solved for so many eavesdroppers and subcarriers. No setting is ever dropped in silence. */
+export function refusalOf(scope: Scope, eavesdroppers: number, subcarriers = 1): string | undefined {
+  return (
+    bandRefusal(scope, subcarriers) ??
+    methodRefusal(scope, eavesdroppers) ??
+    (scope.bound ? boundRefusal(scope) : undefined)
+  );
+}
+
+export function requireWithinScope(scope: Scope, eavesdroppers: number, subcarriers = 1): void {
+  const refusal = refusalOf(scope, eavesdroppers, subcarriers);
   if (refusal !== undefined) throw new IrsdError('bad-input', refusal);
   if (scope.outage !== undefined) requireZone(eavesdroppers, scope.outage, scope.colluding);
 }

@@ -1,5 +1,6 @@
 import { systemClock } from '../core/clock.js';
 import { validate } from '../core/validate.js';
+import { subcarriersOf } from '../model/band.js';
 import type { Channel } from '../model/channel.js';
 import { completed, type ScoredDesign } from '../model/design.js';
 import { eavesdroppersOf } from '../model/receivers.js';
@@ -16,7 +17,7 @@ export async function solve(
 ): Promise<ScoredDesign> {
   const parsed = validate(solverSettingsSchema, settings, 'solver settings');
   const { method, bound, colluding } = parsed;
-  requireWithinScope(parsed, eavesdroppersOf(channel.direct).length);
+  requireWithinScope(parsed, eavesdroppersOf(channel.direct).length, subcarriersOf(channel));
   if (bound) requireBoundable(channel);
   const solver = await METHODS[method]();
   const { clock = systemClock, onProgress } = context;

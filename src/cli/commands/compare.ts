@@ -23,6 +23,7 @@ function methodList(text: string): CompareFlags['methods'] {
 async function runCompare(path: string, flags: CompareFlags): Promise<void> {
   const { compare } = await import('../../solvers/compare.js');
   const { formatComparison } = await import('../printing/comparison-report.js');
+  const { withBandAxis } = await import('../../model/band.js');
   const channel = await loadChannel(path, flags);
   const progress = progressLine();
   const results = await compare(
@@ -30,7 +31,8 @@ async function runCompare(path: string, flags: CompareFlags): Promise<void> {
     { ...solverSettingsOf(flags), methods: flags.methods },
     { onProgress: ({ stage, fraction }) => progress.update(stage, fraction) },
   ).finally(() => progress.finish());
-  if (flags.json) printJson(results);
+  const printed = results.map((row) => ('design' in row ? { ...row, design: withBandAxis(row.design, channel) } : row));
+  if (flags.json) printJson(printed);
   else print(formatComparison(channel, results));
 }
 

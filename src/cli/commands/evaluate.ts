@@ -44,6 +44,8 @@ function remarkOnThreat(stored: Stored, { colluding, outage, design }: EvaluateF
 async function runEvaluate(path: string, flags: EvaluateFlags): Promise<void> {
   const { readDesign } = await import('../../formats/design-file.js');
   const { formatDesign } = await import('../printing/design-report.js');
+  const { withBandAxis } = await import('../../model/band.js');
+  const { isNarrowerThan } = await import('../../solvers/on-band.js');
   const channel = await loadChannel(path, flags);
   const stored = await readDesign(flags.design);
   let design: Design;
@@ -54,7 +56,10 @@ async function runEvaluate(path: string, flags: EvaluateFlags): Promise<void> {
     throw new IrsdError('bad-input', `${flags.design} does not fit ${path}: ${error.message}`, { cause: error });
   }
   remarkOnThreat(stored, flags);
-  if (flags.json) printJson(design);
+  if (isNarrowerThan(channel, stored)) {
+    remark(`${flags.design} is for one frequency, and is scored with its weights on every subcarrier, at equal power.`);
+  }
+  if (flags.json) printJson(withBandAxis(design, design));
   else print(formatDesign(channel, design));
 }
 

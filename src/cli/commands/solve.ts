@@ -17,6 +17,7 @@ async function runSolve(path: string, flags: SolveFlags): Promise<void> {
   const { solve } = await import('../../solvers/solve.js');
   const { readDesign, writeDesign } = await import('../../formats/design-file.js');
   const { formatDesign } = await import('../printing/design-report.js');
+  const { withBandAxis } = await import('../../model/band.js');
   const channel = await loadChannel(path, flags);
   const warmStart = flags.warmStart === undefined ? undefined : await readDesign(flags.warmStart);
   const settings = { ...solverSettingsOf(flags), method: flags.method };
@@ -26,7 +27,7 @@ async function runSolve(path: string, flags: SolveFlags): Promise<void> {
     onProgress: ({ stage, fraction }) => progress.update(stage, fraction),
   }).finally(() => progress.finish());
   // Printed first, so that a file that cannot be written does not cost a long solve.
-  if (flags.json) printJson(design);
+  if (flags.json) printJson(withBandAxis(design, design));
   else print(formatDesign(channel, design));
   if (flags.out !== undefined) await writeDesign(flags.out, design);
 }

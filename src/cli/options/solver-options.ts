@@ -35,6 +35,7 @@ export function addThreatOptions(command: Command): Command {
 
 export function addSolverOptions(command: Command): Command {
   command.option('--artificial-noise', 'Alice may spend some of her power on noise');
+  command.option('--equal-power', 'over a band: the same power on every subcarrier');
   return addThreatOptions(command)
     .option('--bound', "also prove a limit on every design's worst case")
     .addOption(new Option('--effort <level>', 'how long to search').choices(EFFORTS).default('default'))
@@ -51,7 +52,7 @@ export function addSolverOptions(command: Command): Command {
 
 export function solverSettingsOf(flags: SolverFlags): Settings {
   const { effort, seed, budgetMs, continuous, iterations, tolerance, draws, stepSize, rounds } = flags;
-  const { artificialNoise, colluding, outage, bound } = flags;
-  const model = { artificialNoise, colluding, outage, bound, useUncertainty: !flags.ignoreUncertainty };
+  const { artificialNoise, colluding, outage, bound, equalPower } = flags;
+  const model = { artificialNoise, colluding, outage, bound, equalPower, useUncertainty: !flags.ignoreUncertainty };
   return { ...model, effort, seed, budgetMs, continuous, iterations, tolerance, draws, stepSize, rounds };
 }

@@ -1,5 +1,7 @@
-import { squaredNorm, toVector } from '../../math/complex.js';
+import { squaredNorm, toVector, type ComplexVector } from '../../math/complex.js';
+import { mean } from '../../math/statistics.js';
 import { wattsToDbm } from '../../math/units.js';
+import { onSubcarrier } from '../../model/band.js';
 import type { Channel } from '../../model/channel.js';
 import { isSecret, noiseStreams, type Design } from '../../model/design.js';
 import type { Pattern } from '../../model/grouping.js';
@@ -27,9 +29,23 @@ function patternLines(pattern: Pattern): string[] {
   return lines.length > 0 ? lines : ['none'];
 }
 
-function beamformerLines({ beamformer }: Design): string[] {
+/** A subcarrier with less than this share of the mean power counts as unused. */
+const UNUSED = 1e-6;
+
+function loadingText(beamformer: ComplexVector, subcarriers: number): string {
+  const powers = Array.from({ length: subcarriers }, (_, f) => squaredNorm(onSubcarrier(beamformer, f, subcarriers)));
+  const used = powers.filter((watts) => watts > UNUSED * mean(powers));
+  const [least, most] = [Math.min(...used), Math.max(...used)].map(powerText);
+  return `on ${used.length} of ${subcarriers} subcarriers, each with ${least === most ? most : `${least} to ${most}`}`;
+}
+
+function beamformerLines({ beamformer, frequenciesHz = [] }: Design): string[] {
   const watts = squaredNorm(toVector(beamformer));
   if (watts === 0) return ['zero: silence'];
+  if (frequenciesHz.length > 1) {
+    const loading = loadingText(toVector(beamformer), frequenciesHz.length);
+    return [`${powerText(watts)} ${loading}`, '--json and --out have its weights'];
+  }
   const weights = beamformer.re.map((re, m) => {
     const im = beamformer.im[m];
     return `${re < 0 ? '' : ' '}${re.toPrecision(4)} ${im < 0 ? '-' : '+'} ${Math.abs(im).toPrecision(4)}j`;

@@ -32,11 +32,21 @@ function listenersOf({ eavesdroppers = 1, colluding, outage }: Design): string {
   return `against ${eavesdroppers} eavesdroppers who ${colluding ? 'combine' : 'do not combine'} what they hear`;
 }
 
-/** What the certified rate covers: the hostile surface, and who listens. */
-export function certificateScope({ surfaces: { eve } }: Channel, design: Design): string[] {
+function bandLines({ frequenciesHz = [] }: Channel): string[] {
+  if (frequenciesHz.length < 2) return [];
+  const [from, to] = [0, frequenciesHz.length - 1].map((at) => +(frequenciesHz[at] / 1e6).toFixed(3));
+  return [
+    `as the mean over ${frequenciesHz.length} subcarriers from ${from} to ${to} MHz, with one code across them all`,
+  ];
+}
+
+/** What the certified rate covers: the hostile surface, who listens, and any band. */
+export function certificateScope(channel: Channel, design: Design): string[] {
+  const { eve } = channel.surfaces;
+  const terms = [listenersOf(design), ...bandLines(channel)];
   const surface = isSecret(design) ? "Eve's surface" : 'the hostile surface';
-  if (eve) return [`under every pattern of ${surface} as modelled: ${describeSurface(eve)}`, listenersOf(design)];
-  return [...(isSecret(design) ? ['only if Eve has no surface: the channel models none'] : []), listenersOf(design)];
+  if (eve) return [`under every pattern of ${surface} as modelled: ${describeSurface(eve)}`, ...terms];
+  return [...(isSecret(design) ? ['only if Eve has no surface: the channel models none'] : []), ...terms];
 }
 
 export function whyNotSend(design: Design): string {

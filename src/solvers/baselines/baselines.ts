@@ -67,9 +67,9 @@ function scored(channel: Channel, believed: Design, { colluding, outage }: Solve
 
 export const solveBobOnly: Solver = async (channel, settings, context) => {
   const forBob = <T>({ bob }: ByReceiver<T>): ByReceiver<T> => byReceiver(['bob'], () => bob);
-  const { powerDbm, noiseDbm, direct, surfaces } = channel;
+  const { powerDbm, noiseDbm, direct, surfaces, frequenciesHz } = channel;
   const bob = { ...surfaces.bob, cascade: forBob(surfaces.bob.cascade) };
-  const alone = { powerDbm, noiseDbm: forBob(noiseDbm), direct: forBob(direct), surfaces: { bob } };
+  const alone = { powerDbm, frequenciesHz, noiseDbm: forBob(noiseDbm), direct: forBob(direct), surfaces: { bob } };
   const believed = await believe(alone, { ...settings, colluding: undefined, outage: undefined }, context);
   return scored(channel, believed, settings, 'nobody listens, and there is no other surface');
 };

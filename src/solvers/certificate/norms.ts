@@ -67,7 +67,7 @@ export const lengthOf = ({ sums: { base } }: Norm): number => Math.sqrt(realDot(
  * Colluding eavesdroppers under noise, as one norm. With A the whitening of the noise at the mean pattern, a change D
  * in the noise leaves sqrt(SNR) <= |A e| / (1 - |A D|). Where that is no better than |e|, the noise counts for nothing.
  */
-function whitened(table: ReplyTable, at: number, plain: Norm, noiseMargin: number): Norm {
+function whitened(table: ReplyTable, codebook: Codebook, at: number, plain: Norm, noiseMargin: number): Norm {
   const { listeners, streams } = table.rate.shape;
   const joint = new JointSnr(listeners, streams, table.rate.stride);
   joint.factorise(table.base, at);
@@ -82,9 +82,9 @@ function whitened(table: ReplyTable, at: number, plain: Norm, noiseMargin: numbe
         joint.vector.forEach((x, i) => (to[2 * listeners * k + i] = factor * x));
       }
     });
-  const left = 1 - normOf(through(1, streams - 1, 1), table.codebook, 0).reach - noiseMargin * gain;
+  const left = 1 - normOf(through(1, streams - 1, 1), codebook, 0).reach - noiseMargin * gain;
   if (!(left > 1e-3)) return plain;
-  const masked = normOf(through(0, 1, 1 / left), table.codebook, (plain.margin * gain) / left);
+  const masked = normOf(through(0, 1, 1 / left), codebook, (plain.margin * gain) / left);
   const greatest = (norm: Norm): number => lengthOf(norm) + norm.reach + norm.margin;
   return greatest(masked) < greatest(plain) ? masked : plain;
 }
@@ -95,7 +95,7 @@ export function normsOf(table: ReplyTable): Norm[] {
   const { subcarriers, listeners, streams } = shape;
   const span = (from: number, length: number): number[] => Array.from({ length }, (_, i) => from + i);
   return span(0, subcarriers).flatMap((f) => {
-    const at = 2 * streams * f;
+    const [at, codebook] = [2 * streams * f, table.codebooks[f % table.codebooks.length]];
     const norms = [
       span(at, 2),
       span(at + 2, 2 * streams - 2),
@@ -103,9 +103,9 @@ export function normsOf(table: ReplyTable): Norm[] {
       span(at + stride + 2, listeners === 1 ? 2 * streams - 2 : 0),
     ].map((entries, k) => {
       const sums = mapSums(table, entries.length, (from, to) => entries.forEach((entry, i) => (to[i] = from[entry])));
-      return normOf(sums, table.codebook, margins[4 * f + k]);
+      return normOf(sums, codebook, margins[4 * f + k]);
     });
-    if (listeners > 1 && streams > 1) norms[2] = whitened(table, at + stride, norms[2], norms[3].margin);
+    if (listeners > 1 && streams > 1) norms[2] = whitened(table, codebook, at + stride, norms[2], norms[3].margin);
     return norms;
   });
 }

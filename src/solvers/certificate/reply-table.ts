@@ -3,13 +3,14 @@ import { squaredNorm, type ComplexVector } from '../../math/complex.js';
 import { mean } from '../../math/statistics.js';
 import { levelsOf, type Codebook } from '../../model/codebook.js';
 import type { ByReceiver, ReceiverName } from '../../model/receivers.js';
-import type { Group, Problem, Transmission } from '../problem.js';
+import { codebooksOf, type Group, type Problem, type Transmission } from '../problem.js';
 import type { PatternSums } from './pattern-sums.js';
 import { SecrecyRate } from './secrecy-rate.js';
 
 /** The hostile surface's choice against one transmission: the amplitudes under each pattern, and their rate. */
 export interface ReplyTable extends PatternSums {
-  codebook: Codebook;
+  /** One for the whole band, or one for each subcarrier. */
+  codebooks: Codebook[];
   rate: SecrecyRate;
 }
 
@@ -25,8 +26,8 @@ export function requireTableFits(
   if (steps <= MAX_STEPS) return;
   throw new IrsdError(
     'too-large',
-    `Eve's elements x levels x receivers x streams is ${steps}, and the certificate takes at most ${MAX_STEPS}. ` +
-      'Group her cells, or use fewer levels',
+    `Eve's elements x levels x receivers x streams${subcarriers > 1 ? ' x subcarriers' : ''} is ${steps}, ` +
+      `and the certificate takes at most ${MAX_STEPS}. Group her cells, or use fewer levels`,
   );
 }
 
@@ -66,20 +67,25 @@ export function replyTable(
     new Float64Array(size),
     new Float64Array(elements * levels * size),
   ];
-  const centre = { re: mean([...codebook.re]), im: mean([...codebook.im]) };
+  const codebooks = codebooksOf(problem.surfaces.eve);
+  const centres = codebooks.map(({ re, im }) => ({ re: mean([...re]), im: mean([...im]) }));
+  const span = codebooks.length > 1 ? stride / subcarriers : size;
   receivers.forEach((name, k) => through(gains[name], 0, beams, antennas, base, k * stride));
-  for (let n = 0, at = 0; n < elements; n++) {
+  for (let n = 0; n < elements; n++) {
     for (let k = 0; k < receivers.length; k++) through(cascade[receivers[k]], n, beams, antennas, term, k * stride);
-    for (let i = 0; i < size; i += 2) {
-      base[i] += centre.re * term[i] - centre.im * term[i + 1];
-      base[i + 1] += centre.re * term[i + 1] + centre.im * term[i];
-    }
-    for (let state = 0; state < levels; state++) {
-      const re = codebook.re[state] - centre.re;
-      const im = codebook.im[state] - centre.im;
-      for (let i = 0; i < size; i += 2) {
-        steps[at++] = re * term[i] - im * term[i + 1];
-        steps[at++] = re * term[i + 1] + im * term[i];
+    for (let from = 0, part = 0; from < size; from += span, part = (part + 1) % codebooks.length) {
+      const centre = centres[part];
+      for (let i = from; i < from + span; i += 2) {
+        base[i] += centre.re * term[i] - centre.im * term[i + 1];
+        base[i + 1] += centre.re * term[i + 1] + centre.im * term[i];
+      }
+      for (let state = 0; state < levels; state++) {
+        const re = codebooks[part].re[state] - centre.re;
+        const im = codebooks[part].im[state] - centre.im;
+        for (let i = from, at = (n * levels + state) * size + from; i < from + span; i += 2) {
+          steps[at++] = re * term[i] - im * term[i + 1];
+          steps[at++] = re * term[i + 1] + im * term[i];
+        }
       }
     }
   }
@@ -93,5 +99,5 @@ export function replyTable(
     const [signal, masking] = [norms[0], Math.hypot(...norms.slice(1))];
     rate.margins.set([atBob * signal, problem.nullMargin * masking, atEve * signal, atEve * masking], 4 * f);
   }
-  return { elements, levels, codebook, base, steps, rate };
+  return { elements, levels, codebooks, base, steps, rate };
 }

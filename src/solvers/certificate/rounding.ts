@@ -1,7 +1,7 @@
 import type { ComplexVector } from '../../math/complex.js';
 import { OWNERS } from '../../model/channel.js';
 import { mapReceivers } from '../../model/receivers.js';
-import type { Problem } from '../problem.js';
+import { codebooksOf, type Problem } from '../problem.js';
 
 /** In bit/s/Hz: allowed for the few operations that turn amplitudes into a rate. */
 export const RATE_ROUNDING = 2e-12;
@@ -19,10 +19,9 @@ function absoluteSum({ re, im }: ComplexVector): number {
 export function withRounding(problem: Problem): Problem {
   const { direct, surfaces, antennas } = problem;
   const terms = surfaces.bob.elements + surfaces.eve.elements + antennas + 16;
-  const reflections = OWNERS.map((owner) => {
-    const { re, im } = surfaces[owner].codebook;
-    return Math.max(...re.map((x, state) => Math.hypot(x, im[state])));
-  });
+  const reflections = OWNERS.map((owner) =>
+    Math.max(...codebooksOf(surfaces[owner]).map(({ re, im }) => Math.max(...re.map((x, k) => Math.hypot(x, im[k]))))),
+  );
   const margin = mapReceivers(problem.margin, (given, name) => {
     const reflected = OWNERS.reduce(
       (sum, owner, k) => sum + reflections[k] * absoluteSum(surfaces[owner].cascade[name]),

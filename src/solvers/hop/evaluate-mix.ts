@@ -1,5 +1,6 @@
 import { systemClock } from '../../core/clock.js';
 import { IrsdError, messageOf } from '../../core/errors.js';
+import { subcarriersOf } from '../../model/band.js';
 import type { Channel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { completed, type Design, type MixedAction, type ScoredDesign } from '../../model/design.js';
@@ -8,6 +9,7 @@ import { eavesdroppersOf } from '../../model/receivers.js';
 import { mostPromised } from '../../model/uncertainty.js';
 import { evaluate, toTransmission, type EvaluateOptions } from '../evaluate.js';
 import type { Mix } from '../game/restricted-game.js';
+import { onBand } from '../on-band.js';
 import { normalise, type Transmission } from '../problem.js';
 import { requireZone } from '../zone/samples.js';
 import { loudest, worstCaseOfMix, zoneCaseOfMix, type MixCase } from './mix-case.js';
@@ -58,6 +60,10 @@ export function evaluateMix(
 ): ScoredDesign {
   const startMs = systemClock.monotonicMs();
   const { colluding, outage } = options;
+  if (given.length > 1 && subcarriersOf(channel) > 1) {
+    const cause = `a mix is scored at one frequency, and this channel has ${subcarriersOf(channel)} subcarriers`;
+    throw new IrsdError('bad-input', `mix: ${cause}. Remove that field to score one action, or use the robust method`);
+  }
   const mix = toMix(channel, given);
   const stored = given.map(({ states, beamformer, noise }, i) => ({
     probability: mix[i].probability,
@@ -65,7 +71,8 @@ export function evaluateMix(
     beamformer,
     ...(noise && { noise }),
   }));
-  if (mix.length === 1) return { ...evaluate(channel, stored[0], options), mix: stored };
+  if (mix.length === 1)
+    return { ...evaluate(channel, stored[0], options), mix: [{ ...stored[0], ...onBand(channel, stored[0]) }] };
   if (outage === undefined) requireFewEavesdroppers(channel);
   else requireZone(eavesdroppersOf(channel.direct).length, outage, colluding);
   const problem = normalise(channel, false, colluding);

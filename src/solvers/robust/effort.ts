@@ -1,4 +1,5 @@
 import { IrsdError } from '../../core/errors.js';
+import { subcarriersOf } from '../../model/band.js';
 import { OWNERS, type Channel, antennasOf } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { eavesdroppersOf, receiversOf } from '../../model/receivers.js';
@@ -15,7 +16,7 @@ export interface Effort {
 
 /** In elements x levels, over both surfaces. */
 const MAX_STATES = 2 ** 18;
-/** In elements x antennas x receivers. */
+/** In elements x antennas x receivers x subcarriers. */
 const MAX_GAINS = 2 ** 24;
 /** In receivers x streams x subcarriers. Above this the waves grow fewer. */
 const FULL_EFFORT_AMPLITUDES = 32;
@@ -45,11 +46,13 @@ export function effortFor(channel: Channel, effort: SolverSettings['effort']): E
         'Group cells, or use fewer levels',
     );
   }
-  const gains = elements * antennasOf(channel) * receiversOf(channel.direct).length;
+  const subcarriers = subcarriersOf(channel);
+  const gains = elements * antennasOf(channel) * receiversOf(channel.direct).length * subcarriers;
   if (gains > MAX_GAINS) {
     throw new IrsdError(
       'too-large',
-      `robust: elements x antennas x receivers is ${gains}; the limit is ${MAX_GAINS}. Group cells`,
+      `robust: elements x antennas x receivers${subcarriers > 1 ? ' x subcarriers' : ''} is ${gains}; ` +
+        `the limit is ${MAX_GAINS}. Group cells${subcarriers > 1 ? ', or use fewer subcarriers' : ''}`,
     );
   }
   const size = elements * antennasOf(channel) + states;

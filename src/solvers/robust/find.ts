@@ -24,6 +24,7 @@ export interface Job {
   erring?: Problem;
   useUncertainty: boolean;
   isZone: boolean;
+  equalPower?: boolean;
   effort: Effort;
   seed: number;
   budget: Budget;
@@ -80,7 +81,7 @@ function searchFor(problem: Problem, job: Job, noiseStreams: number, earlier?: E
   const isPair = eavesdroppersOf(problem.direct).length <= 1 && problem.subcarriers === 1 && noiseStreams === 0;
   if (isPair) return searchPair(problem, job, earlier);
   const random = randomFor(job, earlier);
-  const kernel = new GeneralKernel(problem, { noiseStreams, isZone: job.isZone }, random, job.budget);
+  const kernel = new GeneralKernel(problem, { ...job, noiseStreams }, random, job.budget);
   return searchWith(kernel, random, job, wavesFor(job.effort, problem, noiseStreams), earlier);
 }
 

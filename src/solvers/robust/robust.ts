@@ -80,7 +80,7 @@ function design(channel: Channel, settings: SolverSettings, job: Job, earlier?: 
 
 /** The max-min problem itself: the pattern, beamformer and any noise with the best rate under Eve's best reply. */
 export const solveRobust: Solver = (channel, settings, context) => {
-  const { outage, colluding, seed, useUncertainty } = settings;
+  const { outage, colluding, seed, useUncertainty, equalPower } = settings;
   if (outage !== undefined) requireZone(eavesdroppersOf(channel.direct).length, outage, colluding);
   const searched = outage === undefined ? channel : searchedPart(channel);
   const effort = effortFor(searched, settings.effort);
@@ -96,6 +96,7 @@ export const solveRobust: Solver = (channel, settings, context) => {
     erring,
     useUncertainty,
     isZone: outage !== undefined,
+    equalPower,
     effort,
     seed,
     budget,

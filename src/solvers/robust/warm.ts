@@ -1,10 +1,11 @@
 import { hasCode } from '../../core/errors.js';
 import { squaredNorm, toVector } from '../../math/complex.js';
-import { antennasOf, type Channel } from '../../model/channel.js';
+import type { Channel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { noiseStreams } from '../../model/design.js';
 import { toElementStates } from '../../model/grouping.js';
 import { worstCase } from '../certificate/worst-case.js';
+import { isNarrowerThan, onBand } from '../on-band.js';
 import type { WarmStart } from '../options.js';
 import type { Problem, Transmission } from '../problem.js';
 import type { Scored } from './kernel.js';
@@ -23,12 +24,15 @@ const MAX_SHARE_MOVED = 0.08;
 const PROBE_HANDICAP = 0.015;
 
 /** Undefined when the design no longer fits the channel's shape, or sent nothing. */
-export function earlierOf(channel: Channel, { states, beamformer, noise, rate }: WarmStart): Earlier | undefined {
+export function earlierOf(channel: Channel, last: WarmStart): Earlier | undefined {
   const { grouping, codebook } = channel.surfaces.bob;
-  const beams = [toVector(beamformer), ...noiseStreams(noise)];
-  const fits = beams.every((beam) => beam.re.length === antennasOf(channel) && Number.isFinite(squaredNorm(beam)));
-  if (!fits || !(squaredNorm(beams[0]) > 0)) return undefined;
+  const weights = channel.direct.bob.re.length;
+  const rate = isNarrowerThan(channel, last) ? undefined : last.rate;
   try {
+    const { states, beamformer, noise } = onBand(channel, last);
+    const beams = [toVector(beamformer), ...noiseStreams(noise)];
+    const fits = beams.every((beam) => beam.re.length === weights && Number.isFinite(squaredNorm(beam)));
+    if (!fits || !(squaredNorm(beams[0]) > 0)) return undefined;
     const elementStates = toElementStates(grouping, levelsOf(codebook), states);
     return { states: elementStates, beamformer: beams[0], noise: beams.slice(1), worstCase: rate?.worstCase };
   } catch (error) {

@@ -1,12 +1,11 @@
-import type { ComplexVector } from '../../../math/complex.js';
-import { reflectionsOf, type Codebook } from '../../../model/codebook.js';
 import { leastAlong, sumUnder } from '../../certificate/pattern-sums.js';
 import type { Reply } from '../../certificate/replies.js';
 import type { ReplyTable } from '../../certificate/reply-table.js';
+import type { Factors } from './packed-problem.js';
 
 /** A reflection for each hostile element, anywhere between its states, and the rate under it in nats. */
 export interface Blend {
-  reflections: ComplexVector;
+  reflections: Factors[];
   value: number;
 }
 
@@ -15,18 +14,20 @@ const LEAST_SHARE = 1e-3;
 /** In nats. */
 const LEAST_GAIN = 1e-3;
 
-export const asBlend = (codebook: Codebook, { states, value }: Reply): Blend => ({
-  reflections: reflectionsOf(codebook, states),
+export const asBlend = (ofStates: readonly Factors[], { states, value }: Reply): Blend => ({
+  reflections: Array.from(states, (state) => ofStates[state]),
   value,
 });
+
+const between = (from: Factors, to: Factors, share: number): Factors =>
+  from.map(({ re, im }, f) => ({ re: re + share * (to[f].re - re), im: im + share * (to[f].im - im) }));
 
 /**
  * A more harmful blend near a reply, by Frank-Wolfe steps. Past enumeration the certificate covers blends too, so noise
  * that only the coarseness of her states keeps Eve from cancelling could never be promised.
  */
-export function blended(table: ReplyTable, codebook: Codebook, reply: Reply): Blend {
-  const blend = asBlend(codebook, reply);
-  const { re, im } = blend.reflections;
+export function blended(table: ReplyTable, ofStates: readonly Factors[], reply: Reply): Blend {
+  const blend = asBlend(ofStates, reply);
   const point = sumUnder(table, reply.states);
   const [gradient, corner, trial, states] = [point.slice(), point.slice(), point.slice(), reply.states.slice()];
   for (let step = 0, share = 0.25, gain = Infinity; step < MAX_STEPS && gain > LEAST_GAIN; step++) {
@@ -41,10 +42,7 @@ export function blended(table: ReplyTable, codebook: Codebook, reply: Reply): Bl
     }
     point.set(trial);
     blend.value -= gain;
-    for (let n = 0; n < states.length; n++) {
-      re[n] += share * (codebook.re[states[n]] - re[n]);
-      im[n] += share * (codebook.im[states[n]] - im[n]);
-    }
+    blend.reflections = blend.reflections.map((from, n) => between(from, ofStates[states[n]], share));
   }
   return blend;
 }

@@ -1,8 +1,8 @@
 import { Bfgs } from '../../../math/bfgs.js';
 import { minimiseLoss } from '../../../math/limited-bfgs.js';
 import type { Random } from '../../../math/random.js';
-import { realDot } from '../../../math/real-vector.js';
-import { addTurned, copyOf, toUnitNorm } from './packed-problem.js';
+import { rangeDot } from '../../../math/real-vector.js';
+import { addReflected, copyOf, toUnitNorm } from './packed-problem.js';
 import type { Beams, Candidate, Gains, PackedProblem } from './packed-problem.js';
 import type { SoftWorst } from './soft-worst.js';
 
@@ -36,6 +36,8 @@ export class Climber {
   private readonly pull: Gains;
   private readonly term: Float64Array;
   private readonly trial: Float64Array;
+  /** As [re, im] for each of the codebooks: the slope in one element's reflection. */
+  private readonly along: Float64Array;
 
   constructor(
     private readonly packed: PackedProblem,
@@ -47,11 +49,12 @@ export class Climber {
     this.pull = new Float64Array(packed.width * packed.receivers.length);
     this.term = worst.shared.slice();
     this.trial = worst.shared.slice();
+    this.along = new Float64Array(2 * packed.surfaces.bob.centre.length);
   }
 
-  /** With one antenna and one subcarrier there is nothing to steer. */
+  /** With one antenna and no power to share out, there is nothing to steer. */
   get canSteer(): boolean {
-    return this.unit.length > 2;
+    return this.unit.length > 2 * this.packed.equalParts;
   }
 
   /** Forgets the curvature, which is kept from one `steer` to the next since nearby candidates share it. */
@@ -68,7 +71,7 @@ export class Climber {
     const value = this.bfgs
       ? this.bfgs.maximise(objective, beams, { iterations, tolerance, reach: REACH })
       : maximiseLarge(objective, beams, { iterations, tolerance });
-    toUnitNorm(beams);
+    toUnitNorm(beams, this.packed.equalParts);
     return value;
   }
 
@@ -78,7 +81,7 @@ export class Climber {
    */
   sweep(candidate: Candidate, temperature = 0): number {
     const { packed, worst, term, trial, random } = this;
-    const { codebook, gains: elements } = packed.surfaces.bob;
+    const elements = packed.surfaces.bob.gains;
     const { states, beams } = candidate;
     let value = this.refresh(candidate, worst.value(candidate.gains, beams));
     let moved = 0;
@@ -88,7 +91,7 @@ export class Climber {
       if (gain < threshold && elements.length > FEW_ELEMENTS) continue;
       trial.set(worst.shared);
       packed.project(elements[n], beams, term);
-      addTurned(trial, term, codebook.re[state] - codebook.re[states[n]], codebook.im[state] - codebook.im[states[n]]);
+      addReflected(trial, term, packed.change(states[n], state), 2 * packed.shape.streams);
       const reached = worst.valueAt(trial, value + threshold);
       if (!(reached > value + threshold)) continue;
       packed.move(candidate, n, state);
@@ -129,19 +132,27 @@ export class Climber {
   }
 
   private bestMove(states: Uint8Array, element: number): Move {
-    const { pull } = this;
-    const { codebook, gains } = this.packed.surfaces.bob;
+    const { pull, along } = this;
+    const { reflections, gains } = this.packed.surfaces.bob;
     const own = gains[element];
-    let alongRe = 0, alongIm = 0; // prettier-ignore
-    for (let i = 0; i < own.length; i += 2) {
-      alongRe += pull[i] * own[i] + pull[i + 1] * own[i + 1];
-      alongIm += pull[i + 1] * own[i] - pull[i] * own[i + 1];
+    const span = along.length > 2 ? 2 * this.packed.antennas : own.length;
+    along.fill(0);
+    for (let i = 0, at = 0; i < own.length; at = (at + 2) % along.length) {
+      let re = 0, im = 0; // prettier-ignore
+      for (const end = i + span; i < end; i += 2) {
+        re += pull[i] * own[i] + pull[i + 1] * own[i + 1];
+        im += pull[i + 1] * own[i] - pull[i] * own[i + 1];
+      }
+      along[at] += re;
+      along[at + 1] += im;
     }
     const held = states[element];
     const best = { element, state: held, gain: -Infinity };
-    for (let state = 0; state < codebook.re.length; state++) {
-      const gain =
-        alongRe * (codebook.re[state] - codebook.re[held]) + alongIm * (codebook.im[state] - codebook.im[held]);
+    for (let state = 0; state < reflections.length; state++) {
+      const from = reflections[held], to = reflections[state]; // prettier-ignore
+      let gain = 0;
+      for (let f = 0; f < to.length; f++)
+        gain += along[2 * f] * (to[f].re - from[f].re) + along[2 * f + 1] * (to[f].im - from[f].im);
       if (state === held || gain <= best.gain) continue;
       best.state = state;
       best.gain = gain;
@@ -152,14 +163,16 @@ export class Climber {
   private onSphere(gains: Gains, x: Float64Array, gradient: Float64Array): number {
     const { unit, anchor, stiffness } = this;
     unit.set(x);
-    const norm = toUnitNorm(unit);
+    const divisors = toUnitNorm(unit, this.packed.equalParts);
     let value = this.worst.value(gains, unit, gradient.fill(0));
     for (let i = 0; anchor && i < unit.length; i++) {
       value -= stiffness * (unit[i] - anchor[i]) ** 2;
       gradient[i] -= 2 * stiffness * (unit[i] - anchor[i]);
     }
-    const radial = realDot(gradient, unit);
-    for (let i = 0; i < unit.length; i++) gradient[i] = (gradient[i] - radial * unit[i]) / norm;
+    for (let part = 0, i = 0, span = unit.length / divisors.length; part < divisors.length; part++) {
+      const radial = divisors.length * rangeDot(gradient, i, unit, i, span);
+      for (const end = i + span; i < end; i++) gradient[i] = (gradient[i] - radial * unit[i]) / divisors[part];
+    }
     return value;
   }
 }

@@ -41,13 +41,13 @@ export class GeneralKernel implements Kernel<Candidate> {
 
   constructor(
     problem: Problem,
-    { noiseStreams, isZone }: { noiseStreams: number; isZone: boolean },
+    { noiseStreams, isZone, equalPower }: { noiseStreams: number; isZone: boolean; equalPower?: boolean },
     random: Random,
     private readonly budget: Budget,
   ) {
     const acrossGroups = isZone ? ZONE_SHARPNESS : Infinity;
     this.isZone = isZone;
-    this.packed = new PackedProblem(problem, 1 + noiseStreams);
+    this.packed = new PackedProblem(problem, 1 + noiseStreams, equalPower);
     this.starter = new Starter(this.packed, random, acrossGroups);
     this.polisher = new Polisher(this.packed, random, acrossGroups);
   }

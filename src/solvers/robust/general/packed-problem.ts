@@ -1,15 +1,19 @@
-import { zeroVector, type ComplexVector } from '../../../math/complex.js';
-import { realDot } from '../../../math/real-vector.js';
-import type { Codebook } from '../../../model/codebook.js';
+import { zeroVector, type Complex, type ComplexVector } from '../../../math/complex.js';
+import { rangeDot } from '../../../math/real-vector.js';
+import { mean } from '../../../math/statistics.js';
 import { byReceiver, receiversOf, type ByReceiver, type ReceiverName } from '../../../model/receivers.js';
 import type { Shape } from '../../certificate/secrecy-rate.js';
-import { byPair, groupsOf, type Group, type Pair, type Problem, type Transmission } from '../../problem.js';
+import { byPair, codebooksOf, groupsOf } from '../../problem.js';
+import type { Group, Pair, Problem, Transmission } from '../../problem.js';
 import { discOf } from '../disc.js';
 
 /** Gains as [re, im], by receiver (Bob first), then subcarrier, then antenna. */
 export type Gains = Float64Array;
 /** What Alice sends as [re, im], by subcarrier, then stream (the secret first), then antenna. */
 export type Beams = Float64Array;
+
+/** One for the whole band, or one for each subcarrier. */
+export type Factors = readonly Complex[];
 
 /** A pattern, and beams of unit norm. `gains` hold all but Eve's choice, with her surface at its centre. */
 export interface Candidate {
@@ -19,8 +23,9 @@ export interface Candidate {
 }
 
 export interface PackedSurface {
-  /** Moved to centre on zero. */
-  codebook: Codebook;
+  /** For each state, less `centre`. */
+  reflections: Factors[];
+  centre: Factors;
   /** Of the disc that best stands for the codebook. */
   radius: number;
   /** For each element. */
@@ -33,11 +38,15 @@ export const copyOf = ({ states, beams, gains }: Candidate): Candidate => ({
   gains: gains.slice(),
 });
 
-/** Returns the norm that they had. */
-export function toUnitNorm(beams: Beams): number {
-  const norm = Math.sqrt(realDot(beams, beams));
-  for (let i = 0; i < beams.length; i++) beams[i] /= norm;
-  return norm;
+/** Gives each of `parts` an equal share of a unit norm, and returns what each was divided by. */
+export function toUnitNorm(beams: Beams, parts: number): number[] {
+  const [span, divisors] = [beams.length / parts, new Array<number>(parts)];
+  for (let part = 0, from = 0; part < parts; part++, from += span) {
+    if (!(rangeDot(beams, from, beams, from, span) > 0)) beams[from] = 1;
+    const divisor = (divisors[part] = Math.sqrt(parts * rangeDot(beams, from, beams, from, span)));
+    for (let i = from; i < from + span; i++) beams[i] /= divisor;
+  }
+  return divisors;
 }
 
 /** target[to...] += (re + j im) * source[from...], for `length` numbers. */
@@ -49,6 +58,14 @@ export function addTurned(target: Float64Array, source: Float64Array, re: number
   }
 }
 
+/** The same, where each subcarrier has `span` numbers of each receiver, and may have a factor of its own. */
+// prettier-ignore
+export function addReflected(target: Float64Array, source: Float64Array, factors: Factors, span: number, to = 0, from = 0, length = source.length): void {
+  const step = factors.length > 1 ? span : length;
+  for (let done = 0, f = 0; done < length; done += step, f = (f + 1) % factors.length)
+    addTurned(target, source, factors[f].re, factors[f].im, to + done, from + done, step);
+}
+
 /** A Problem of any shape, packed for the search. Group g's listeners are the receivers from 1 + g * listeners on. */
 export class PackedProblem {
   readonly shape: Shape;
@@ -58,41 +75,56 @@ export class PackedProblem {
   /** How many numbers one receiver's gains are. */
   readonly width: number;
   readonly surfaces: Pair<PackedSurface>;
+  /** How many parts of the beams must have the same power: the whole, or each subcarrier. */
+  readonly equalParts: number;
   private readonly direct: Gains;
 
   constructor(
     readonly problem: Problem,
     streams: number,
+    equalPower = false,
   ) {
     const { antennas, subcarriers } = problem;
     this.antennas = antennas;
+    this.equalParts = equalPower ? subcarriers : 1;
     this.groups = groupsOf(problem);
     this.receivers = receiversOf(problem.direct);
     this.shape = { subcarriers, listeners: this.groups[0].length, streams };
     this.width = 2 * subcarriers * antennas;
     this.direct = this.pack(problem.direct, 0);
     this.surfaces = byPair((owner) => {
-      const { elements, codebook, cascade } = problem.surfaces[owner];
-      const { centre, radius } = discOf(codebook);
+      const { elements, cascade } = problem.surfaces[owner];
+      const codebooks = codebooksOf(problem.surfaces[owner]);
+      const discs = codebooks.map(discOf);
+      const centre = discs.map((disc) => disc.centre);
       const gains = Array.from({ length: elements }, (_, n) => this.pack(cascade, n));
-      for (const element of gains) addTurned(this.direct, element, centre.re, centre.im);
-      const centred = { re: codebook.re.map((x) => x - centre.re), im: codebook.im.map((x) => x - centre.im) };
-      return { codebook: centred, radius, gains };
+      for (const element of gains) addReflected(this.direct, element, centre, 2 * antennas);
+      const reflections = Array.from(codebooks[0].re, (_, state) =>
+        codebooks.map(({ re, im }, f) => ({ re: re[state] - centre[f].re, im: im[state] - centre[f].im })),
+      );
+      return { reflections, centre, radius: mean(discs.map(({ radius }) => radius)), gains };
     });
   }
 
   candidate(states: Uint8Array, beams: Beams): Candidate {
-    const { codebook, gains: elements } = this.surfaces.bob;
+    const { reflections, gains: elements } = this.surfaces.bob;
     const gains = this.direct.slice();
-    elements.forEach((element, n) => addTurned(gains, element, codebook.re[states[n]], codebook.im[states[n]]));
-    toUnitNorm(beams);
+    elements.forEach((element, n) => addReflected(gains, element, reflections[states[n]], 2 * this.antennas));
+    toUnitNorm(beams, this.equalParts);
     return { states, beams, gains };
   }
 
+  /** How the reflection of one of Bob's elements changes between two states. */
+  change(from: number, to: number): Factors {
+    const { reflections } = this.surfaces.bob;
+    return reflections[from].map(({ re, im }, f) => ({
+      re: reflections[to][f].re - re,
+      im: reflections[to][f].im - im,
+    }));
+  }
+
   move({ states, gains }: Candidate, element: number, state: number): void {
-    const { re, im } = this.surfaces.bob.codebook;
-    const held = states[element];
-    addTurned(gains, this.surfaces.bob.gains[element], re[state] - re[held], im[state] - im[held]);
+    addReflected(gains, this.surfaces.bob.gains[element], this.change(states[element], state), 2 * this.antennas);
     states[element] = state;
   }
 
@@ -119,9 +151,9 @@ export class PackedProblem {
 
   /** The gains with no reflection from the hostile surface, as a Problem has them. */
   unpack(gains: Gains): ByReceiver<ComplexVector> {
-    const { centre } = discOf(this.problem.surfaces.eve.codebook);
+    const offCentre = this.surfaces.eve.centre.map(({ re, im }) => ({ re: -re, im: -im }));
     const bare = gains.slice();
-    for (const element of this.surfaces.eve.gains) addTurned(bare, element, -centre.re, -centre.im);
+    for (const element of this.surfaces.eve.gains) addReflected(bare, element, offCentre, 2 * this.antennas);
     let at = 0;
     return byReceiver(this.receivers, () => {
       const row = zeroVector(this.width / 2);

@@ -5,7 +5,7 @@ import { replyTable } from '../../certificate/reply-table.js';
 import type { Scored } from '../kernel.js';
 import { asBlend, blended, type Blend } from './blends.js';
 import { Climber } from './climber.js';
-import { addTurned, copyOf, type Candidate, type PackedProblem } from './packed-problem.js';
+import { addReflected, copyOf, type Candidate, type PackedProblem } from './packed-problem.js';
 import { SoftWorst } from './soft-worst.js';
 
 export interface Finish {
@@ -104,11 +104,11 @@ export class Polisher {
         costOfListing(table) <= 8 * searching
           ? listReplies(table, Math.ceil(capacity / 2))
           : searchReplies(table, tries, random);
-      const { codebook } = packed.surfaces.eve;
+      const { reflections } = packed.surfaces.eve;
       const isBlended = packed.shape.streams > 1 && costOfListing(table) > MAX_LISTING;
       const blends = replies
         .slice(0, Math.ceil(capacity / 2))
-        .map((reply) => (isBlended ? blended(table, codebook, reply) : asBlend(codebook, reply)));
+        .map((reply) => (isBlended ? blended(table, reflections, reply) : asBlend(reflections, reply)));
       this.admit(index, blends, capacity);
     });
     return this.scoreOf(candidate);
@@ -119,15 +119,15 @@ export class Polisher {
     const { worst, packed } = this;
     const elements = packed.surfaces.eve.gains;
     const { width, shape } = packed;
+    const [span, ofGroup] = [2 * packed.antennas, width * shape.listeners];
     const old = worst.threats[group];
     const added = replies
       .filter(({ value }) => old.every((threat) => Math.abs(threat.value - value) > 1e-9))
       .map(({ reflections, value }) => {
-        const gains = new Float64Array(width * (1 + shape.listeners));
+        const gains = new Float64Array(width + ofGroup);
         elements.forEach((element, n) => {
-          const [re, im] = [reflections.re[n], reflections.im[n]];
-          addTurned(gains, element, re, im, 0, 0, width);
-          addTurned(gains, element, re, im, width, width * (1 + group * shape.listeners), width * shape.listeners);
+          addReflected(gains, element, reflections[n], span, 0, 0, width);
+          addReflected(gains, element, reflections[n], span, width, width + group * ofGroup, ofGroup);
         });
         return { gains, amplitudes: new Float64Array(worst.rate.size), value };
       });

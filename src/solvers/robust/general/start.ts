@@ -1,6 +1,5 @@
 import type { Random } from '../../../math/random.js';
 import { rangeDot } from '../../../math/real-vector.js';
-import { levelsOf } from '../../../model/codebook.js';
 import { Climber } from './climber.js';
 import { copyOf, toUnitNorm, type Candidate, type PackedProblem } from './packed-problem.js';
 import { SoftWorst } from './soft-worst.js';
@@ -40,8 +39,8 @@ export class Starter {
 
   fresh(): Candidate {
     const { packed, random } = this;
-    const { codebook, gains } = packed.surfaces.bob;
-    const states = new Uint8Array(gains.length).map(() => random.integer(levelsOf(codebook)));
+    const { reflections, gains } = packed.surfaces.bob;
+    const states = new Uint8Array(gains.length).map(() => random.integer(reflections.length));
     const beams = new Float64Array(packed.width * packed.shape.streams).map(() => random.gaussian());
     const candidate = packed.candidate(states, beams);
     this.startNoise(candidate);
@@ -51,13 +50,13 @@ export class Starter {
   near(parent: Candidate): Candidate {
     const { packed, random } = this;
     const candidate = copyOf(parent);
-    const levels = levelsOf(packed.surfaces.bob.codebook);
+    const levels = packed.surfaces.bob.reflections.length;
     const share = random.uniform();
     for (let n = 0; n < candidate.states.length; n++)
       if (random.uniform() < share) packed.move(candidate, n, random.integer(levels));
     const deviation = (0.7 * random.uniform()) / Math.sqrt(candidate.beams.length);
     candidate.beams = parent.beams.map((weight) => weight + deviation * random.gaussian());
-    toUnitNorm(candidate.beams);
+    toUnitNorm(candidate.beams, packed.equalParts);
     return this.settle(candidate, share * random.logUniform(FIRST_BLUR));
   }
 
@@ -90,7 +89,7 @@ export class Starter {
         beams[at + i + 1] = scale * (beams[at + i + 1] - im * gains[row + i] + re * gains[row + i + 1]);
       }
     }
-    toUnitNorm(beams);
+    toUnitNorm(beams, this.packed.equalParts);
   }
 
   /** Improves the pattern and the beams by turns, as the blur shrinks. */
