@@ -71,6 +71,8 @@ export function patternFormOf(text: string, cells?: number): PatternForm | undef
 }
 
 function stateFromText(text: string, place: string, levels = MAX_LEVELS): number {
+  const digit = text.length === 1 ? text.charCodeAt(0) - 48 : -1;
+  if (digit >= 0 && digit < Math.min(levels, 10)) return digit;
   // numpy.savetxt writes 1 as 1.000000000000000000e+00.
   const state = /^\d+(\.\d*)?(e[+-]?\d+)?$/i.test(text) ? Number(text) : NaN;
   if (Number.isInteger(state) && state < levels) return state;

@@ -9,9 +9,16 @@ import { readRun, type RecordOf } from './reader.js';
 /** An estimate takes in other readings than its training only just after they were made. */
 const RECENT_READINGS = 1000;
 
-function benchOf({ powerDbm, noiseDbm, surfaces, receivers }: RecordOf<'bench'>): Pick<LoggedRun, 'bench' | 'kinds'> {
+function benchOf({
+  powerDbm,
+  noiseDbm,
+  frequenciesHz,
+  surfaces,
+  receivers,
+}: RecordOf<'bench'>): Pick<LoggedRun, 'bench' | 'kinds' | 'frequenciesHz'> {
   return {
     bench: { powerDbm, noiseDbm, codebooks: mapSurfaces(surfaces, ({ codebook }) => toVector(codebook)) },
+    frequenciesHz,
     kinds: receivers && mapReceivers(receivers, ({ reading }) => reading),
   };
 }
@@ -20,7 +27,7 @@ function benchOf({ powerDbm, noiseDbm, surfaces, receivers }: RecordOf<'bench'>)
 export async function readRunSoundings(folder: string, purpose: string | undefined): Promise<LoggedRun> {
   const [sent, held]: LoggedReading['patterns'][] = [{}, {}];
   let [kept, recent] = [new Map<number, LoggedReading>(), new Map<number, LoggedReading>()];
-  let [bench, total]: [Pick<LoggedRun, 'bench' | 'kinds'>, number] = [{}, 0];
+  let [bench, total]: [Pick<LoggedRun, 'bench' | 'kinds' | 'frequenciesHz'>, number] = [{}, 0];
   let fitted: LoggedRun | undefined;
   for await (const record of readRun(folder, ['bench', 'command', 'ack', 'reading', 'channel'])) {
     if (record.type === 'bench') {

@@ -5,6 +5,7 @@ import { MAX_CELLS, MAX_LEVELS } from '../../model/limits.js';
 import { eavesdropperName, isReceiverName, type ReceiverName, type SomeReceivers } from '../../model/receivers.js';
 import { finiteNumber, wholeNumber } from './arguments.js';
 import { namePairs, remarkOnFile, warnOfFile } from './file-options.js';
+import { addFrequenciesOption, frequencyOrRange } from './frequency-options.js';
 
 /** What commander makes of the flags that `addPatternOptions` adds. */
 export interface PatternFlags {
@@ -22,7 +23,8 @@ export interface SoundingsFlags extends PatternFlags {
   levelsBob?: number;
   levelsEve?: number;
   incoherent?: boolean;
-  frequency?: number;
+  frequency?: number | [number, number];
+  frequencies?: number[];
   traceBob?: string[];
   traceEve?: string[][];
   point?: number;
@@ -43,12 +45,6 @@ function scaleDb(text: string): number | SomeReceivers<number> {
   if (!text.includes('=')) return finiteNumber(text);
   const pairs = Object.entries(namePairs('bob=-110,eve=-112')(text));
   return Object.fromEntries(pairs.map(([name, db]) => [receiver(name), finiteNumber(db)]));
-}
-
-function frequencyHz(text: string): number {
-  const [, number, prefix = ''] = /^(\d+(?:\.\d*)?(?:e[+-]?\d+)?) ?(?:([kmg]?)hz)?$/.exec(text.toLowerCase()) ?? [];
-  if (!number) throw new InvalidArgumentError('Expected a frequency such as 5.53GHz or 5.53e9.');
-  return Number(number) * 1000 ** ['', 'k', 'm', 'g'].indexOf(prefix);
 }
 
 const traces = (text: string): string[] => text.split('+');
@@ -83,10 +79,14 @@ export function addSoundingsOptions(command: Command): Command {
     const cells = `cells of ${name} surface, if the patterns do not show it`;
     command.option(`--cells-${owner} <N>`, cells, wholeNumber(1, MAX_CELLS));
   }
-  return command
+  return addFrequenciesOption(command)
     .option('--incoherent', 'each complex reading has an unknown common phase: the radios share no clock')
-    .option('--frequency <f>', "the point to take from an analyser's sweep, as in 5.53GHz", frequencyHz)
-    .option('--point <n>', 'the entry to take from a list of powers in one cell (default: the middle)', wholeNumber(1))
+    .option(
+      '--frequency <f>',
+      'the point to take from a sweep, or the band: 5.53GHz, 5.29GHz:5.31GHz or all',
+      frequencyOrRange,
+    )
+    .option('--point <n>', 'the one entry to take from each list of values over frequency', wholeNumber(1))
     .option('--scale-db <dB>', 'add this to readings that are not calibrated: -110, or bob=-110,eve=-112', scaleDb)
     .option('--trace-bob <names>', "Bob's trace in an analyser's file: S21, or S31+S32 for two antennas", traces)
     .option('--trace-eve <names>', "Eve's trace, or S31,S41 for two eavesdroppers", (text) =>
@@ -104,7 +104,8 @@ export function soundingsOptionsOf(flags: SoundingsFlags): SoundingsOptions {
     cells: { bob: flags.cellsBob, eve: flags.cellsEve },
     levels: { bob: flags.levelsBob, eve: flags.levelsEve },
     incoherent: flags.incoherent,
-    frequencyHz: flags.frequency,
+    ...(Array.isArray(flags.frequency) ? { rangeHz: flags.frequency } : { frequencyHz: flags.frequency }),
+    frequenciesHz: flags.frequencies,
     traces: {
       bob: flags.traceBob,
       ...Object.fromEntries((flags.traceEve ?? []).map((names, at) => [eavesdropperName(at), names])),

@@ -123,11 +123,21 @@ function patternsText({ patterns, distinct, cells, first }: Of<'patterns'>): str
   ]);
 }
 
-function soundingsText({ soundings, distinct, first, cells, levels, antennas, receivers }: Of<'soundings'>): string {
+function soundingsText({
+  soundings,
+  distinct,
+  first,
+  cells,
+  levels,
+  antennas,
+  frequenciesHz,
+  receivers,
+}: Of<'soundings'>): string {
   const head = facts('Soundings', [
     ['Count', `${soundings}, with ${distinct} distinct patterns`],
     ['First pattern', shortened(first)],
     ['Antennas', antennas],
+    ['Band', frequenciesHz && bandText(frequenciesHz)],
     ...OWNERS.map((o): Fact => [`${OWNER[o]} surface`, cells[o] && `${cells[o]} cells, ${levels[o]} levels`]),
   ]);
   const rows = (Object.keys(receivers) as ReceiverName[]).map((receiver) => {

@@ -8,7 +8,7 @@ import { MAX_BINARY_BYTES, MAX_TABLE_BYTES } from '../limits.js';
 import { parsePatternGrid } from '../pattern-text.js';
 import { listed, refuse } from '../refusal.js';
 import { readPartialSoundings, readPatterns, type SoundingsOptions } from '../soundings/index.js';
-import { arrayContent } from '../soundings/array-sheet.js';
+import { arrayContent } from '../soundings/array-names.js';
 import { isExportedMat } from '../soundings/exported.js';
 import { isRunPath } from '../soundings/sources.js';
 import { isPatternList } from '../soundings/pattern-list.js';

@@ -145,7 +145,7 @@ export interface ReceiverSummary {
   highest: number;
 }
 
-export interface SoundingsSummary extends Pick<PartialTable, 'cells' | 'levels' | 'antennas'> {
+export interface SoundingsSummary extends Pick<PartialTable, 'cells' | 'levels' | 'antennas' | 'frequenciesHz'> {
   kind: 'soundings';
   soundings: number;
   distinct: number;
@@ -153,7 +153,14 @@ export interface SoundingsSummary extends Pick<PartialTable, 'cells' | 'levels' 
   receivers: SomeReceivers<ReceiverSummary | undefined>;
 }
 
-export function summariseSoundings({ soundings, cells, levels, antennas, kinds }: PartialTable): SoundingsSummary {
+export function summariseSoundings({
+  soundings,
+  cells,
+  levels,
+  antennas,
+  frequenciesHz,
+  kinds,
+}: PartialTable): SoundingsSummary {
   const names = new Set(['bob', 'eve', ...Object.keys(kinds)] as ReceiverName[]);
   const receivers = byReceiver([...names], (receiver): ReceiverSummary | undefined => {
     const kind = kinds[receiver];
@@ -163,7 +170,17 @@ export function summariseSoundings({ soundings, cells, levels, antennas, kinds }
     return kind && { kind, readings: db.length, lowest: db[0], mean, highest: db[db.length - 1] };
   });
   const { distinct, first } = summarisePatterns(soundings.map(({ patterns }) => patterns.bob));
-  return { kind: 'soundings', soundings: soundings.length, distinct, first, cells, levels, antennas, receivers };
+  return {
+    kind: 'soundings',
+    soundings: soundings.length,
+    distinct,
+    first,
+    cells,
+    levels,
+    antennas,
+    frequenciesHz,
+    receivers,
+  };
 }
 
 export interface SweepSummary {

@@ -3,21 +3,15 @@ import { countOf, gather, shapeText, squeezed, type NumericArray, type Variables
 import { VariableFinder } from '../arrays/finder.js';
 import { MAX_ROWS, MAX_TABLE_VALUES } from '../limits.js';
 import { listed, refuse, refuseSize } from '../refusal.js';
-import { columnNamesOf, realNamesOf } from './column-names.js';
+import { spectrumColumns, type SpectrumColumn } from './array-band.js';
+import { bandAxisOf, isLabelled, isPatternName, isReadingName, namedVariables, soundingCount } from './array-names.js';
+import type { Named, Options } from './array-names.js';
 import { matrixShape, onlyMeaning, patternsOfMatrix, rowMeanings } from './pattern-arrays.js';
-import type { PatternList } from './pattern-list.js';
+import { choosePoints, countedFromOne } from './points.js';
 import { chosenColumns, indexColumns } from './sheet-columns.js';
-import type { Sheet } from './sheet.js';
-import type { SoundingsOptions } from './types.js';
+import type { Sheet, Spectra } from './sheet.js';
 
-type Options = SoundingsOptions & { list?: PatternList; patternsOnly?: boolean };
-
-/** A variable, and the documented name of the column that it stands for. */
-interface Named {
-  key: string;
-  name: string | undefined;
-  chosen: boolean;
-}
+const BAND_REMEDY = 'For subcarriers, save frequenciesHz in the file, or give --frequencies or --frequency all';
 
 interface Column {
   heading: string;
@@ -25,49 +19,9 @@ interface Column {
   cells: string[];
 }
 
-const isPatternName = (name = ''): boolean => name.endsWith('pattern');
-const isLabelled = (name = ''): boolean => /^(bob|eve\d*|w)_/.test(name);
-const isReadingName = (name = ''): boolean => /^((bob|eve\d*)_)?(dbm|re|im|file)(_|$)/.test(name);
-
-function namedVariables(variables: Variables, options: Options): Named[] {
-  const chosen = chosenColumns(options).map(([name, key]) => ({ key, name, chosen: true }));
-  const isStruct = (key: string): boolean => variables.get(key)?.type === 'struct' && !variables.has(`${key}.re`);
-  const keys = [...variables.keys()].filter((key) => !/[({]|\.(re|im)$/.test(key) && !isStruct(key));
-  const headings = keys.map((key) => key.slice(key.lastIndexOf('.') + 1));
-  const realNames = realNamesOf(headings);
-  const own = columnNamesOf(headings).map((usual, at) => {
-    const name = usual ?? (variables.get(keys[at])?.type.includes('complex') ? realNames[at] : undefined);
-    return { key: keys[at], name: chosen.some((choice) => choice.name === name) ? undefined : name, chosen: false };
-  });
-  return [...chosen, ...own.filter(({ key }) => !chosen.some((choice) => choice.key === key))];
-}
-
-/** Whether a file's names suggest soundings, or patterns alone. */
-export function arrayContent(variables: Variables, options: Options): 'soundings' | 'patterns' | undefined {
-  const names = namedVariables(variables, options).map(({ name }) => name);
-  const hasReadings = names.some((name) => isReadingName(name) && (isLabelled(name) || names.includes('pattern')));
-  if (hasReadings && (names.includes('pattern') || options.patternList !== undefined)) return 'soundings';
-  return names.includes('pattern') ? 'patterns' : undefined;
-}
-
-/** The length that every reading has along one axis. */
-function soundingCount(finder: VariableFinder, named: Named[]): number | undefined {
-  const shapesOf = (holds: (name?: string) => boolean): number[][] =>
-    named
-      .filter(({ name }) => holds(name))
-      .map(({ key }) => squeezed([finder.texts(key)?.length ?? finder.array(key).shape].flat()));
-  const labelled = shapesOf((name) => isReadingName(name) && isLabelled(name));
-  const readings = labelled.length > 0 ? labelled : shapesOf(isReadingName).filter(({ length }) => length > 0);
-  const others = shapesOf((name) => name === 'pattern' || name === 'id');
-  const lengths = readings.at(0)?.length === 0 ? [1] : (readings.at(0) ?? []);
-  const shared = lengths.filter((length) => [...readings, ...others].every((shape) => shape.includes(length)));
-  // The other axis of a matrix is its antennas or cells, and a fit needs more soundings than either.
-  return lengths.length === 0 ? undefined : Math.max(...(shared.length > 0 ? shared : lengths));
-}
-
 function patternColumn(
   finder: VariableFinder,
-  { key, name }: Named,
+  { key, name, chosen }: Named,
   count: number | undefined,
   options: Options,
 ): string[] {
@@ -78,17 +32,17 @@ function patternColumn(
     cells: options.cells?.[name === 'pattern' ? 'bob' : 'eve'],
     rows: options.patternRows,
   };
-  return patternsOfMatrix(array, onlyMeaning(rowMeanings(array, known, place), array, place), place, options);
+  const meanings = rowMeanings(array, known, place);
+  // Under its documented name, a square matrix is in the documented order.
+  const isDocumented =
+    meanings.length > 1 && !chosen && array.shape[0] === array.shape[1] && /^(eve_)?pattern$/.test(key);
+  if (isDocumented)
+    options.onNote?.(`${place} is square, and is read with a row for each pattern. If not, give --pattern-rows cells`);
+  return patternsOfMatrix(array, isDocumented ? 'patterns' : onlyMeaning(meanings, array, place), place, options);
 }
 
-/** A matrix has antennas along its other axis, or for powers, frequencies. */
-function numberColumns(
-  array: NumericArray,
-  { key, name }: Named,
-  count: number,
-  place: string,
-  options: Options,
-): Column[] {
+/** A matrix has antennas along its other axis. */
+function numberColumns(array: NumericArray, { key, name }: Named, count: number, place: string): Column[] {
   const [rows, columns] = matrixShape(array, place);
   if (rows !== count && columns !== count) {
     refuse(place, `found ${shapeText(array.shape)} values, expected ${count} along one axis: one for each sounding`);
@@ -98,11 +52,12 @@ function numberColumns(
     Array.from(gather(part, [count], [stride], at * step), String);
   const isComplex = array.im !== undefined && isReadingName(name?.replace(/^w_/, ''));
   if (name?.endsWith('dbm') && !isComplex && width > 1) {
-    const remedy = `Choose a frequency with --point 1 to ${width}, or name each receiver's with --column and subscripts`;
-    if (!(options.point && options.point <= width)) refuse(place, `found ${width} powers for each sounding. ${remedy}`);
-    return [{ heading: key, name, cells: cellsAt(array.re, options.point - 1) }];
+    refuse(
+      place,
+      `found ${width} powers for each sounding. ${BAND_REMEDY}. For receivers, use --column with subscripts`,
+    );
   }
-  if (width > MAX_ANTENNAS) refuseSize(place, `${width} antennas`, MAX_ANTENNAS);
+  if (width > MAX_ANTENNAS) refuseSize(place, `${width} antennas`, `${MAX_ANTENNAS}. ${BAND_REMEDY}`);
   const realName = isComplex ? name?.replace('dbm', 're') : name;
   return Array.from({ length: width }, (_, at) => {
     const own = width > 1 ? `${realName}_${at + 1}` : realName;
@@ -133,7 +88,7 @@ function columnsOf(
     return isNeeded ? refuse(place, `found ${texts.length} texts, expected ${count}`) : undefined;
   const cells = texts ?? (isPatternName(name) ? patternColumn(finder, named, count, options) : undefined);
   if (cells && cells.length !== count) refuse(place, `found ${cells.length} ids, expected ${count}`);
-  return cells ? [{ heading: key, name, cells }] : numberColumns(finder.array(key), named, count, place, options);
+  return cells ? [{ heading: key, name, cells }] : numberColumns(finder.array(key), named, count, place);
 }
 
 function withPatterns(columns: Column[], count: number, source: string, { list, onNote }: Options): Column[] {
@@ -149,6 +104,24 @@ function withPatterns(columns: Column[], count: number, source: string, { list, 
   return [...columns, { heading: '', name: 'pattern', cells: [...list.keys()] }];
 }
 
+function spectraOf(
+  columns: SpectrumColumn[],
+  band: { length: number; own?: number[] },
+  source: string,
+  options: Options,
+): Spectra {
+  const { points, frequenciesHz } = choosePoints(band.own, countedFromOne(band.length), source, options);
+  const byName = new Map(columns.map((column) => [column.name, column]));
+  return {
+    frequenciesHz,
+    valuesOf({ line }, name) {
+      const column =
+        byName.get(name) ?? refuse(source, `expected ${name} to have an axis of ${band.length} subcarriers`);
+      return points.map((point) => column.valueAt(line - 1, point));
+    },
+  };
+}
+
 /** A MAT or NumPy file as a table, with a variable for each column. */
 export function sheetOfArrays(variables: Variables, source: string, options: Options): Sheet {
   const finder = new VariableFinder(variables, source);
@@ -159,8 +132,9 @@ export function sheetOfArrays(variables: Variables, source: string, options: Opt
     : all;
   const pattern = named.find(({ name }) => name === 'pattern');
   const quiet = { ...options, onNote: undefined };
+  const band = bandAxisOf(finder, named, options);
   const count =
-    soundingCount(finder, named) ??
+    soundingCount(finder, named, band?.length) ??
     (options.patternsOnly && pattern
       ? (finder.texts(pattern.key) ?? patternColumn(finder, pattern, undefined, quiet)).length
       : undefined);
@@ -174,8 +148,22 @@ export function sheetOfArrays(variables: Variables, source: string, options: Opt
   if (count > MAX_ROWS) refuseSize(source, `${count} soundings`, MAX_ROWS);
   const found: Column[] = [];
   const others: string[] = [];
+  const spectral: SpectrumColumn[] = [];
   for (const each of named.filter(({ name }) => !(options.patternsOnly && isLabelled(name) && !isPatternName(name)))) {
-    const columns = columnsOf(finder, variables, each, count, options);
+    if (each.key === band?.key) continue;
+    const { key, name } = each;
+    const isSpectrum =
+      band &&
+      name &&
+      !isPatternName(name) &&
+      (isLabelled(name) || (isReadingName(name) && squeezed(finder.array(key).shape).length > 1));
+    const parts = isSpectrum
+      ? spectrumColumns(finder.array(key), name, [count, band.length], finder.place(key), options.onNote)
+      : undefined;
+    spectral.push(...(parts ?? []));
+    const columns =
+      parts?.map((part) => ({ heading: key, name: part.name, cells: [] })) ??
+      columnsOf(finder, variables, each, count, options);
     if (!columns) others.push(each.key);
     if (count * found.push(...(columns ?? [])) > MAX_TABLE_VALUES)
       refuseSize(source, 'too many values', MAX_TABLE_VALUES);
@@ -192,6 +180,10 @@ export function sheetOfArrays(variables: Variables, source: string, options: Opt
     matched: new Set(chosenColumns(options).map(([name]) => name)),
     headings: columns.map(({ heading }) => heading),
     otherHeadings: others,
-    rows: Array.from({ length: count }, (_, row) => ({ line: row + 1, cells: columns.map(({ cells }) => cells[row]) })),
+    rows: Array.from({ length: count }, (_, row) => ({
+      line: row + 1,
+      cells: columns.map(({ cells }) => cells[row] ?? ''),
+    })),
+    spectra: band && !options.patternsOnly ? spectraOf(spectral, band, source, options) : undefined,
   };
 }

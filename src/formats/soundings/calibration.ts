@@ -5,6 +5,7 @@ import type { Reading, Sounding } from '../../model/reading.js';
 import type { ReceiverName } from '../../model/receivers.js';
 import { noiseOf } from '../channel/header.js';
 import { amplitudeOfDb } from '../sweeps/sweep.js';
+import { powerReading } from './points.js';
 import type { Entry, SoundingsOptions } from './types.js';
 
 /** No chain of amplifiers on a bench nets such a gain, and no receiver has such a range. */
@@ -18,7 +19,7 @@ export const levelOf = (reading: Reading): number =>
   'powerDbm' in reading ? reading.powerDbm : ratioToDb(squaredNorm(toVector(reading)) / reading.re.length);
 
 function scaled(reading: Reading, db: number): Reading {
-  if ('powerDbm' in reading) return { powerDbm: reading.powerDbm + db };
+  if ('powerDbm' in reading) return powerReading((reading.spectrumDbm ?? [reading.powerDbm]).map((dbm) => dbm + db));
   const times = (part: number[]): number[] => part.map((value) => value * amplitudeOfDb(db));
   return { re: times(reading.re), im: times(reading.im) };
 }

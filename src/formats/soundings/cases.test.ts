@@ -87,13 +87,16 @@ test('soundings in a MAT file fit exactly', async () => {
   expect(heldOutDb(table)).toBeLessThan(1e-3);
 });
 
-test('a list of powers in one cell gives one frequency', async () => {
+test('a list of powers in one cell gives a band, or one frequency', async () => {
   const read = (options = {}) =>
     readCase('trace-list-cell', ['bob.csv', 'eve.csv'], { columns: { power: 'trace' }, ...options });
-  expect((await read()).notes).toMatch(/lists 48 powers.*Number 25 is taken/);
+  const { soundings, frequenciesHz, notes } = await read();
+  expect([soundings.length, frequenciesHz?.length]).toEqual([60, 48]);
+  expect(soundings[0].readings.eve).toHaveProperty('spectrumDbm.1', -49.584);
+  expect(notes).toMatch(/48 values for each reading.*--frequencies/);
   const { levels } = await read({ point: 2 });
   expect([levels.length, levels[0]]).toEqual([60, [-51.531, -49.584]]);
-  await expect(read({ point: 49 })).rejects.toThrow(/48 powers/);
+  await expect(read({ point: 49 })).rejects.toThrow(/48 values/);
   await expect(read({ frequencyHz: 5e9 })).rejects.toThrow(/--point/);
 });
 

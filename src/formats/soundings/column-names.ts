@@ -1,7 +1,7 @@
 import { eavesdropperName } from '../../model/receivers.js';
 
 /**
- * The columns that irsd reads, under their documented names: pattern, eve_pattern, id, receiver, frequency; dbm, re_1,
+ * The columns that irsd reads, under their documented names: pattern, eve_pattern, id, receiver, frequency, subcarrier; dbm, re_1,
  * im_1 and file, each alone or after a receiver's name, as in "eve2_dbm"; w_re_1 and w_im_1.
  */
 const SPELLINGS: [RegExp, string][] = [
@@ -9,7 +9,8 @@ const SPELLINGS: [RegExp, string][] = [
   [/^eve(pattern|hex|states)$/, 'eve_pattern'],
   [/^(pattern)?id$/, 'id'],
   [/^receiver$/, 'receiver'],
-  [/^freq(uency)?([kmg]?hz)?$/, 'frequency'],
+  [/^freq(s|uency|uencies)?([kmg]?hz)?$/, 'frequency'],
+  [/^subcarrier(index|idx)?$/, 'subcarrier'],
   [/^(?:rx|received)?(?:power|powerdbm?|dbm|rssi|rssidbm)$/, 'dbm'],
   [/^(?:rx)?(?:power|p|rssi)?(bob|eve)(?:rx)?(?:power|rssi)?(?:dbm)?$/, '$1_dbm'],
   [/^(bob|eve)?(?:file|filename)$/, '$1_file'],

@@ -6,12 +6,15 @@ import { VariableFinder } from '../arrays/finder.js';
 import { readTableText, splitRows } from '../csv-input.js';
 import { NumberReader } from '../number-text.js';
 import { quoted, refuse } from '../refusal.js';
+import { readingsIn } from './calibration.js';
+import { powerReading } from './points.js';
 import { receiverNamed } from './receivers.js';
 import type { LoggedReading, LoggedRun } from './types.js';
 
 interface ExportedRow {
   place: string;
-  text(column: string): string;
+  /** Empty for an `optional` column that the table lacks. */
+  text(column: string, optional?: boolean): string;
   number(column: string): number;
 }
 
@@ -39,8 +42,10 @@ export const csvTables =
     if (start < 0) refuse(path, 'found no column seq, expected a table as irsd export writes it');
     const [headings, numbers] = [rows[start].cells, new NumberReader()];
     return rows.slice(start + 1).map(({ line, cells }) => {
-      const text = (column: string): string =>
-        headings.includes(column) ? (cells[headings.indexOf(column)] ?? '') : refuse(path, `found no column ${column}`);
+      const text = (column: string, optional = false): string =>
+        headings.includes(column) || optional
+          ? (cells[headings.indexOf(column)] ?? '')
+          : refuse(path, `found no column ${column}`);
       return rowOf(`${path}: line ${line}`, text, numbers);
     });
   };
@@ -64,14 +69,22 @@ export const matTables =
     };
     return Promise.resolve(
       cellsOf('seq').map((_, at) =>
-        rowOf(`${source}: ${name}, row ${at + 1}`, (column) => cellsOf(column)[at] ?? '', numbers),
+        rowOf(
+          `${source}: ${name}, row ${at + 1}`,
+          (column, optional) => (optional && !variables.has(`${name}_${column}`) ? '' : (cellsOf(column)[at] ?? '')),
+          numbers,
+        ),
       ),
     );
   };
 
+const frequencyOf = (row: ExportedRow): number | undefined =>
+  row.text('frequency_hz', true) ? row.number('frequency_hz') : undefined;
+
 function addAntenna(values: ComplexList, row: ExportedRow): ComplexList {
   const antenna = row.number('antenna');
-  if (antenna !== values.re.length)
+  // Over a band, the antennas start again at each subcarrier.
+  if (antenna !== values.re.length && !(frequencyOf(row) && antenna < values.re.length))
     refuse(row.place, `found antenna ${antenna}, expected ${values.re.length}: keep the rows in order`);
   values.re.push(row.number('re'));
   values.im.push(row.number('im'));
@@ -81,6 +94,7 @@ function addAntenna(values: ComplexList, row: ExportedRow): ComplexList {
 export async function readExportedRun(tables: Tables): Promise<LoggedRun> {
   const commands = new Map((await tables('commands')).map((row) => [row.number('seq'), row.text('pattern')]));
   const readings = new Map<number, LoggedReading>();
+  const frequencies = new Set<number>();
   let hasPowers = false;
   for (const row of await tables('readings')) {
     const held = (column: string): string | undefined =>
@@ -101,8 +115,12 @@ export async function readExportedRun(tables: Tables): Promise<LoggedRun> {
     const earlier = reading.readings[receiver];
     const isPower = row.text('power_dbm') !== '';
     hasPowers ||= isPower;
+    const hz = frequencyOf(row);
+    if (hz) frequencies.add(hz);
+    const before = hz && earlier && 'powerDbm' in earlier ? (earlier.spectrumDbm ?? []) : [];
+    if (isPower) before.push(row.number('power_dbm'));
     reading.readings[receiver] = isPower
-      ? { powerDbm: row.number('power_dbm') }
+      ? { powerDbm: before[0], ...(hz && { spectrumDbm: before }) }
       : addAntenna(earlier && 're' in earlier ? earlier : { re: [], im: [] }, row);
   }
   // A power means nothing without the beamformer that Alice sent.
@@ -110,5 +128,12 @@ export async function readExportedRun(tables: Tables): Promise<LoggedRun> {
     const reading = readings.get(row.number('seq'));
     if (reading) reading.beamformer = addAntenna(reading.beamformer ?? { re: [], im: [] }, row);
   }
-  return { readings: [...readings].sort(([a], [b]) => a - b).map(([, reading]) => reading) };
+  for (const reading of readings.values()) {
+    for (const [name, own] of readingsIn(reading))
+      if ('powerDbm' in own && own.spectrumDbm) reading.readings[name] = powerReading(own.spectrumDbm);
+  }
+  return {
+    frequenciesHz: frequencies.size > 1 ? [...frequencies] : undefined,
+    readings: [...readings].sort(([a], [b]) => a - b).map(([, reading]) => reading),
+  };
 }

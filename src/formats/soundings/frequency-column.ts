@@ -1,11 +1,9 @@
 import { NumberReader } from '../number-text.js';
 import { listed, refuse } from '../refusal.js';
-import { frequencyText, HERTZ } from '../sweeps/sweep.js';
+import { frequencyText, HERTZ, WANDER } from '../sweeps/sweep.js';
 import { cellOf, placeOf, type Sheet } from './sheet.js';
 import type { SoundingsOptions } from './types.js';
 
-/** A marker wanders by less than this share of its frequency, and subcarriers lie further apart. */
-const WANDER = 2e-6;
 /** A radio's crystal may be off by this share. */
 export const OFFSET = 5e-5;
 
@@ -14,7 +12,7 @@ interface Cluster {
   highHz: number;
 }
 
-function clustersOf(frequenciesHz: number[]): Cluster[] {
+export function clustersOf(frequenciesHz: number[]): Cluster[] {
   const clusters: Cluster[] = [];
   for (const hz of Float64Array.from(new Set(frequenciesHz)).sort()) {
     const last = clusters.at(-1);
@@ -34,11 +32,12 @@ function chosenCluster(clusters: Cluster[], wantedHz: number | undefined, source
   const distance = ({ lowHz, highHz }: Cluster): number => Math.abs((lowHz + highHz) / 2 - (wantedHz ?? NaN));
   const nearest = clusters.reduce((best, cluster) => (distance(cluster) < distance(best) ? cluster : best));
   if (distance(nearest) <= OFFSET * nearest.highHz) return nearest;
-  const remedy = 'Choose one with --frequency, or rename the column if they are all one channel';
+  const remedy =
+    'Choose one with --frequency, take a band with --frequency FROM:TO or all, or rename the column if they are all one channel';
   return refuse(source, `found readings at ${listed(clusters.map(({ lowHz }) => frequencyText(lowHz)))}. ${remedy}`);
 }
 
-/** The model is narrowband, so readings at several frequencies must not pass for repeats. */
+/** Readings at several frequencies must not pass for repeats. */
 export function atOneFrequency(sheet: Sheet, { frequencyHz, onNote }: SoundingsOptions): Sheet {
   if (!sheet.columns.has('frequency')) return sheet;
   const texts = sheet.rows.map((row) => cellOf(sheet, row, 'frequency'));

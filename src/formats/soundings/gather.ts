@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { hasCode } from '../../core/errors.js';
+import type { Band } from '../../model/band.js';
 import type { ReceiverName } from '../../model/receivers.js';
 import { MAX_ROWS } from '../limits.js';
 import { listed, refuse, refuseSize } from '../refusal.js';
@@ -7,8 +8,8 @@ import { parseSweep } from '../sweeps/index.js';
 import { frequencyText } from '../sweeps/sweep.js';
 import { readingsIn } from './calibration.js';
 import { withComplexCellsSplit } from './complex-cells.js';
-import { atOneFrequency, OFFSET } from './frequency-column.js';
-import { atOnePoint } from './list-cells.js';
+import { checkSameBand, listsFiles, withFrequenciesChosen } from './frequency-choice.js';
+import { OFFSET } from './frequency-column.js';
 import { readPatternLists, type ListReading } from './list-file.js';
 import { entriesOfRun } from './logged.js';
 import { PATTERN_ROWS_REMEDY } from './pattern-arrays.js';
@@ -22,7 +23,7 @@ import { patternInName, SweepReader } from './sweep-readings.js';
 import type { Entry, LoggedRun, SoundingsOptions } from './types.js';
 
 /** All that the files hold. */
-export interface Gathered {
+export interface Gathered extends Band {
   entries: Entry[];
   leftovers: Leftovers[];
   run?: LoggedRun;
@@ -61,7 +62,9 @@ async function gatherWith(
   const gathered: Gathered = { entries: [], leftovers: [] };
   const sheets: Omit<Sheet, 'rows'>[] = [];
   const origins = new Map<ReceiverName, Set<string>>();
-  const add = (entries: Entry[], origin: string): void => {
+  const add = (entries: Entry[], origin: string, { frequenciesHz }: Band): void => {
+    if (gathered.entries.length === 0) gathered.frequenciesHz = frequenciesHz;
+    checkSameBand(frequenciesHz, gathered.frequenciesHz, origin);
     if (gathered.entries.length + entries.length > MAX_ROWS) refuseSize(origin, 'too many rows', MAX_ROWS);
     for (const entry of entries) {
       gathered.entries.push(entry);
@@ -73,14 +76,14 @@ async function gatherWith(
     const sweep = 'text' in file ? parseSweep(file.text, path) : undefined;
     if ('run' in file) {
       if (paths.length > 1) refuse(path, 'a run is read alone, with no other files');
-      add(entriesOfRun((gathered.run = file.run), path, options), path);
+      add(entriesOfRun((gathered.run = file.run), path, options), path, file.run);
     } else if (sweep) {
       if (options.where) refuse(path, "--where chooses the rows of a table, and this is an analyser's file");
       const patterns = { bob: patternInName(path, list) };
-      add([{ place: path, patterns, readings: sweeps.readings(sweep, path, receivers[index]) }], dirname(path));
+      add([{ place: path, patterns, readings: sweeps.readings(sweep, path, receivers[index]) }], dirname(path), sweeps);
     } else {
       const whole = sheetOf(file, path, { ...options, list });
-      const sheet = withComplexCellsSplit(atOneFrequency(atOnePoint(whole, options), options));
+      const sheet = withFrequenciesChosen(withComplexCellsSplit(whole), options);
       const { entries, leftovers } = await entriesOfSheet(sheet, {
         ...options,
         receiver: receivers[index],
@@ -92,9 +95,9 @@ async function gatherWith(
       if (name && !entries.some(({ readings }) => readings[name])) {
         refuse(path, `--receivers names ${name}, and the file's columns give no readings for ${name}`);
       }
-      add(entries, path);
+      add(entries, path, sheet.spectra ?? (listsFiles(sheet) ? sweeps : {}));
       gathered.leftovers.push(leftovers);
-      sheets.push(Object.assign(sheet, { rows: [] }));
+      sheets.push(Object.assign(sheet, { rows: [], spectra: undefined }));
     }
   }
   if (gathered.entries.length === 0) refuse(listed(paths), 'found no readings');

@@ -1,3 +1,4 @@
+import { ratioToDb } from '../../math/units.js';
 import { mapSurfaces } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { MAX_EAVESDROPPERS } from '../../model/limits.js';
@@ -14,15 +15,25 @@ export type { PatternFileOptions, SoundingsOptions, SoundingsTable } from './typ
 const sourceOf = (paths: readonly string[]): string =>
   paths.length > 2 ? `${paths[0]} and ${paths.length - 1} more files` : paths.join(', ');
 
-function partialTable({ entries, run }: Gathered, source: string, options: SoundingsOptions): PartialTable {
+function partialTable(
+  { entries, run, frequenciesHz }: Gathered,
+  source: string,
+  options: SoundingsOptions,
+): PartialTable {
   const { bench, kinds } = run ?? {};
   const logged = bench && mapSurfaces(bench.codebooks, levelsOf);
   const levels = { bob: options.levels?.bob ?? logged?.bob, eve: options.levels?.eve ?? logged?.eve };
-  const table = tableOf(calibrated(entries, options), { ...options, levels });
+  const table = tableOf(calibrated(entries, options), { frequenciesHz }, { ...options, levels });
   const receivers = Object.keys(table.kinds) as ReceiverName[];
   if (receivers.length > MAX_EAVESDROPPERS + 1)
     refuseSize(source, `${receivers.length - 1} eavesdroppers`, MAX_EAVESDROPPERS);
   for (const name of receivers) if (kinds?.[name] === 'incoherent') table.kinds[name] = 'incoherent';
+  if (frequenciesHz && !run && Object.values(table.kinds).includes('power')) {
+    const total = `If each was sounded at the full power in turn, --power-dbm is ${ratioToDb(frequenciesHz.length).toFixed(1)} dB above that`;
+    options.onNote?.(
+      `${source}: the power and the noise are totals over all ${frequenciesHz.length} subcarriers. ${total}`,
+    );
+  }
   checkLevels(table.soundings, receivers, source, options);
   if (bench && (options.powerDbm ?? bench.powerDbm) !== bench.powerDbm) {
     (options.onWarning ?? options.onNote)?.(

@@ -29,6 +29,7 @@ export function entriesOfRun(
   options: SoundingsOptions,
 ): Entry[] {
   const purpose = wantedPurpose(options, source);
+  if (options.frequencyHz ?? options.point) options.onNote?.(`${source}: a run is read at its own frequencies`);
   const wanted = purpose
     ? readings.filter((each) => each.purpose === purpose)
     : sounded

@@ -1,12 +1,12 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import type { ComplexList } from '../../math/complex.js';
 import type { BySurface } from '../../model/channel.js';
-import type { Reading } from '../../model/reading.js';
 import type { ReceiverName } from '../../model/receivers.js';
 import type { Row } from '../csv-input.js';
 import { NumberReader, numberOfText } from '../number-text.js';
 import { listed, quoted, refuse, type NoteListener } from '../refusal.js';
 import { lookUp, type PatternList } from './pattern-list.js';
+import { complexOf, powerReading } from './points.js';
 import { complexColumns, readingColumns, type ReadingColumns } from './reading-columns.js';
 import { receiverNamed, receiversInPaths, refuseUnnamedReceiver } from './receivers.js';
 import { columnTitle, notePooling } from './row-choice.js';
@@ -51,30 +51,43 @@ class RowReader {
     private readonly context: SheetContext,
   ) {}
 
-  complex(row: Row, names: string[]): ComplexList {
-    const values = names.map((name) => this.number(row, name, cellOf(this.sheet, row, name)));
-    return { re: values.filter((_, at) => at % 2 === 0), im: values.filter((_, at) => at % 2 === 1) };
+  /** Each column's values, one for each frequency. Undefined for a blank reading. */
+  private values(row: Row, names: string[]): number[][] | undefined {
+    const { spectra } = this.sheet;
+    if (spectra) {
+      const values = names.map((name) => spectra.valuesOf(row, name));
+      return values.every((each) => each !== undefined) ? values : undefined;
+    }
+    const cells = names.map((name) => cellOf(this.sheet, row, name));
+    const read = (name: string, at: number): number =>
+      this.numbers.read(
+        name.endsWith('dbm') ? withoutUnit(cells[at]).trim() : cells[at],
+        `${placeOf(this.sheet, row)}, ${name}`,
+      );
+    return cells.some(Boolean) ? names.map((name, at) => [read(name, at)]) : undefined;
+  }
+
+  beamformer(row: Row, names: string[]): ComplexList {
+    return complexOf(
+      this.values(row, names) ??
+        refuse(`${placeOf(this.sheet, row)}, ${names[0]}`, 'found nothing, expected a finite number'),
+    );
   }
 
   async readings(row: Row, { kind, names, receiver }: ReadingColumns): Promise<Entry['readings']> {
-    const [first, ...others] = names.map((name) => cellOf(this.sheet, row, name));
-    if (first === '' && !others.some(Boolean)) {
+    const found = kind === 'file' ? cellOf(this.sheet, row, names[0]) : this.values(row, names);
+    if (!found) {
       this.blanks++;
       return {};
     }
     const whose = receiver ?? this.receiverOf(row);
-    if (kind === 'file') {
-      const relative = first.replaceAll('\\', '/');
+    if (typeof found === 'string') {
+      const relative = found.replaceAll('\\', '/');
       const path = isAbsolute(relative) ? relative : join(dirname(this.sheet.source), relative);
       return this.context.sweeps.readFile(path, whose ?? this.ownerOfFile(row));
     }
-    const reading: Reading =
-      kind === 'dbm' ? { powerDbm: this.number(row, names[0], withoutUnit(first).trim()) } : this.complex(row, names);
+    const reading = kind === 'dbm' ? powerReading(found[0]) : complexOf(found);
     return { [whose ?? (this.context.isOnly ? 'bob' : refuseUnnamedReceiver(this.sheet.source))]: reading };
-  }
-
-  private number(row: Row, name: string, text: string): number {
-    return this.numbers.read(text, `${placeOf(this.sheet, row)}, ${name}`);
   }
 
   private ownerOfFile(row: Row): ReceiverName | undefined {
@@ -99,7 +112,7 @@ class RowReader {
 function unusedColumns({ columns, headings, rows, selectors = [] }: Sheet, names: string[]): number[] {
   const used = new Set([
     ...selectors,
-    ...['pattern', 'eve_pattern', 'receiver', 'frequency', ...names].map((name) => columns.get(name)),
+    ...['pattern', 'eve_pattern', 'receiver', 'frequency', 'subcarrier', ...names].map((name) => columns.get(name)),
   ]);
   const all = headings.length > 0 ? headings : rows[0].cells;
   return [...all.keys()].filter((column) => !used.has(column) && (headings[column] || rows[0].cells[column]));
@@ -143,7 +156,7 @@ export async function entriesOfSheet(
       patterns: patternsOfRow(sheet, row, context.list),
       readings: {},
     };
-    if (beamformer.length > 0) entry.beamformer = reader.complex(row, beamformer);
+    if (beamformer.length > 0) entry.beamformer = reader.beamformer(row, beamformer);
     for (const columns of readings) Object.assign(entry.readings, await reader.readings(row, columns));
     const names = Object.keys(entry.readings);
     if (names.length > 0) entries.push(entry);

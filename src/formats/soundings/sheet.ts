@@ -1,4 +1,5 @@
 import { hasCode } from '../../core/errors.js';
+import type { Band } from '../../model/band.js';
 import { delimitersOf, SPACES, splitRows, type Row } from '../csv-input.js';
 import { endsWithinNumber } from '../number-text.js';
 import { listed, refuse } from '../refusal.js';
@@ -6,6 +7,11 @@ import { chosenColumns } from './sheet-columns.js';
 import { columnsOfData, columnsOfHeader, findHeader, looksLikeData, looksLikePattern } from './sheet-header.js';
 import { isComment, isReading, PREFIXED_HEX, widthOf, type SheetOptions } from './sheet-header.js';
 import { wholeRowAsPattern, withStatesJoined } from './state-columns.js';
+
+export interface Spectra extends Band {
+  /** A column's value at each frequency that is taken. Undefined if any is blank. */
+  valuesOf(row: Row, name: string): number[] | undefined;
+}
 
 /** A table with its titles and comments gone, and its columns known. */
 export interface Sheet {
@@ -25,6 +31,8 @@ export interface Sheet {
   otherHeadings?: string[];
   /** Of all its rows, where a column says. */
   frequencyHz?: number;
+  /** Where a row's readings are values over frequency. */
+  spectra?: Spectra;
 }
 
 const DATE_OR_TIME = /\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?:\d\d:\d\d/;

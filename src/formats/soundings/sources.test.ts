@@ -122,7 +122,9 @@ describe('arrays', () => {
     const { readings } = await read({ 'f.mat': { pattern: rows, bob, angle: [5, 5, 9] } }, { where: { angle: '9' } });
     expect(readings).toEqual([{ bob: gain([3, 6], [7, 8]) }]);
     const square = { 'f.mat': { pattern: { shape: [2, 2], re: [0, 1, 0, 0] }, bob: [-41, -42] } };
-    await expect(read(square)).rejects.toThrow(/--pattern-rows/);
+    expect((await read(square)).notes).toMatch(/is square.*--pattern-rows/);
+    const renamed = { 'f.mat': { X: square['f.mat'].pattern, bob: [-41, -42] } };
+    await expect(read(renamed, { columns: { pattern: 'X' } })).rejects.toThrow(/--pattern-rows/);
     expect((await read(square, { patternRows: 'cells' })).soundings[1].patterns.bob).toEqual([1, 0]);
     await expect(read({ 'f.mat': { pattern: rows, ...powers, eve_dbm: [-1, -2] } })).rejects.toThrow(
       /eve_dbm: found 1 x 2/,

@@ -1,11 +1,14 @@
 import { basename, extname } from 'node:path';
+import { ratioToDb } from '../../math/units.js';
 import type { Reading } from '../../model/reading.js';
 import type { ReceiverName } from '../../model/receivers.js';
 import { readTableText } from '../csv-input.js';
 import { listed, refuse } from '../refusal.js';
 import { parseSweep } from '../sweeps/index.js';
-import { frequencyText, pointAt, type Sweep } from '../sweeps/sweep.js';
+import { frequencyText, pointAt, type Sweep, type Trace } from '../sweeps/sweep.js';
+import { checkSameBand } from './frequency-choice.js';
 import { idOf, lookUp, type PatternList } from './pattern-list.js';
+import { complexOf, pointsWithin, powerReading } from './points.js';
 import type { Entry, SoundingsOptions } from './types.js';
 
 /** The hex in a file's name, or the pattern of the id there. */
@@ -20,8 +23,10 @@ export function patternInName(path: string, list: PatternList | undefined): stri
   return refuse(path, `the name does not say which pattern was measured. ${remedy} with the columns pattern,file`);
 }
 
-/** Takes readings from analysers' files, all at one frequency. */
+/** Takes readings from analysers' files, all at the same frequencies. */
 export class SweepReader {
+  /** Of the band, once a file is read. */
+  frequenciesHz?: number[];
   private taken: { hz: number; source: string } | undefined;
 
   constructor(private readonly options: SoundingsOptions) {}
@@ -55,22 +60,33 @@ export class SweepReader {
     const side = receiver === 'bob' ? 'bob' : 'eve';
     const wanted = this.options.traces?.[receiver] ?? this.options.traces?.[side] ?? usual;
     if (!wanted) refuse(source, `${found}. Choose with --trace-${side}`);
-    const gains = { re: [] as number[], im: [] as number[] };
+    const parts: number[][] = [];
     for (const name of wanted) {
       const trace = sweep.get(name.toUpperCase()) ?? refuse(source, `${found}, expected ${name}`);
-      const point = pointAt(trace, this.options.frequencyHz, source);
-      this.checkFrequency(trace.frequenciesHz[point], source);
+      const points = this.pointsOf(trace, source);
+      const taken = (values: number[]): number[] => points.map((point) => values[point]);
       if (trace.unit !== 'complex') {
-        const sentDbm = trace.unit === 'dBm' ? 0 : this.options.powerDbm;
+        const { powerDbm } = this.options;
         if (wanted.length > 1) refuse(source, `${name} has no phase, which several antennas need`);
-        if (sentDbm === undefined)
+        if (trace.unit === 'dBm') return powerReading(taken(trace.levels));
+        if (powerDbm === undefined)
           refuse(source, `${name} is in dB with no phase. Give --power-dbm to make it a power`);
-        return { powerDbm: sentDbm + trace.levels[point] };
+        // Alice's power is shared among the subcarriers.
+        return powerReading(taken(trace.levels).map((db) => powerDbm - ratioToDb(points.length) + db));
       }
-      gains.re.push(trace.gains.re[point]);
-      gains.im.push(trace.gains.im[point]);
+      parts.push(taken(trace.gains.re), taken(trace.gains.im));
     }
-    return gains;
+    return complexOf(parts);
+  }
+
+  private pointsOf(trace: Trace, source: string): number[] {
+    const { rangeHz, frequencyHz } = this.options;
+    const points = rangeHz ? pointsWithin(trace.frequenciesHz, rangeHz, source) : [pointAt(trace, frequencyHz, source)];
+    const band = points.length > 1 ? points.map((point) => trace.frequenciesHz[point]) : undefined;
+    if (!this.taken) this.frequenciesHz = band;
+    checkSameBand(band, this.frequenciesHz, source);
+    this.checkFrequency(trace.frequenciesHz[points[0]], source);
+    return points;
   }
 
   private checkFrequency(hz: number, source: string): void {

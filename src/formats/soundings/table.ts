@@ -1,3 +1,4 @@
+import { subcarriersOf, type Band } from '../../model/band.js';
 import type { BySurface, Owner } from '../../model/channel.js';
 import type { Pattern } from '../../model/grouping.js';
 import { MAX_ANTENNAS } from '../../model/limits.js';
@@ -37,23 +38,26 @@ function kindsOf(entries: Entry[], incoherent = false): SomeReceivers<ReadingKin
       const kind = kinds.get(receiver) ?? own;
       if (own !== kind) refuse(entry.place, `found a ${own} reading for ${receiver} after ${kind} ones`);
       kinds.set(receiver, kind);
-      if ('powerDbm' in reading && !(Math.abs(reading.powerDbm) <= MAX_ABS_DBM)) {
-        refuse(
-          entry.place,
-          `found ${reading.powerDbm} dBm for ${receiver}, expected -${MAX_ABS_DBM} to ${MAX_ABS_DBM}`,
-        );
+      const powers = 'powerDbm' in reading ? (reading.spectrumDbm ?? [reading.powerDbm]) : [];
+      const wrong = powers.find((dbm) => !(Math.abs(dbm) <= MAX_ABS_DBM));
+      if (wrong !== undefined) {
+        refuse(entry.place, `found ${wrong} dBm for ${receiver}, expected -${MAX_ABS_DBM} to ${MAX_ABS_DBM}`);
       }
     }
   }
   return Object.fromEntries([...kinds].sort(([a], [b]) => byReceiverOrder(a, b)));
 }
 
-function antennasOf(entries: Entry[]): number {
+function antennasOf(entries: Entry[], subcarriers: number): number {
   let antennas: number | undefined;
   for (const { place, beamformer, readings } of entries) {
     for (const values of [beamformer, ...readingsIn({ readings }).map(([, reading]) => reading)]) {
-      if (!values || 'powerDbm' in values) continue;
-      const count = values.re.length;
+      if (!values) continue;
+      const fits =
+        'powerDbm' in values ? (values.spectrumDbm?.length ?? 1) === subcarriers : values.re.length % subcarriers === 0;
+      if (!fits) refuse(place, `expected values for each of ${subcarriers} subcarriers`);
+      if ('powerDbm' in values) continue;
+      const count = values.re.length / subcarriers;
       if (count > MAX_ANTENNAS) refuseSize(place, `${count} antennas`, MAX_ANTENNAS);
       if (count !== (antennas ??= count)) refuse(place, `found values for ${count} antennas, and also for ${antennas}`);
       const wrong = [...values.re, ...values.im].find((value) => !(Math.abs(value) <= MAX_AMPLITUDE));
@@ -81,7 +85,7 @@ function paired(soundings: Sounding[], receivers: number): Sounding[] {
   });
 }
 
-export function tableOf(entries: Entry[], options: SoundingsOptions): PartialTable {
+export function tableOf(entries: Entry[], { frequenciesHz }: Band, options: SoundingsOptions): PartialTable {
   const bob = decodePatterns(entries, 'bob', options);
   const eve = entries.some(({ patterns }) => patterns.eve) ? decodePatterns(entries, 'eve', options) : undefined;
   const bySurface = <T>(make: (patterns: Pattern[], owner: Owner) => T): BySurface<T> =>
@@ -95,7 +99,8 @@ export function tableOf(entries: Entry[], options: SoundingsOptions): PartialTab
   return {
     cells: bySurface((patterns) => patterns[0].length),
     levels: bySurface((patterns, owner) => levelsOf(entries, patterns, owner, options)),
-    antennas: antennasOf(entries),
+    antennas: antennasOf(entries, subcarriersOf({ frequenciesHz })),
+    ...(frequenciesHz && { frequenciesHz }),
     kinds,
     soundings: paired(soundings, Object.keys(kinds).length),
   };

@@ -1,3 +1,4 @@
+import type { Band } from '../../model/band.js';
 import type { BySurface, Owner } from '../../model/channel.js';
 import type { Codebook } from '../../model/codebook.js';
 import type { ReadingKind, Sounding } from '../../model/reading.js';
@@ -11,7 +12,8 @@ export interface LoggedBench {
   codebooks: BySurface<Codebook>;
 }
 
-export interface SoundingsTable {
+/** Over a band, gains and beamformers hold one subcarrier after another, and powers have a spectrum. */
+export interface SoundingsTable extends Band {
   soundings: Sounding[];
   cells: BySurface<number>;
   levels: BySurface<number>;
@@ -43,7 +45,11 @@ export interface SoundingsOptions extends PatternFileOptions {
   incoherent?: boolean;
   /** The point to take from an analyser's sweep, or the rows to take from a table with a frequency column. */
   frequencyHz?: number;
-  /** The entry to take, counted from 1, where a cell lists a power for each frequency. */
+  /** In place of `frequencyHz`: takes every frequency from the first to the second, as a band. */
+  rangeHz?: [number, number];
+  /** Those of a list in a cell, or of an array's axis, where the file does not give them. */
+  frequenciesHz?: number[];
+  /** The one entry to take from such a list or axis, counted from 1. */
   point?: number;
   /** The traces to take from an analyser's file, such as S21: one for each antenna. */
   traces?: SomeReceivers<readonly string[]>;
@@ -71,7 +77,7 @@ export interface LoggedReading extends Omit<Entry, 'patterns'> {
   patterns: Partial<BySurface<string>>;
 }
 
-export interface LoggedRun {
+export interface LoggedRun extends Band {
   readings: LoggedReading[];
   /** How many the run has, if `readings` are only some. */
   total?: number;

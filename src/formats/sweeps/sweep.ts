@@ -53,7 +53,10 @@ export function pointAt(
 ): number {
   if (hz === undefined) {
     if (frequenciesHz.length === 1) return 0;
-    refuse(source, `found a sweep from ${rangeText(frequenciesHz)}. Choose a point with --frequency`);
+    refuse(
+      source,
+      `found a sweep from ${rangeText(frequenciesHz)}. Choose a point with --frequency, or a band with --frequency FROM:TO or all`,
+    );
   }
   const slack = 1e-9 * hz;
   if (hz < frequenciesHz[0] - slack || hz > frequenciesHz[frequenciesHz.length - 1] + slack) {
