@@ -3,6 +3,7 @@ import type { Random } from '../math/random.js';
 import type { Channel, SurfaceModel } from '../model/channel.js';
 import type { Action, Design } from '../model/design.js';
 import type { Pattern } from '../model/grouping.js';
+import type { Rates } from '../model/rates.js';
 import type { ByReceiver } from '../model/receivers.js';
 import type { Region } from '../room/region.js';
 import type { Point } from '../room/positions.js';
@@ -12,6 +13,8 @@ import type { solverSettingsSchema } from '../solvers/options.js';
 export interface ProbedPowers extends ByReceiver<number> {
   /** The same without Alice's signal: the receiver's own noise, and any artificial noise. */
   noiseDbm?: ByReceiver<number>;
+  /** Over a band, where the powers are totals: the rates that the readings show on each subcarrier. */
+  spectrum?: Rates[];
 }
 
 /** Where Eve can go. Points are x, y and z in metres. */

@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { rememberLast } from '../core/remember.js';
+import { subcarriersOf } from '../model/band.js';
+import { atSubcarrier } from '../model/channel.js';
 import type { Design } from '../model/design.js';
 import { eavesdroppersOf } from '../model/receivers.js';
 import { pairOf } from '../room/listeners.js';
@@ -21,13 +23,15 @@ const schema = z.strictObject({
 /**
  * Draws from Eve's side of the equilibrium of the paper's game, which does not depend on what Alice plays. That game has
  * one eavesdropper: she plays it for the one who limits the design, and with none she plays the best reply.
+ * It has one frequency too, so over a band she plays it for the middle subcarrier.
  */
 export const equilibrium = attackerKind(schema, (config, random) => {
   // Solving takes long, so a drifting channel is followed only as often as Alice follows it.
   const solved = rememberLast(({ limitedBy }: Design, { solve, channel }: Belief) => {
     const [first, ...others] = eavesdroppersOf(channel.direct);
     const pair = pairOf(channel, others.find((name) => name === limitedBy) ?? first);
-    return solve(pair, { method: 'nash', rounds: config.rounds, seed: config.seed });
+    const game = pair.frequenciesHz ? atSubcarrier(pair, Math.floor(subcarriersOf(pair) / 2)) : pair;
+    return solve(game, { method: 'nash', rounds: config.rounds, seed: config.seed });
   });
   return {
     move: knowing({ ...config, readsControl: 'design' }, async (belief) => {

@@ -4,6 +4,7 @@ import { dbToRatio, ratioToDb } from '../math/units.js';
 import { levelsOf } from '../model/codebook.js';
 import type { Design } from '../model/design.js';
 import { toPattern } from '../model/grouping.js';
+import { meanOfRates } from '../model/rates.js';
 import { eavesdroppersOf, mapReceivers } from '../model/receivers.js';
 import { attackerKind, type AttackerView, type ProbedPowers, type Strategy } from './attacker.js';
 import { seedShape } from './settings.js';
@@ -15,6 +16,8 @@ export const budgetSchema = z.int().min(2).max(100_000).default(16).describe('Po
 
 /** The secrecy rate in dB, as power meters show it. They cannot show the noise that colluders would cancel. */
 function bobsLeadDb(powers: ProbedPowers, colluding = false): number {
+  // Total powers hide the subcarriers that she has faded.
+  if (powers.spectrum) return ratioToDb(2) * meanOfRates(powers.spectrum).secrecy;
   const overNoiseDb = mapReceivers(powers, (dbm, receiver) => dbm - (powers.noiseDbm?.[receiver] ?? 0));
   const overheardDb = eavesdroppersOf(powers).map((name) => overNoiseDb[name]);
   if (overheardDb.length === 0) return overNoiseDb.bob;

@@ -12,7 +12,7 @@ import { pointSchema, toPoint, type Point } from '../../room/positions.js';
 import { zoneOf } from '../../room/scene.js';
 import { solverSettingsSchema } from '../../solvers/options.js';
 import type { LoopContext } from './context.js';
-import { powersOf, totalWatts } from './measured-rates.js';
+import { measuredSpectrum, powersOf, signalOf } from './measured-rates.js';
 import type { Plan } from './planner.js';
 import type { Rig } from './rig.js';
 
@@ -64,7 +64,7 @@ export class Opponent {
           { channel: believed, settings: solverSettingsSchema.parse(settings) },
           { signal },
         ),
-      probe: async (eve) => this.probe(action, checked(eve), signal),
+      probe: async (eve) => this.probe(plan.design, action, checked(eve), signal),
     };
     const states = checked(await attacker.move(view));
     const position = attacker.walks && room && scene ? [...scene.evePosition] : undefined;
@@ -92,15 +92,24 @@ export class Opponent {
     };
   }
 
-  private async probe(action: Action, eve: Pattern | undefined, signal?: AbortSignal): Promise<ProbedPowers> {
+  private async probe(
+    design: Design,
+    action: Action,
+    eve: Pattern | undefined,
+    signal?: AbortSignal,
+  ): Promise<ProbedPowers> {
     const floors = this.rig.bench.noiseDbm;
     const measured = await this.rig.measureAction(action, eve, 'probe', signal);
-    const powers = powersOf(measured, action, floors);
-    const heard = mapReceivers(measured.readings, (reading, name) =>
-      wattsToDbm(totalWatts(reading, action.beamformer, floors[name]) + powers[name].noiseWatts),
-    );
+    const sent = signalOf(design, action);
+    const powers = powersOf(measured, sent, floors);
+    const heard = mapReceivers(measured.readings, (reading, name) => {
+      const { signalWatts, noiseWatts } = powers[name];
+      // A meter may read less than its stated floor, and she learns from that too.
+      const watts = 'powerDbm' in reading ? dbmToWatts(reading.powerDbm) : signalWatts + dbmToWatts(floors[name]);
+      return wattsToDbm(watts + noiseWatts);
+    });
     const noiseDbm = mapReceivers(powers, ({ noiseWatts }, name) => wattsToDbm(noiseWatts + dbmToWatts(floors[name])));
-    return { ...heard, noiseDbm };
+    return { ...heard, noiseDbm, ...(design.frequenciesHz && { spectrum: measuredSpectrum(measured, sent, floors) }) };
   }
 
   private async bestReply(
