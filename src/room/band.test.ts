@@ -6,7 +6,9 @@ import { dbmToWatts } from '../math/units.js';
 import { atSubcarrier, gainsAt, uniformBeamformer, type Channel } from '../model/channel.js';
 import { idealCodebook, measuredCodebook } from '../model/codebook.js';
 import { ratesOf } from '../model/rates.js';
+import { evaluate } from '../solvers/evaluate.js';
 import { uncertaintyOf } from './channel-error.js';
+import { secrecyMap } from './map.js';
 import { RadioScene, simulationSchema } from './radio-scene.js';
 import { simulateReading } from './readings.js';
 import { generateChannel, type SceneEquipment } from './scene.js';
@@ -156,4 +158,13 @@ describe('a reading of a band', () => {
     });
     expect([Math.min(...offsets), Math.max(...offsets)]).toEqual([expect.closeTo(-1.9, 0), expect.closeTo(1.9, 0)]);
   });
+});
+
+it('a map of a band gives, where Eve stands, the rate that is certified there', () => {
+  const scene = simulationSchema.parse({ geometry: {} });
+  const channel = generateChannel(scene, wide);
+  const design = evaluate(channel, { states: patterns.bob, beamformer: toList(uniformBeamformer(18, 30)) });
+  const region = { from: scene.positions.eve, to: [50.000001, -9.999999] };
+  const { rates } = secrecyMap({ scene, equipment: wide, channel, design, region, positions: 1 });
+  expect(rates).toEqual([[expect.closeTo(design.rate.certified, 3)]]);
 });

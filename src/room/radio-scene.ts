@@ -11,7 +11,7 @@ import { mapReceivers, type ByReceiver, type ReceiverName } from '../model/recei
 import { gainsLike } from './band-gains.js';
 import { channelOf, listenersOf, mapLinks, withEveOf } from './listeners.js';
 import { positionOf, type Point } from './positions.js';
-import { simulateReading, TIMING_SAMPLES } from './readings.js';
+import { simulateReading } from './readings.js';
 import { sceneSchema, surveyOf, type SceneEquipment, type Survey } from './scene.js';
 
 /** The `simulation` section of a config. */
@@ -24,8 +24,8 @@ export const simulationSchema = sceneSchema.safeExtend({
     .number()
     .min(0)
     .max(4096)
-    .default(TIMING_SAMPLES)
-    .describe('Largest timing offset of an incoherent reading of a band'),
+    .optional()
+    .describe('Largest timing offset of an incoherent reading of a band; 2 by default'),
 });
 
 export type SimulationSettings = z.output<typeof simulationSchema>;

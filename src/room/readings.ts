@@ -21,7 +21,7 @@ export interface ReadingOptions {
 }
 
 /** A packet detector is off by a few samples. */
-export const TIMING_SAMPLES = 2;
+const TIMING_SAMPLES = 2;
 
 /** A power meter reads the noise floor along with the signal. */
 function powerReading(
