@@ -7,6 +7,7 @@ import { validate } from '../core/validate.js';
 import { readJsonLines } from '../formats/json-lines.js';
 import { readStructured } from '../formats/structured.js';
 import { designSchema, patternSchema, promisedRate } from '../model/design.js';
+import { spectrumSchema } from './spectrum.js';
 
 export const MANIFEST_FORMAT = 'irsd-results/1';
 export const TRIAL_FORMAT = 'irsd-trial/1';
@@ -54,6 +55,7 @@ export const trialResultSchema = z.object({
   swept: z.record(z.string(), z.json()),
   rounds: z.array(roundSchema).describe('Rates are in bit/s/Hz. With hop, each round is a mean over its hops'),
   design: designSchema.omit({ solveMs: true }).optional().describe('The last one, with any solver trace and mixes'),
+  spectrum: spectrumSchema.optional().describe('Of that design, if it is for a band'),
   patterns: z.object({ bob: patternSchema, eve: patternSchema }).partial().describe('On the boards at the end'),
   layout: z.object({
     surfaces: z.object({ bob: shape, eve: shape.optional() }),

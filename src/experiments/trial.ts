@@ -19,6 +19,7 @@ import { createDesigner } from './defender.js';
 import { hasSimulatedRoom, isInMemory, planTrial, type Trial } from './plan.js';
 import { TRIAL_FORMAT, type RoundResult, type TrialResult } from './results.js';
 import type { Experiment } from './schema.js';
+import { spectrumOf } from './spectrum.js';
 
 export interface TrialHost {
   /** The experiment's output folder. */
@@ -86,6 +87,7 @@ async function playRounds(trial: Trial, count: number, context: LoopContext, sig
   return {
     rounds,
     design: loop.plan && (design as TrialResult['design']),
+    spectrum: loop.plan && spectrumOf(loop.plan.known.channel, loop.plan.design),
     patterns: { bob: bob && [...bob], eve: eve && [...eve] },
     layout: layoutOf(loop.rig.bench, config),
     failure,

@@ -4,6 +4,7 @@ import { sweptValue } from './experiment-tables.js';
 import { layoutFigure, patternsFigure, shownSurfaces } from './figures/bench.js';
 import { experimentOutageFigure, roundsFigure, sweepFigures, tournamentFigure } from './figures/experiment.js';
 import { convergenceFigure, supportFigure } from './figures/solver.js';
+import { spectrumFigure } from './figures/spectrum.js';
 import { comparable } from './over-seeds.js';
 import type { Figure, Page } from './page.js';
 import { experimentMaps } from './room-figures.js';
@@ -16,13 +17,16 @@ async function exampleFigures(summary: ExperimentSummary): Promise<Figure[]> {
   const which = `first trial against ${attacker} (seed ${seed}${point.join('')})`;
   const whose = `Each defender's ${which}`;
   const eavesdroppers = layout.eavesdroppers ?? 1;
-  const designs = examples.flatMap(({ defender, design }) => (design ? [{ label: defender, design }] : []));
+  const designs = examples.flatMap(({ defender, design, spectrum }) =>
+    design ? [{ label: defender, design, spectrum }] : [],
+  );
   const groups = examples.map((trial) => ({
     label: trial.defender,
     surfaces: shownSurfaces(trial.layout.surfaces, trial.patterns),
   }));
   const remark = point.length > 0 ? 'As in the first trial.' : '';
   return [
+    ...spectrumFigure(designs, whose),
     ...convergenceFigure(designs, whose),
     ...supportFigure(designs, whose),
     ...patternsFigure(groups, whose),

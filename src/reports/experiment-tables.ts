@@ -3,6 +3,7 @@ import type { CsvCell } from '../formats/csv-output.js';
 import { patternToText } from '../formats/pattern-text.js';
 import type { Owner } from '../model/channel.js';
 import type { Pattern } from '../model/grouping.js';
+import { spectrumCells } from './logged-spectrum.js';
 import { outcomeCells, promiseCells, roundCells } from './run-tables.js';
 import type { TableRow } from './tables.js';
 
@@ -31,6 +32,7 @@ function trialRows(trial: TrialResult): TableRow[] {
       row('rounds', { round, ...roundCells(result, result), ...promiseCells(result, result), ...outcomeCells(result) }),
     ),
     ...(design?.trace ?? []).map((step) => row('traces', step)),
+    ...spectrumCells(trial.spectrum).map((cells) => row('spectra', cells)),
   ];
 }
 

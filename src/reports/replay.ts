@@ -84,7 +84,7 @@ class Replay {
 
   private async estimate(fit: NonNullable<RecordOf<'channel'>['fit']>): Promise<unknown> {
     const bench = this.bench ?? missing('the bench');
-    const { antennas, powerDbm, noiseDbm, receivers } = bench;
+    const { antennas, frequenciesHz, powerDbm, noiseDbm, receivers } = bench;
     const withEve = fit.surfaces.includes('eve');
     const surfaces = surfaceModels(bench);
     const models = withEve ? surfaces : { bob: surfaces.bob };
@@ -93,8 +93,9 @@ class Replay {
       const sounding = this.memory.get(seq)?.sounding ?? missing(`reading ${seq}`);
       return withEve ? sounding : { ...sounding, patterns: { bob: sounding.patterns.bob } };
     });
-    const setup = { surfaces: models, antennas, powerDbm, noiseDbm, kinds };
-    return channelToJson((await computeHere('estimate', { setup, soundings, seed: fit.seed })).channel);
+    const setup = { surfaces: models, antennas, frequenciesHz, powerDbm, noiseDbm, kinds };
+    const { seed, bestEffort } = fit;
+    return channelToJson((await computeHere('estimate', { setup, soundings, seed, bestEffort })).channel);
   }
 
   private async onDesign(record: RecordOf<'design'>): Promise<void> {

@@ -50,11 +50,12 @@ export function runRoomFigures({ start, mapped, isTrimmed }: RunSummary): Figure
   const surfaces = mapSurfaces(bench.surfaces, ({ rows, columns }, owner) => ({
     cells: rows * columns,
     columns,
-    codebook: (models[owner] ?? models.bob).codebook,
+    ...(models[owner] ?? models.bob),
   }));
   const noiseDbm: ByReceiver<number> = bench.noiseDbm;
   const eavesdroppers = eavesdroppersOf(noiseDbm).length;
-  const equipment = { antennas: bench.antennas, powerDbm: bench.powerDbm, eavesdroppers, surfaces };
+  const { antennas, frequenciesHz, powerDbm } = bench;
+  const equipment = { antennas, frequenciesHz, powerDbm, eavesdroppers, surfaces };
   const room = new RadioScene({ ...generateChannel(settings, equipment), noiseDbm }, settings, equipment);
   return [
     layoutFigure(settings.positions, eavesdroppers, surfaces.eve !== undefined),

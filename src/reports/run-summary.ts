@@ -1,8 +1,10 @@
+import type { Spectrum } from '../experiments/spectrum.js';
 import type { BySurface } from '../model/channel.js';
 import { isSecret, promisedRate } from '../model/design.js';
 import type { Pattern } from '../model/grouping.js';
 import { overviewOf, type RunOverview } from '../runlog/overview.js';
 import { readRun, type RecordOf } from '../runlog/reader.js';
+import { loggedSpectrum } from './logged-spectrum.js';
 
 const MAX_INCIDENT_KINDS = 50;
 /** A map replays the room's drift up to its design's cycle. */
@@ -26,6 +28,8 @@ export type RateColumns = Record<
 export interface RunSummary extends RunOverview {
   bench?: RecordOf<'bench'>;
   design?: RecordOf<'design'>['design'];
+  /** Of that design, if it is for a band. */
+  spectrum?: Spectrum;
   /** The last that each board acknowledged. */
   patterns: Partial<BySurface<Pattern>>;
   methods: string[];
@@ -102,13 +106,17 @@ export async function summariseRun(path: string): Promise<RunSummary> {
   ] as const;
   // Early logs give the reason only where the transmitter was told.
   let lastReason: string | undefined;
+  let channel: RecordOf<'channel'> | undefined;
+  let designed: Parameters<typeof loggedSpectrum> | undefined;
   for await (const record of readRun(summary.folder, types)) {
     if (`${record.type}s` in summary.counts) summary.counts[`${record.type}s` as keyof RunSummary['counts']]++;
     if (record.type === 'bench') [summary.bench, summary.patterns] = [record, {}];
     if (record.type === 'command') sent[record.surface] = record.states;
     if (record.type === 'ack') summary.patterns[record.surface] = sent[record.surface];
     if (record.type === 'bench') summary.mapped ??= { bench: record, cycle: 0 };
+    if (record.type === 'channel') channel = record;
     if (record.type === 'design') addDesign(summary, record);
+    if (record.type === 'design') designed = [record, channel];
     if (record.type === 'attack' && !summary.attackers.includes(record.attacker))
       summary.attackers.push(record.attacker);
     if (record.type === 'certificate') lastReason = record.reason;
@@ -121,5 +129,6 @@ export async function summariseRun(path: string): Promise<RunSummary> {
     if (record.type === 'warning') tally(incidents, { type: 'warning', text: record.message, ...when });
   }
   if (summary.rates.timeS.length === 0) summary.secret = !summary.bench?.receivers || 'eve' in summary.bench.receivers;
+  summary.spectrum = designed && loggedSpectrum(...designed);
   return { ...summary, incidents: [...incidents.values()], refusals: [...refusals.values()] };
 }

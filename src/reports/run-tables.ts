@@ -1,10 +1,14 @@
 import type { CsvCell } from '../formats/csv-output.js';
 import { patternToText } from '../formats/pattern-text.js';
+import type { ComplexList } from '../math/complex.js';
+import { subcarriersOf, type Band } from '../model/band.js';
 import type { BySurface, Owner } from '../model/channel.js';
 import { isSecret, promisedRate, type Noise } from '../model/design.js';
+import type { Reading } from '../model/reading.js';
 import { receiversOf } from '../model/receivers.js';
 import { readRun, type RecordOf } from '../runlog/reader.js';
 import type { RunRecord } from '../runlog/records.js';
+import { loggedSpectrum, spectrumCells } from './logged-spectrum.js';
 import type { TableRow } from './tables.js';
 
 function row(table: string, { seq, monotonicMs, wallMs }: RunRecord, cells: Record<string, CsvCell>): TableRow {
@@ -65,26 +69,47 @@ function resultRow(record: Result): TableRow {
   });
 }
 
-function readingRows(record: RecordOf<'reading'>, held: Partial<BySurface<number>>): TableRow[] {
-  return receiversOf(record.readings).flatMap((receiver) => {
-    const reading = record.readings[receiver];
-    const shared = { purpose: record.purpose, bob_command_seq: held.bob, eve_command_seq: held.eve, receiver };
-    const values =
-      'powerDbm' in reading
-        ? [{ antenna: undefined, re: undefined, im: undefined, power_dbm: reading.powerDbm }]
-        : reading.re.map((re, antenna) => ({ antenna, re, im: reading.im[antenna], power_dbm: undefined }));
-    return values.map((value) => row('readings', record, { ...shared, ...value }));
+/** Where entry `at` of a list lies, which holds one subcarrier's entries after another's. */
+function placeOf(at: number, length: number, band: Band): { antenna: number; band: TableRow['cells'] } {
+  const antennas = length / subcarriersOf(band);
+  const subcarrier = band.frequenciesHz && Math.floor(at / antennas);
+  return { antenna: at % antennas, band: { subcarrier, frequency_hz: band.frequenciesHz?.[subcarrier ?? 0] } };
+}
+
+function complexCells({ re, im }: ComplexList, over: Band, between: TableRow['cells'] = {}): TableRow['cells'][] {
+  return re.map((value, at) => {
+    const { antenna, band } = placeOf(at, re.length, over);
+    return { antenna, re: value, im: im[at], ...between, ...band };
   });
 }
 
-function beamformerRows(record: RunRecord, { re, im }: { re: number[]; im: number[] }): TableRow[] {
-  return re.map((value, antenna) => row('beamformers', record, { antenna, re: value, im: im[antenna] }));
+function readingCells(reading: Reading, over: Band): TableRow['cells'][] {
+  if (!('powerDbm' in reading)) return complexCells(reading, over, { power_dbm: undefined });
+  const noGain = { antenna: undefined, re: undefined, im: undefined };
+  const { spectrumDbm = [reading.powerDbm] } = reading;
+  return spectrumDbm.map((dbm, at) => ({ ...noGain, power_dbm: dbm, ...placeOf(at, spectrumDbm.length, over).band }));
 }
 
-function noiseRows(record: RunRecord, { re, im }: Noise): TableRow[] {
-  return re.flatMap((streams, antenna) =>
-    streams.map((value, stream) => row('noise', record, { antenna, stream, re: value, im: im[antenna][stream] })),
-  );
+function readingRows(record: RecordOf<'reading'>, held: Partial<BySurface<number>>, over: Band): TableRow[] {
+  return receiversOf(record.readings).flatMap((receiver) => {
+    const shared = { purpose: record.purpose, bob_command_seq: held.bob, eve_command_seq: held.eve, receiver };
+    return readingCells(record.readings[receiver], over).map((cells) =>
+      row('readings', record, { ...shared, ...cells }),
+    );
+  });
+}
+
+function beamformerRows(record: RunRecord, beamformer: ComplexList, over: Band): TableRow[] {
+  return complexCells(beamformer, over).map((cells) => row('beamformers', record, cells));
+}
+
+function noiseRows(record: RunRecord, { re, im }: Noise, over: Band): TableRow[] {
+  return re.flatMap((streams, at) => {
+    const { antenna, band } = placeOf(at, re.length, over);
+    return streams.map((value, stream) =>
+      row('noise', record, { antenna, stream, re: value, im: im[at][stream], ...band }),
+    );
+  });
 }
 
 function checkRows(record: RecordOf<'check'>): TableRow[] {
@@ -99,6 +124,7 @@ function checkRows(record: RecordOf<'check'>): TableRow[] {
 export async function* runTables(folder: string): AsyncGenerator<TableRow> {
   const held: Partial<BySurface<number>> = {};
   let bench: RecordOf<'bench'> | undefined;
+  let channel: RecordOf<'channel'> | undefined;
   const text = (owner: Owner, states: number[]): string => patternToText(states, bench?.surfaces[owner]?.levels ?? 256);
   const note = (record: RunRecord, message: string): TableRow => row('notes', record, { type: record.type, message });
 
@@ -106,6 +132,9 @@ export async function* runTables(folder: string): AsyncGenerator<TableRow> {
     switch (record.type) {
       case 'bench':
         bench = record;
+        break;
+      case 'channel':
+        channel = record;
         break;
       case 'command': {
         const { surface, purpose, states } = record;
@@ -121,8 +150,8 @@ export async function* runTables(folder: string): AsyncGenerator<TableRow> {
         });
         break;
       case 'reading':
-        yield* readingRows(record, held);
-        if (record.beamformer) yield* beamformerRows(record, record.beamformer);
+        yield* readingRows(record, held, bench ?? {});
+        if (record.beamformer) yield* beamformerRows(record, record.beamformer, bench ?? {});
         break;
       case 'design': {
         const { method, states, rate, solveMs, beamformer, noise } = record.design;
@@ -134,8 +163,9 @@ export async function* runTables(folder: string): AsyncGenerator<TableRow> {
           pattern: text('bob', states),
           ...promiseCells(rate, record.design),
         });
-        yield* beamformerRows(record, beamformer);
-        if (noise) yield* noiseRows(record, noise);
+        yield* beamformerRows(record, beamformer, record.design);
+        if (noise) yield* noiseRows(record, noise, record.design);
+        yield* spectrumCells(loggedSpectrum(record, channel)).map((cells) => row('spectra', record, cells));
         break;
       }
       case 'check':

@@ -42,6 +42,13 @@ function threatText({ design, limitedBy, secret }: RunSummary): string | undefin
   return `${eavesdroppers}, separate${limit}`;
 }
 
+function bandText({ bench }: RunSummary): string | undefined {
+  const megahertz = bench?.frequenciesHz?.map((hz) => Number((hz / 1e6).toPrecision(10)));
+  if (!megahertz) return undefined;
+  if (megahertz.length === 1) return `1 subcarrier, at ${megahertz[0]} MHz`;
+  return `${megahertz.length} subcarriers, from ${megahertz[0]} to ${megahertz[megahertz.length - 1]} MHz`;
+}
+
 function promiseText({ rates: { promised } }: RunSummary): string | undefined {
   const offered = promised.filter((rate) => rate > 0);
   if (promised.length === 0) return undefined;
@@ -63,6 +70,7 @@ function runFacts(summary: RunSummary): Page['facts'] {
     ['Started', start && `${utcText(start.wallMs)}, with irsd ${start.version} on Node ${start.node}`],
     ['Length', `${(durationMs / 1000).toFixed(1)} s, ${rates.timeS.length} cycles, ${events} events`],
     ['Alice', bench && `${bench.antennas} ${bench.antennas === 1 ? 'antenna' : 'antennas'}, ${bench.powerDbm} dBm`],
+    ['Band', bandText(summary)],
     ...surfaces,
     ['Receivers', receiversText(summary)],
     ['Eavesdroppers', threatText(summary)],

@@ -73,10 +73,10 @@ function mapPanel(heading: string, map: SecrecyMap, bands: Bands, plotPx: number
   return chart(options, heading);
 }
 
-function detailOf({ scene }: MapRequest, isZone: boolean): { heading: string; region: Region } | undefined {
+function detailOf({ scene, equipment }: MapRequest, isZone: boolean): { heading: string; region: Region } | undefined {
   if (isZone) return { heading: 'The zone', region: zoneOf(scene) };
   if (!scene.geometry) return undefined;
-  const region = boxAround(toPoint(scene.positions.eve), CLOSE_UP_WAVELENGTHS * wavelengthM(scene.geometry));
+  const region = boxAround(toPoint(scene.positions.eve), CLOSE_UP_WAVELENGTHS * wavelengthM(scene.geometry, equipment));
   return { heading: 'Within a wavelength of Eve', region };
 }
 
