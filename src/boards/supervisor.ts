@@ -1,30 +1,17 @@
-import { sleep, type Clock } from '../core/clock.js';
 import { IrsdError, messageOf } from '../core/errors.js';
 import type { Logger } from '../core/logger.js';
 import type { Pattern } from '../model/grouping.js';
-import type { Connector } from '../transports/link.js';
-import { Connection } from './connection.js';
-import type { Driver, Greeting, Protocol, ProtocolSettings } from './driver.js';
+import type { Connection } from './connection.js';
+import { Contact, type ContactOptions } from './contact.js';
+import type { Greeting, Protocol } from './driver.js';
 import { Health } from './health.js';
 import { Heartbeat } from './heartbeat.js';
 import { JobQueue, type Job, type Work } from './jobs.js';
-import { RollEntry, type BoardRoll, type Place } from './roll.js';
 import { PatternLost, Refused } from './wire.js';
 
-/** Before each reopening in a row. The last repeats, and is short so that a board that is back is soon in use. */
-const BACK_OFF_MS = [0, 50, 100, 200, 400];
-
-export interface SupervisorOptions {
-  driver: Driver;
-  settings: ProtocolSettings;
-  connector: Connector;
-  roll: BoardRoll;
-  place: Place;
-  baud: number;
-  answerTimeoutMs: number;
+export interface SupervisorOptions extends ContactOptions {
   recoveryTimeoutMs: number;
   heartbeatMs: number;
-  clock: Clock;
   logger: Logger;
 }
 
@@ -38,23 +25,25 @@ export class Supervisor {
   /** The very array last acknowledged, which is all that is ever restored. None once a newer one has been sent. */
   acknowledged: Pattern | undefined;
   private readonly jobs: JobQueue;
-  private readonly entry: RollEntry;
+  private readonly contact: Contact;
   private readonly closing = new AbortController();
-  private connection: Connection | undefined;
   private isOpen = false;
   private lastSent: Pattern | undefined;
   /** As `acknowledged`, until there is reason to doubt it. */
   private held: Pattern | undefined;
   private recurring: readonly Pattern[] = [];
-  private due = { greeting: false, twins: false, heartbeat: false, refill: false };
-  private inARow = { resynchronisations: 0, reopenings: 0 };
+  private due = { heartbeat: false, refill: false };
   private working: Promise<void> | undefined;
   private cancelRefill: (() => void) | undefined;
 
   constructor(private readonly options: SupervisorOptions) {
     this.health = new Health(options.connector.label, options.logger);
     this.jobs = new JobQueue(options.connector.label);
-    this.entry = new RollEntry(options.roll, options.place, () => this.answers());
+    this.contact = new Contact(options, {
+      onResend: (cause) => this.fault(cause, 'resend'),
+      onDisturbed: () => this.wake(),
+      answers: () => this.answers(),
+    });
     this.heartbeat = new Heartbeat(options.clock, options.heartbeatMs, () => {
       this.due.heartbeat = true;
       this.wake();
@@ -68,8 +57,7 @@ export class Supervisor {
 
   /** Fails rather than retries: at the start, a missing board is the user's to fix. */
   async open(signal?: AbortSignal): Promise<Greeting> {
-    this.connection = await this.connect(signal);
-    const greeting = await this.identify(this.connection, true, signal);
+    const greeting = await this.contact.open(signal);
     this.isOpen = true;
     this.heartbeat.start();
     return greeting;
@@ -104,13 +92,13 @@ export class Supervisor {
     const closed = new IrsdError('stopped', `${this.options.connector.label} was closed`);
     this.closing.abort(closed);
     this.heartbeat.stop();
-    this.entry.leave();
+    this.contact.leaveRoll();
     this.cancelRefill?.();
     this.jobs.rejectAll(closed);
-    await this.connection?.close();
+    await this.contact.connection?.close();
     await this.working;
     // The loop may have been half way through opening another.
-    await this.connection?.close();
+    await this.contact.connection?.close();
     await this.options.connector.release?.();
   }
 
@@ -120,28 +108,6 @@ export class Supervisor {
     if (this.health.cause !== undefined) this.startDeadlines();
     this.wake();
     return outcome;
-  }
-
-  private connect(signal?: AbortSignal): Promise<Connection> {
-    const { driver, settings } = this.options;
-    return Connection.open(
-      {
-        ...this.options,
-        start: (wire) => driver.start(wire, settings),
-        onResend: (cause) => this.fault(cause, 'resend'),
-        onDisturbed: () => this.wake(),
-      },
-      signal,
-    );
-  }
-
-  /** Greets, and throws unless this is the board that belongs here. */
-  private async identify(connection: Connection, isNew: boolean, signal?: AbortSignal): Promise<Greeting> {
-    const { usb } = connection;
-    this.entry.checkUsb(usb);
-    const { greeting, details } = await (isNew ? connection.awaitGreeting(signal) : connection.resynchronise());
-    this.entry.checkBoard({ ...greeting, serialNumber: details?.serialNumber, usb });
-    return { ...greeting, ...details };
   }
 
   private async answers(): Promise<boolean> {
@@ -156,7 +122,7 @@ export class Supervisor {
   private hasWork(): boolean {
     const { due, jobs } = this;
     if (this.closing.signal.aborted) return false;
-    const isTroubled = this.health.cause !== undefined || this.connection?.wire.isDisturbed === true;
+    const isTroubled = this.health.cause !== undefined || this.contact.connection?.wire.isDisturbed === true;
     return isTroubled || jobs.first !== undefined || this.held !== this.acknowledged || due.heartbeat || due.refill;
   }
 
@@ -165,7 +131,7 @@ export class Supervisor {
     await Promise.resolve();
     while (this.hasWork()) {
       try {
-        await this.step(this.connection && !this.due.greeting ? this.connection : await this.regain());
+        await this.step(this.contact.inStep ?? (await this.regain()));
       } catch (error) {
         if (!this.closing.signal.aborted) await this.escalate(error);
       }
@@ -192,7 +158,7 @@ export class Supervisor {
     if (this.due.refill) await this.refill(protocol, !job && !isWriting);
     wire.throwIfDisturbed();
     if (this.health.cause !== undefined) {
-      this.inARow = { resynchronisations: 0, reopenings: 0 };
+      this.contact.noteRecovery();
       this.jobs.cancelDeadlines();
     }
     this.health.recovered(this.held !== undefined);
@@ -215,38 +181,22 @@ export class Supervisor {
   }
 
   private async regain(): Promise<Connection> {
-    const { clock } = this.options;
-    const { signal } = this.closing;
-    const isNew = !this.connection;
-    if (!this.connection) {
-      await sleep(clock, BACK_OFF_MS[Math.min(this.inARow.reopenings++, BACK_OFF_MS.length - 1)], signal);
-      this.connection = await this.connect(signal);
-      this.due.twins = true;
-    }
-    const { connection } = this;
-    await this.identify(connection, isNew, signal);
-    if (this.due.twins) await this.entry.checkTwins();
-    this.due.twins = false;
+    const isNew = !this.contact.connection;
+    const connection = await this.contact.regain(this.closing.signal);
     if (isNew) this.health.reconnections++;
-    this.due.greeting = false;
     this.planRefill(this.options.heartbeatMs);
     return connection;
   }
 
   private async escalate(error: unknown): Promise<void> {
-    const { connection } = this;
     this.held = undefined;
-    this.due.greeting = true;
-    const isLinkUp = connection !== undefined && !connection.loss;
-    const stays = isLinkUp && this.inARow.resynchronisations++ < this.options.driver.resynchronisations;
+    const stays = this.contact.noteFailure();
     this.fault(error, !stays ? 'reopen' : error instanceof PatternLost ? 'restore' : 'resynchronise');
     if (error instanceof Refused) {
       this.recurring = [];
       this.report(this.jobs.first, error);
     }
-    if (stays) return;
-    this.connection = undefined;
-    await connection?.close();
+    if (!stays) await this.contact.drop();
   }
 
   private fault(error: unknown, recovery: 'resend' | 'resynchronise' | 'reopen' | 'restore'): void {
