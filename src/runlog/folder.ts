@@ -5,8 +5,19 @@ import { z } from 'zod';
 /** A field whose JSON is longer than this is stored apart, once, and the event holds `{"$blob": hash}`. */
 export const MAX_INLINE_LENGTH = 4096;
 
-/** Any run may be told to hop, and its log then holds the draws. */
-export const PRIVATE = { file: 0o600, folder: 0o700 };
+export interface Modes {
+  file: number;
+  folder: number;
+}
+
+/**
+ * Any run may be told to hop, and its log then holds the draws. So it is private, unless the folder of all runs is
+ * itself open to a group and closed to others, as the systemd unit makes it.
+ */
+export function modesUnder(runsMode: number): Modes {
+  const isForGroup = (runsMode & 0o057) === 0o050;
+  return isForGroup ? { file: 0o640, folder: 0o750 } : { file: 0o600, folder: 0o700 };
+}
 
 export const RUN_ID = /^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)Z-[0-9a-f]{6}$/;
 

@@ -71,6 +71,20 @@ it.skipIf(process.platform === 'win32')('keeps every part and blob from other us
   expect(all.filter(({ ino }) => !synced.has(ino))).toEqual([]);
 });
 
+it.skipIf(process.platform === 'win32').each([
+  [0o750, true],
+  [0o755, false],
+  [0o751, false],
+])("lets a group read only if the folder of runs is that group's alone (mode %d)", (runsMode, isShared) => {
+  const runs = scratchFolder();
+  fs.chmodSync(runs, runsMode);
+  // What the umask leaves to a group.
+  fs.mkdirSync(join(runs, 'probe'));
+  const groupRead = fs.statSync(join(runs, 'probe')).mode & 0o040;
+  const modes = everything(finished(runs, 3, { rotateBytes: 200 })).map(({ mode }) => mode & 0o067);
+  expect(new Set(modes)).toEqual(new Set([isShared ? groupRead : 0]));
+});
+
 it('finds the latest run after the clock has stepped back, also behind a run of an older release', async () => {
   const runs = scratchFolder();
   const at = (wallMs: number) => finished(runs, 0, { clock: { ...systemClock, wallMs: () => wallMs } });

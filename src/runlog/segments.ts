@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { AppendFile, syncFolder } from './append-file.js';
 import { Flusher } from './flusher.js';
-import { blobPath, MAX_INLINE_LENGTH, PRIVATE, segmentPath, type Removal } from './folder.js';
+import { blobPath, MAX_INLINE_LENGTH, segmentPath, type Modes, type Removal } from './folder.js';
 import type { RunRecord } from './records.js';
 
 export interface Segment {
@@ -23,14 +23,16 @@ export class Segments {
   /** Oldest first. The last is open. */
   readonly list: Segment[];
   private file: AppendFile;
+  private readonly modes: Modes;
   private readonly flusher: Flusher;
   /** The last segment to use each blob. Kept only if the log may be trimmed. */
   private readonly blobs: Map<string, Segment> | undefined;
 
   constructor(
     private readonly folder: string,
-    options: { mayBeTrimmed: boolean; onFailure: (cause: Error) => void },
+    options: { mayBeTrimmed: boolean; modes: Modes; onFailure: (cause: Error) => void },
   ) {
+    this.modes = options.modes;
     this.flusher = new Flusher(options.onFailure);
     this.blobs = options.mayBeTrimmed ? new Map() : undefined;
     this.file = this.create(segmentPath(folder, 0));
@@ -81,7 +83,7 @@ export class Segments {
       return [this.serialise(record), ...(through > seq ? [JSON.stringify({ ...removal, monotonicMs, wallMs })] : [])];
     });
     const first = segmentPath(this.folder, 0);
-    fs.writeFileSync(`${first}.partial`, lineOf(lines.join('\n')), { mode: PRIVATE.file, flush: true });
+    fs.writeFileSync(`${first}.partial`, lineOf(lines.join('\n')), { mode: this.modes.file, flush: true });
     fs.renameSync(`${first}.partial`, first);
     syncFolder(this.folder);
     this.list.shift();
@@ -103,7 +105,7 @@ export class Segments {
   }
 
   private create(path: string): AppendFile {
-    const file = new AppendFile(path, { mode: PRIVATE.file });
+    const file = new AppendFile(path, { mode: this.modes.file });
     this.flusher.folder(dirname(path));
     return file;
   }
@@ -122,7 +124,7 @@ export class Segments {
     const hash = createHash('sha256').update(text).digest('hex').slice(0, 32);
     const [path, { current }] = [blobPath(this.folder, hash), this];
     if (!fs.existsSync(path)) {
-      fs.mkdirSync(dirname(path), { recursive: true, mode: PRIVATE.folder });
+      fs.mkdirSync(dirname(path), { recursive: true, mode: this.modes.folder });
       this.flusher.folder(dirname(dirname(path)));
       this.store(path, text);
     }

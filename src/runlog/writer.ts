@@ -7,7 +7,7 @@ import { Emitter } from '../core/emitter.js';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { withoutSecrets } from '../core/secrets.js';
 import { VERSION } from '../core/version.js';
-import { orderPath, PRIVATE } from './folder.js';
+import { modesUnder, orderPath } from './folder.js';
 import { Keeper } from './keeper.js';
 import { nextOrder } from './order.js';
 import { appendQuietly, type Recorder } from './recorder.js';
@@ -51,8 +51,9 @@ export class RunLog implements Recorder {
     this.segments = this.guarded(() => {
       fs.mkdirSync(runs, { recursive: true });
       const order = nextOrder(runs, clock.wallMs());
-      fs.mkdirSync(this.folder, { mode: PRIVATE.folder });
-      const segments = new Segments(this.folder, { mayBeTrimmed, onFailure: (cause) => this.fail(cause) });
+      const modes = modesUnder(fs.statSync(runs).mode);
+      fs.mkdirSync(this.folder, { mode: modes.folder });
+      const segments = new Segments(this.folder, { mayBeTrimmed, modes, onFailure: (cause) => this.fail(cause) });
       segments.store(orderPath(this.folder), `${order}\n`);
       return segments;
     });
