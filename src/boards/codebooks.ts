@@ -5,6 +5,8 @@ import type { SurfaceConfig } from './config-fields.js';
 import { reflectionsAt } from './reflection-table.js';
 import { DRIVERS } from './registry.js';
 
+export type Codebooks = Pick<SurfaceModel, 'codebook' | 'bandCodebooks'>;
+
 const middleOf = (all: readonly number[]): number => (all[0] + all[all.length - 1]) / 2;
 
 /** Absent if the reflections are the same at any frequency. */
@@ -32,7 +34,7 @@ export function codebooksOver(
   config: SurfaceConfig,
   frequenciesHz: number[] | undefined,
   name: string,
-): Pick<SurfaceModel, 'codebook' | 'bandCodebooks'> | undefined {
+): Codebooks | undefined {
   if (!frequenciesHz && config.codebooks && config.frequencyHz === undefined) {
     throw new IrsdError('bad-input', `${name}.frequencyHz: needed to choose from codebooks, without frequenciesHz`);
   }

@@ -1,4 +1,5 @@
 import type { Board } from '../../boards/board.js';
+import { codebooksOver, type Codebooks } from '../../boards/codebooks.js';
 import type { SurfaceConfig } from '../../boards/config.js';
 import { openBoard } from '../../boards/open.js';
 import { isAllSimulated, type BenchConfig } from '../../config/schema.js';
@@ -47,14 +48,19 @@ export interface Bench extends Radio {
 
 type BenchContext = Pick<LoopContext, 'clock' | 'logger' | 'broker' | 'connect' | 'roll'> & { signal?: AbortSignal };
 
-async function openSurface(surface: SurfaceConfig, config: BenchConfig, context: BenchContext): Promise<BenchSurface> {
+async function openSurface(
+  surface: SurfaceConfig,
+  overBand: Codebooks | undefined,
+  config: BenchConfig,
+  context: BenchContext,
+): Promise<BenchSurface> {
   const boardContext = { ...context, mqtt: config.mqtt };
   const opened =
     surface.driver === 'simulated'
       ? await openSimulatedBoard(surface, boardContext)
       : { board: await openBoard(surface, boardContext) };
   const { identity, codebook, deadCells } = opened.board;
-  return { ...opened, codebook, grouping: blockGrouping(identity, surface.group, deadCells) };
+  return { ...opened, codebook, ...overBand, grouping: blockGrouping(identity, surface.group, deadCells) };
 }
 
 function equipmentOf({ noiseDbm, ...radio }: Radio, surfaces: BySurface<BenchSurface>): SceneEquipment {
@@ -113,11 +119,19 @@ function radioOf(config: BenchConfig, stored: Channel | undefined): Radio {
 export async function openBench(config: BenchConfig, context: BenchContext): Promise<Bench> {
   const stored = await checkChannelFiles(config);
   const radio = radioOf(config, stored);
+  const codebooks = mapSurfaces(config.surfaces, (surface, owner) =>
+    codebooksOver(surface, radio.frequenciesHz, `surfaces.${owner}`),
+  );
   const opened: { close(): Promise<void> }[] = [];
   const close = async (): Promise<void> =>
     void (await Promise.allSettled(opened.splice(0).map((part) => part.close())));
   const addSurface = async (owner: Owner, surfaceConfig: SurfaceConfig): Promise<BenchSurface> => {
-    const surface = await openSurface(sizedFor(surfaceConfig, stored?.surfaces[owner]), config, context);
+    const surface = await openSurface(
+      sizedFor(surfaceConfig, stored?.surfaces[owner]),
+      codebooks[owner],
+      config,
+      context,
+    );
     opened.push(surface.board);
     return surface;
   };
