@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { builtInAttackerSchema } from '../attackers/config.js';
 import { IrsdError } from '../core/errors.js';
 import { validate } from '../core/validate.js';
+import { withBandAxis } from '../model/band.js';
 import { designSchema } from '../model/design.js';
 import { runEventSchema, stampSchema } from '../runlog/records.js';
 import { solverSettingsSchema } from '../solvers/options.js';
@@ -75,6 +76,19 @@ const publishedDesignSchema = designSchema
     withdrawn: z.string().optional().describe('Why it may not be used at present'),
   });
 
+const matrix = z.array(z.array(z.number()));
+const overBand = {
+  beamformer: z.object({ re: matrix, im: matrix }).describe('Subcarriers x antennas'),
+  noise: z
+    .object({ re: z.array(matrix), im: z.array(matrix) })
+    .optional()
+    .describe('Subcarriers x antennas x streams'),
+};
+const bandDesignSchema = publishedDesignSchema
+  .extend({ ...overBand, mix: z.array(designSchema.shape.mix.unwrap().element.extend(overBand)).optional() })
+  .partial({ beamformer: true })
+  .required({ frequenciesHz: true });
+
 const roomMapSchema = z.object({
   xs: z.array(z.number()).describe("The tiles' centres, in metres"),
   ys: z.array(z.number()),
@@ -91,11 +105,11 @@ export const REQUESTS = {
 
   design: query(
     'The design, as the transmitter gets it. With hop, the mix and no draw',
-    { arguments: nothing, answer: publishedDesignSchema },
+    { arguments: nothing, answer: z.union([publishedDesignSchema, bandDesignSchema]) },
     (_, { daemon }) => {
       const { design } = daemon.status();
       if (!design) throw new IrsdError('conflict', 'there is no design yet');
-      return design;
+      return withBandAxis(design, design);
     },
   ),
 

@@ -27,6 +27,7 @@ const receiversSchema = z
   .object({ bob: receiverSchema, eve: receiverSchema.optional(), failure: z.string().optional() })
   .catchall(z.union([receiverSchema, z.string().optional()]));
 const resultSchema = runEventSchema.options.find(({ shape }) => shape.type.value === 'result');
+const bySubcarrier = z.array(z.object({ bob: z.number(), eve: z.number(), secrecy: z.number() }));
 const names = z.array(z.string()).readonly();
 
 export const statusSchema = z.object({
@@ -36,6 +37,14 @@ export const statusSchema = z.object({
     reason: z.string().optional().describe('Why she may not'),
   }),
   design: designSummarySchema.optional().describe('Absent before the first, and after a pattern is set by hand'),
+  spectrum: z
+    .object({
+      frequenciesHz: z.array(z.number()),
+      predicted: bySubcarrier.describe("Under Eve's best reply"),
+      measured: bySubcarrier.optional().describe('In the last round. Withheld if it may tell a hopping draw'),
+    })
+    .optional()
+    .describe("Over a band: the design's rates on each subcarrier"),
   version: z.string(),
   runId: z.string(),
   seq: z.int().describe('Of the last event in the run log that this client may see'),
@@ -82,7 +91,7 @@ function whyNotReady({ surfaces, broker, failure, design }: DaemonStatus): strin
 export function statusOf({ daemon, journal, experiments }: ServiceContext, seesDraws = false): ServiceStatus {
   const status = daemon.status();
   const { runId, activity, paused, cycles, method, attacker, hopping, certificate } = status;
-  const { failure, channelAgeMs, surfaces, broker, design } = status;
+  const { failure, channelAgeMs, surfaces, broker, design, spectrum } = status;
   const { receivers, solver } = daemon.config;
   const seq = seesDraws ? journal.lastSeq.any : journal.lastSeq.open;
   const lastResult =
@@ -90,6 +99,10 @@ export function statusOf({ daemon, journal, experiments }: ServiceContext, seesD
   return {
     certificate,
     design: design && !journal.byHand ? summaryOf(design) : undefined,
+    spectrum:
+      spectrum && !journal.byHand
+        ? { ...spectrum, measured: hopping && !seesDraws ? undefined : spectrum.measured }
+        : undefined,
     ...{ version: VERSION, runId, seq, activity, paused, cycles, method, attacker, hopping },
     solver: { artificialNoise: solver.artificialNoise, colluding: solver.colluding, outage: solver.outage },
     ...{ notReady: whyNotReady(status), failure, channelAgeMs, broker, lastResult },

@@ -8,6 +8,7 @@ import { showBadge, showIncidents, showOverview } from './overview.js';
 import { Room } from './map.js';
 import { clockTime, element, showNotice } from './page.js';
 import { Rates, type Result } from './rates.js';
+import { SpectrumChart } from './spectrum.js';
 import { Surfaces } from './surfaces.js';
 
 const POLL_MS = 250;
@@ -26,6 +27,7 @@ interface Memory {
 }
 
 const [rates, surfaces, room, controls] = [new Rates(), new Surfaces(), new Room(), new Controls(showStatus)];
+const spectrum = new SpectrumChart();
 let memory: Memory | undefined;
 let shownSeq = -1;
 let heardMs: number | undefined;
@@ -39,6 +41,7 @@ function showStatus(status: ServiceStatus): void {
   element('main').classList.remove('stale');
   showOverview(status);
   rates.showStatus(status);
+  spectrum.show(status);
   controls.show(status);
   room.show(status);
   surfaces.show(status, memory?.design?.published);

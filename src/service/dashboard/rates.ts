@@ -1,12 +1,10 @@
 import type UPlot from 'uplot';
 import type { EventOf, RunRecord } from '../../runlog/records.js';
 import type { ServiceStatus } from '../status.js';
+import { axisStyle, createChart, rateRange, steppedPaths } from './chart.js';
 import { clockTime, colourOf, element, setText } from './page.js';
 import { describeDesign, formatGain, formatRate, offeredRate } from './rate-wording.js';
 import { describeEvent } from './wording.js';
-
-/** Loaded by a script tag: a browser cannot import a package by name. */
-declare const uPlot: typeof UPlot;
 
 export type Result = Extract<RunRecord, { type: 'result' }>;
 
@@ -31,17 +29,7 @@ const MARKED_REQUESTS = ['solver', 'attacker', 'pause', 'pattern', 'reload', 'le
 const LEAST_SPAN_S = 10;
 const LABEL_PX = 11;
 const LABEL_ROWS = 3;
-
-const sizeOf = (selector: string): { width: number; height: number } => {
-  const { clientWidth, clientHeight } = element(selector);
-  return { width: clientWidth, height: clientHeight };
-};
-
-/** Always with zero, below which there is no secrecy, and with room for the labels above. */
-function rateRange(_: UPlot, least: number | null, most: number | null): [number, number] {
-  const [low, high] = [Math.min(0, least ?? 0), Math.max(1, most ?? 1)];
-  return [low * 1.15, high + 0.25 * (high - low)];
-}
+const LABEL_HEADROOM = 0.25;
 
 /** The figures, and their charts. Pointing at a chart shows that cycle's figures. */
 export class Rates {
@@ -52,16 +40,7 @@ export class Rates {
   private status: ServiceStatus | undefined;
 
   constructor() {
-    this.plots = CHARTS.map(({ selector, figures }, at) => {
-      const plot = new uPlot(
-        this.options(selector, figures, at === 0),
-        [[], ...figures.map(() => [])],
-        element(selector),
-      );
-      new ResizeObserver(() => plot.setSize(sizeOf(selector))).observe(element(selector));
-      return plot;
-    });
-    matchMedia('(prefers-color-scheme: dark)').onchange = () => this.plots.forEach((plot) => plot.redraw());
+    this.plots = CHARTS.map(({ selector, figures }, at) => createChart(selector, this.options(figures, at === 0)));
   }
 
   show(results: readonly Result[], incidents: readonly RunRecord[]): void {
@@ -112,30 +91,27 @@ export class Rates {
     setText('#shown-cycle', `Cycle ${result.cycle}${when}, by ${result.method}.${silence}${remark}`);
   }
 
-  private options(selector: string, figures: Figure[], isUpper: boolean): UPlot.Options {
-    const axis = { stroke: () => colourOf('muted'), grid: { stroke: () => colourOf('rule'), width: 1 } };
+  private options(figures: Figure[], isUpper: boolean): Omit<UPlot.Options, 'width' | 'height'> {
     const times = (_: UPlot, splits: number[]): string[] => splits.map((at) => (isUpper ? '' : clockTime(1000 * at)));
     const series = figures.map((figure) => ({
       stroke: () => colourOf(figure),
       width: 2,
       // A figure stands until the next cycle ends; a slope would invent values across a pause.
-      paths: uPlot.paths.stepped?.({ align: 1 }),
+      paths: steppedPaths(),
       dash: figure === 'certified' ? [4, 4].map((length) => length * devicePixelRatio) : undefined,
       fill: figure === 'promised' ? () => `${colourOf(figure)}1a` : undefined,
       points: { size: 4, space: 14, fill: () => colourOf(figure) },
     }));
     return {
-      ...sizeOf(selector),
       padding: [8, 24, isUpper ? 8 : 0, 0],
-      legend: { show: false },
       cursor: { y: false, drag: { x: false }, sync: { key: 'rates' } },
       scales: {
         x: { range: (_, first, last) => [first, Math.max(last, first + LEAST_SPAN_S)] },
-        y: { range: rateRange },
+        y: { range: rateRange(LABEL_HEADROOM) },
       },
       axes: [
-        { ...axis, ticks: { show: false }, size: isUpper ? 1 : 24, space: 85, values: times },
-        { ...axis, ticks: { show: false }, size: 36, space: 22 },
+        { ...axisStyle, size: isUpper ? 1 : 24, space: 85, values: times },
+        { ...axisStyle, size: 36, space: 22 },
       ],
       series: [{}, ...series],
       hooks: {
