@@ -10,7 +10,8 @@ import { signalRates } from '../../control/cycle/measured-rates.js';
 import { systemClock } from '../../core/clock.js';
 import type { IrsdError } from '../../core/errors.js';
 import { silentLogger } from '../../core/logger.js';
-import { toList } from '../../math/complex.js';
+import { toList, type ComplexList } from '../../math/complex.js';
+import { subcarriersOf, type Band } from '../../model/band.js';
 import { uniformBeamformer, type BySurface, type Owner } from '../../model/channel.js';
 import { codebookDoubts, readingDoubts } from '../../model/plausible.js';
 import type { Reading } from '../../model/reading.js';
@@ -26,7 +27,7 @@ const LEAST_MARGIN_DB = 3;
 
 const IN_USE = 'irsd is running; stop it to check this too';
 
-export interface Examination {
+export interface Examination extends Band {
   config: Config;
   antennas: number;
   powerDbm: number;
@@ -85,26 +86,30 @@ const RECEIVER_FIXES: Partial<Record<ReceiverConfig['kind'], string>> = {
   command: 'run the command by hand: it must print one reading as JSON, and exit with status 0',
 };
 
+const evenPilot = (bench: Examination): ComplexList =>
+  toList(uniformBeamformer(bench.antennas * subcarriersOf(bench), bench.powerDbm));
+
 async function checkReceiver(
   name: ReceiverName,
   settings: ReceiverConfig,
   examination: Examination,
   onReading: (reading: Reading, noiseDbm: number) => void,
 ): Promise<Finding> {
-  const { antennas, powerDbm, broker, signal } = examination;
+  const { antennas, frequenciesHz, powerDbm, broker, signal } = examination;
   const subject = `${name} receiver`;
   if (settings.kind === 'simulated') return { subject, outcome: 'ok', detail: 'simulated' };
   if (examination.isInUse) return { subject, outcome: 'skipped', detail: IN_USE };
   if (settings.kind === 'mqtt' && !broker) return { subject, outcome: 'skipped', detail: 'needs the broker' };
   const read = async (): Promise<string | Verdict> => {
-    const receiver = await openReceiver(settings, { name, antennas, clock: systemClock, mqtt: broker });
-    const beamformer = settings.reading === 'power' ? toList(uniformBeamformer(antennas, powerDbm)) : undefined;
+    const receiver = await openReceiver(settings, { name, antennas, frequenciesHz, clock: systemClock, mqtt: broker });
+    const beamformer = settings.reading === 'power' ? evenPilot(examination) : undefined;
     const reading = await receiver.read({ id: randomUUID(), beamformer }, signal).finally(() => receiver.close());
     onReading(reading, settings.noiseDbm);
     const doubt = readingDoubts(reading, receiver.label, { powerDbm, noiseDbm: settings.noiseDbm }).at(0);
     if (doubt) return warning(doubt.message, 'calibrate the receiver, so that it gives dBm or true amplitude gains');
-    if (!('powerDbm' in reading)) return `${receiver.label} gives a gain for each of ${antennas} antennas`;
-    const detail = `${receiver.label} reads ${reading.powerDbm.toFixed(1)} dBm`;
+    const band = frequenciesHz ? ` on ${frequenciesHz.length} subcarriers` : '';
+    if (!('powerDbm' in reading)) return `${receiver.label} gives a gain for each of ${antennas} antennas${band}`;
+    const detail = `${receiver.label} reads ${reading.powerDbm.toFixed(1)} dBm${band}`;
     if (reading.powerDbm >= settings.noiseDbm + LEAST_MARGIN_DB) return detail;
     return warning(
       `${detail}, which is noise`,
@@ -126,10 +131,10 @@ export async function* checkReceivers(
   }
   if (found.size < names.length) return;
   const all = Object.fromEntries(found) as unknown as ByReceiver<[Reading, number]>;
-  const beamformer = toList(uniformBeamformer(examination.antennas, examination.powerDbm));
+  const beamformer = evenPilot(examination);
   const { secrecy } = signalRates(
     { readings: mapReceivers(all, ([reading]) => reading) },
-    { beamformer, colluding: examination.config.solver.colluding },
+    { beamformer, frequenciesHz: examination.frequenciesHz, colluding: examination.config.solver.colluding },
     mapReceivers(all, ([, noiseDbm]) => noiseDbm),
   );
   yield {

@@ -1,4 +1,5 @@
 import { createAttacker } from '../../attackers/create.js';
+import { codebooksOver } from '../../boards/codebooks.js';
 import { declaredShape } from '../../boards/config.js';
 import { loadConfig } from '../../config/load.js';
 import type { Config } from '../../config/schema.js';
@@ -19,6 +20,8 @@ async function readAll(path: string): Promise<Examination> {
   await createAttacker(config.attacker);
   for (const { name } of config.experiments) await loadListedExperiment(config, name);
   const antennas = stored ? antennasOf(stored) : (config.antennas ?? 1);
+  const frequenciesHz = config.frequenciesHz ?? stored?.frequenciesHz;
+  mapSurfaces(config.surfaces, (surface, owner) => codebooksOver(surface, frequenciesHz, `surfaces.${owner}`));
   const shapes: Examination['shapes'] = mapSurfaces(config.surfaces, (surface) => {
     const { rows = 0, columns = 0, levels = 2 } = declaredShape(surface);
     return { rows, columns, levels };
@@ -28,7 +31,7 @@ async function readAll(path: string): Promise<Examination> {
     const model = stored?.surfaces[owner];
     if (model) shapes[owner] = { rows: 1, columns: model.grouping.elementOf.length, levels: model.codebook.re.length };
   }
-  return { config, shapes, antennas, powerDbm: config.powerDbm ?? stored?.powerDbm ?? 0 };
+  return { config, shapes, antennas, frequenciesHz, powerDbm: config.powerDbm ?? stored?.powerDbm ?? 0 };
 }
 
 /** With no last will and no status, so that a transmitter takes no notice. */
@@ -67,7 +70,11 @@ export async function* examine(path: string, signal?: AbortSignal): AsyncGenerat
     for (const owner of OWNERS) if (surfaces[owner]) yield* checkSurface(owner, surfaces[owner], examination);
     if (receivers) yield* checkReceivers(receivers, examination);
     // Last, since the boards tell the design's size, and a broker may hang up on it.
-    if (probe) yield { subject: 'topics', ...(await probe.check(designSize(shapes, antennas, solver))) };
+    if (probe)
+      yield {
+        subject: 'topics',
+        ...(await probe.check(designSize(shapes, antennas, solver, examination), examination)),
+      };
   } finally {
     await examination.broker?.session.close();
   }

@@ -5,6 +5,7 @@ import type { Broker } from '../../control/permit/announcer.js';
 import { sleep, systemClock } from '../../core/clock.js';
 import { hasCode } from '../../core/errors.js';
 import { parseJsonObject } from '../../formats/json.js';
+import type { Band } from '../../model/band.js';
 import { listRuns } from '../../runlog/overview.js';
 import type { DesignSize } from './design-size.js';
 import { failure, warning, type Verdict } from './finding.js';
@@ -23,6 +24,7 @@ const NEUTRAL = {
 type Topic = keyof typeof NEUTRAL;
 
 const TOPICS = Object.keys(NEUTRAL) as Topic[];
+const SEEN = 'channel-seen';
 const ACCESS_FIX = "let this user both read and write each of them in the broker's access list";
 const SIZE_FIX = "raise the broker's limit: in mosquitto.conf, message_size_limit and max_packet_size";
 
@@ -47,7 +49,7 @@ export class TopicProbe {
     const probe = new TopicProbe(broker, config, signal);
     probe.isRunningHere = await runsHere(config);
     // The broker answers in order, so once the last is granted, all that is retained on the others has come.
-    for (const topic of [...TOPICS, 'doctor']) {
+    for (const topic of [...TOPICS, SEEN, 'doctor']) {
       const hear = ({ payload }: { payload: Buffer }): unknown => probe.heard.set(topic, payload.toString());
       await broker.session.subscribe(`${broker.prefix}/${topic}`, hear).catch((error: unknown) => {
         if (!hasCode(error, 'link')) throw error;
@@ -63,16 +65,26 @@ export class TopicProbe {
     return this.isRunningHere || (status ? status.state === 'online' : isOnOffer);
   }
 
-  check(size: DesignSize): Promise<Verdict> {
-    return this.daemonRuns ? this.checkBesideDaemon(size) : this.checkAlone(size);
+  async check(size: DesignSize, band: Band): Promise<Verdict> {
+    // First, since a broker may hang up on the test of its size limit.
+    const forgets = this.config.channel.source === 'mqtt' && !(await this.deliversChannelSeen());
+    const verdict = await (this.daemonRuns ? this.checkBesideDaemon(size) : this.checkAlone(size, band));
+    if (!forgets || verdict.outcome === 'failed') return verdict;
+    const lost = `the broker does not deliver ${this.named(SEEN)}, by which irsd tells a retained channel's age after a restart`;
+    return failure(lost, ACCESS_FIX);
   }
 
-  private async checkAlone(size: DesignSize): Promise<Verdict> {
+  /** Says only what stands there already, and nothing if a running daemon has put it there. */
+  private async deliversChannelSeen(): Promise<boolean> {
+    return (this.daemonRuns && this.heard.has(SEEN)) || this.echoes(SEEN, this.heard.get(SEEN)?.trim() || '{}');
+  }
+
+  private async checkAlone(size: DesignSize, { frequenciesHz }: Band): Promise<Verdict> {
     const textOf = (topic: Topic): string => (topic !== 'permit' && this.heard.get(topic)?.trim()) || NEUTRAL[topic];
     const echoes = await Promise.all(TOPICS.map((topic) => this.echoes(topic, textOf(topic))));
     const lost = TOPICS.filter((_, at) => !echoes[at]);
     const dropped = `the broker does not deliver ${lost.map((topic) => this.named(topic)).join(', ')}`;
-    const used = this.config.solver.artificialNoise ? 'v2/design' : 'design';
+    const used = this.config.solver.artificialNoise || frequenciesHz ? 'v2/design' : 'design';
     if (lost.some((topic) => topic !== 'v2/design' || topic === used)) return failure(dropped, ACCESS_FIX);
     const tooLarge = await this.checkSize(used, textOf(used), size);
     if (tooLarge) return tooLarge;
