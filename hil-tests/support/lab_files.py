@@ -154,8 +154,7 @@ def channel(source, folder):
     os.chdir(folder)
     links = {name: np.array(link["re"]) + 1j * np.array(link["im"]) for name, link in stored["links"].items()}
     powers = {"powerDbm": stored["powerDbm"], "noiseDbm": stored["noiseDbm"]["bob"]}
-    if "eavesdroppers" in stored:
-        powers["eavesdroppers"] = stored["eavesdroppers"]
+    powers.update({axis: stored[axis] for axis in ("eavesdroppers", "frequenciesHz") if axis in stored})
     stacked = lambda axis: {name: np.stack([k * link for k in (3, 1, 5, 7, 9)], axis) for name, link in links.items()}
     scipy.io.savemat("v4-rows.mat", {**links, **powers}, format="4")
     scipy.io.savemat("v5-columns.mat", {**links, **powers}, oned_as="column")
