@@ -7,7 +7,7 @@ import { byReceiver, type ReceiverName } from '../model/receivers.js';
 import type { ReceiverError } from '../model/uncertainty.js';
 import { evaluate } from './evaluate.js';
 
-const RISK = 0.045;
+const RISK = 0.035;
 const exact = { deviation: 0, widening: 1, additive: 0, relative: 0 };
 const beamformer = { re: [1], im: [0] };
 
@@ -20,7 +20,10 @@ function channelWith(errors: Partial<Record<ReceiverName, Partial<ReceiverError>
     noiseDbm: byReceiver(names, () => 30),
     direct: byReceiver(names, (name) => toVector({ re: [name === 'bob' ? 100 : 0], im: [0] })),
     surfaces: { bob: { codebook: idealCodebook(2), grouping: ungrouped(2), cascade } },
-    uncertainty: { confidence: 0.95, ...byReceiver(names, (name) => ({ radius: 50, atDesign: exact, ...errors[name] })) },
+    uncertainty: {
+      confidence: 0.95,
+      ...byReceiver(names, (name) => ({ radius: 50, atDesign: exact, ...errors[name] })),
+    },
   };
 }
 
@@ -28,7 +31,7 @@ const promise = (channel: Channel, states = [0, 0]): number => evaluate(channel,
 
 it("takes a normal quantile at Bob's peak", () => {
   const channel = channelWith({ bob: { atDesign: { ...exact, deviation: 10 } } });
-  expect(promise(channel)).toBeCloseTo(Math.log2(1 + (100 - 16.95) ** 2), 1);
+  expect(promise(channel)).toBeCloseTo(Math.log2(1 + (100 - 18.12) ** 2), 1);
 });
 
 it.each([1, 3])('takes the quantile of the loudest of %i Rayleigh errors in the nulls', (count) => {
@@ -42,7 +45,7 @@ it('gives each pattern the bound that its own errors allow, also once cells are 
   const channel = channelWith({ bob: { draws: [{ re: [5, 2, 3], im: [0, 0, 0] }] } });
   for (const each of [channel, regrouped(channel, 'bob', groupingByKey([0, 0]))]) {
     expect(promise(each, [1, 1])).toBeCloseTo(Math.log2(1 + 100 ** 2), 6);
-    expect(promise(each, [0, 0])).toBeCloseTo(Math.log2(1 + (100 - 16.95) ** 2), 1);
+    expect(promise(each, [0, 0])).toBeCloseTo(Math.log2(1 + (100 - 18.12) ** 2), 1);
   }
 });
 

@@ -11,8 +11,8 @@ import { SecrecyRate } from './certificate/secrecy-rate.js';
 import { groupsOf, withSurface, type Problem, type Transmission } from './problem.js';
 
 const SAMPLES = 8192;
-/** The part of the stated risk that the samples may use. The rest is for their own chance. */
-const RISK_USED = 0.9;
+/** The part of the stated risk that the samples may use. The rest is for their own chance, and for tails that are not normal. */
+const RISK_USED = 0.7;
 
 /** The amplitude of each beam, as [re, im] side by side. */
 function through(row: ComplexVector, beams: readonly ComplexVector[], scale = 1): Float64Array {

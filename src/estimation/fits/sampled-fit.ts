@@ -18,6 +18,8 @@ const STATES_PER_DRAW = 4;
 const STRAYED = 3;
 /** Correlations between held-out readings and their predictions: the least that is assumed, and one beyond doubt. */
 const [LEAST_SKILL, CLEAR_SKILL] = [0.15, 0.6];
+/** Short chains do not reach the whole posterior, so their spread is widened by this. */
+const UNEXPLORED = 1.2;
 /** Standard deviations by which held-out predictions must beat chance. */
 const EVIDENCE = 3;
 /** A meter's own scatter, as a share of the power: 1 dB. */
@@ -100,7 +102,7 @@ export function fitBySampling(observations: Observations, random: Random): Fit {
     gains: centre,
     errors: aligned
       .filter((_, at) => at % STATES_PER_DRAW === 0)
-      .map((gains) => gains.map((gain, at) => gain - centre[at])),
+      .map((gains) => gains.map((gain, at) => UNEXPLORED * (gain - centre[at]))),
     scatter: {
       additive: Math.sqrt(variance / 2),
       relative,
