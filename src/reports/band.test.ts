@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { finishedRun, ofType, readEvents } from '../../test-support/daemon.js';
 import { TINY_BENCH } from '../../test-support/experiments.js';
 import { mean } from '../math/statistics.js';
+import { sweptLabels } from './experiment-tables.js';
 import { spectrumFigure } from './figures/spectrum.js';
 import { replayRun } from './replay.js';
 import { summariseRun } from './run-summary.js';
@@ -44,4 +45,13 @@ it('a run over a band is exported with a row for each subcarrier, drawn, and rep
   // Each of four lines stops at the gap in the middle.
   expect(svg.match(/d="M[\d.,]+L[\d.,]+M[\d.,]+L[\d.,]+"/g)).toHaveLength(4);
   expect(await replayRun(folder)).toMatchObject({ checked: { designs: 1 }, differences: [] });
+});
+
+it('names swept bands as briefly as tells them apart', () => {
+  const labels = (key: string, ...others: number[][]) =>
+    sweptLabels(key, [[1e9, 1.01e9, 1.03e9], ...others])([1e9, 1.01e9, 1.03e9]);
+  expect(labels('frequenciesHz', [1e9, 1.03e9])).toBe('3 in 30 MHz');
+  expect(labels('frequenciesHz', [2e9, 2.01e9, 2.03e9])).toBe('3 in 30 MHz at 1015 MHz');
+  expect(labels('frequenciesHz', [1e9, 1.02e9, 1.03e9])).toBe('[1000000000,1010000000,1030000000]');
+  expect(labels('positions.eve')).toBe('[1000000000,1010000000,1030000000]');
 });

@@ -1,6 +1,6 @@
 import { summariseExperiment, type ExperimentSummary } from '../experiments/summary.js';
 import { experimentText } from './experiment-text.js';
-import { sweptValue } from './experiment-tables.js';
+import { sweptLabels } from './experiment-tables.js';
 import { layoutFigure, patternsFigure, shownSurfaces } from './figures/bench.js';
 import { experimentOutageFigure, roundsFigure, sweepFigures, tournamentFigure } from './figures/experiment.js';
 import { convergenceFigure, supportFigure } from './figures/solver.js';
@@ -13,7 +13,9 @@ async function exampleFigures(summary: ExperimentSummary): Promise<Figure[]> {
   const { examples } = summary;
   if (examples.length === 0) return [];
   const [{ seed, attacker, swept, layout }] = examples;
-  const point = Object.entries(swept).map(([key, value]) => `, ${key} ${sweptValue(value)}`);
+  const point = Object.entries(swept).map(
+    ([key, value]) => `, ${key} ${sweptLabels(key, summary.manifest.sweep[key])(value)}`,
+  );
   const which = `first trial against ${attacker} (seed ${seed}${point.join('')})`;
   const whose = `Each defender's ${which}`;
   const eavesdroppers = layout.eavesdroppers ?? 1;

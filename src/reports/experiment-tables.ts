@@ -3,12 +3,19 @@ import type { CsvCell } from '../formats/csv-output.js';
 import { patternToText } from '../formats/pattern-text.js';
 import type { Owner } from '../model/channel.js';
 import type { Pattern } from '../model/grouping.js';
+import { bandLabels } from './band-label.js';
 import { spectrumCells } from './logged-spectrum.js';
 import { outcomeCells, promiseCells, roundCells } from './run-tables.js';
 import type { TableRow } from './tables.js';
 
-export const sweptValue = (value: unknown): string | number =>
+const sweptValue = (value: unknown): string | number =>
   typeof value === 'number' || typeof value === 'string' ? value : JSON.stringify(value);
+
+/** For people to read. Tables for programs keep the whole value. */
+export function sweptLabels(key: string, values: readonly unknown[]): (value: unknown) => string | number {
+  const ofBand = bandLabels(key, values);
+  return (value) => ofBand(value) ?? sweptValue(value);
+}
 
 function trialRows(trial: TrialResult): TableRow[] {
   const { index, defender, attacker, seed, swept, rounds, design, patterns, layout, failure, timing } = trial;

@@ -1,7 +1,7 @@
 import type { ExperimentSummary } from '../experiments/summary.js';
 import type { Interval } from '../math/confidence.js';
 import { quantile } from '../math/statistics.js';
-import { sweptValue } from './experiment-tables.js';
+import { sweptLabels } from './experiment-tables.js';
 import { comparable, hasSecrets, matching, overSeeds, worstTrials } from './over-seeds.js';
 import type { Page, Table } from './page.js';
 import { utcText } from './run-text.js';
@@ -120,7 +120,7 @@ function facts({ manifest, finished, basis }: ExperimentSummary): Page['facts'] 
     ['Trials', `${finished} of ${trials}; seeds: ${seeds.length}; rounds in each: ${rounds}`],
     ...Object.entries(sweep).map(([key, values]): [string, string] => [
       'Swept',
-      `${key}: ${values.map(sweptValue).join(', ')}`,
+      `${key}: ${values.map(sweptLabels(key, values)).join(', ')}`,
     ]),
     ['Bench', simulated ? 'simulated in memory' : 'external boards or receivers'],
     ['Rates', BASES[basis]],

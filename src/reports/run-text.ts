@@ -2,6 +2,7 @@ import { median } from '../math/statistics.js';
 import { OWNERS } from '../model/channel.js';
 import { isReceiverName, receiversOf, receiverTitle } from '../model/receivers.js';
 import type { RunOverview } from '../runlog/overview.js';
+import { megahertz } from './band-label.js';
 import type { Page, Table } from './page.js';
 import type { RunSummary } from './run-summary.js';
 
@@ -43,10 +44,10 @@ function threatText({ design, limitedBy, secret }: RunSummary): string | undefin
 }
 
 function bandText({ bench }: RunSummary): string | undefined {
-  const megahertz = bench?.frequenciesHz?.map((hz) => Number((hz / 1e6).toPrecision(10)));
-  if (!megahertz) return undefined;
-  if (megahertz.length === 1) return `1 subcarrier, at ${megahertz[0]} MHz`;
-  return `${megahertz.length} subcarriers, from ${megahertz[0]} to ${megahertz[megahertz.length - 1]} MHz`;
+  const band = bench?.frequenciesHz?.map(megahertz);
+  if (!band) return undefined;
+  if (band.length === 1) return `1 subcarrier, at ${band[0]} MHz`;
+  return `${band.length} subcarriers, from ${band[0]} to ${band[band.length - 1]} MHz`;
 }
 
 function promiseText({ rates: { promised } }: RunSummary): string | undefined {

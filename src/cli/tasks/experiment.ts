@@ -7,6 +7,7 @@ import type { Shard } from '../../experiments/results.js';
 import { checkFiles, runExperiment, type ExperimentProgress } from '../../experiments/run.js';
 import { summariseExperiment, type Outcome, type Pairing } from '../../experiments/summary.js';
 import { pointCount } from '../../experiments/sweep.js';
+import { bandLabels } from '../../reports/band-label.js';
 import { formatRate } from '../printing/cycle-table.js';
 import { createLogger } from '../printing/logger.js';
 import { formatTable, print, printable, printJson, progressLine, remark } from '../printing/output.js';
@@ -29,7 +30,13 @@ function pairingTable(pairings: Pairing[]): string {
   const ifAny = (key: 'withinError' | 'gainDb', title: string): Column[] =>
     pairings.some((row) => row[key] !== undefined) ? [[title, (row) => formatRate(row[key])]] : [];
   const columns: Column[] = [
-    ...Object.keys(pairings[0].swept).map((key): Column => [key, ({ swept }) => JSON.stringify(swept[key])]),
+    ...Object.keys(pairings[0].swept).map((key): Column => {
+      const ofBand = bandLabels(
+        key,
+        pairings.map(({ swept }) => swept[key]),
+      );
+      return [key, ({ swept }) => ofBand(swept[key]) ?? JSON.stringify(swept[key])];
+    }),
     ['defender', ({ defender }) => defender],
     ['attacker', ({ attacker }) => attacker],
     ['trials', ({ trials }) => String(trials)],

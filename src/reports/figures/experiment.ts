@@ -4,7 +4,7 @@ import type { Interval } from '../../math/confidence.js';
 import { mean } from '../../math/statistics.js';
 import type { ExperimentSummary, Outcome } from '../../experiments/summary.js';
 import { comparable, grouped, hasSecrets, matching, overSeeds, worstTrials } from '../over-seeds.js';
-import { sweptValue } from '../experiment-tables.js';
+import { sweptLabels } from '../experiment-tables.js';
 import type { Figure } from '../page.js';
 import {
   chart,
@@ -132,12 +132,13 @@ function sweepAxis(key: string, values: (string | number)[]): Plot.ScaleOptions 
 export function sweepFigures(summary: ExperimentSummary): Figure[] {
   const swept = Object.entries(summary.manifest.sweep).filter(([, values]) => values.length > 1);
   return swept.map(([key, given], place) => {
-    const values = given.map(sweptValue);
+    const labelOf = sweptLabels(key, given);
+    const values = given.map(labelOf);
     const axis = sweepAxis(key, values);
     const order = axis.type === 'point' ? values : values.toSorted((a, b) => Number(a) - Number(b));
     const showsAll = key === 'eavesdroppers';
     const svg = curvesByAttacker(showsAll ? summary : comparable(summary), axis, (outcomes) => {
-      const byValue = grouped(outcomes, (outcome) => sweptValue(outcome.swept[key]));
+      const byValue = grouped(outcomes, (outcome) => labelOf(outcome.swept[key]));
       const points = order.flatMap((value) => {
         const trials = byValue.get(value);
         const x = axis.type === 'point' ? String(value) : value;

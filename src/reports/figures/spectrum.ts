@@ -4,6 +4,7 @@ import type { Spectrum } from '../../experiments/spectrum.js';
 import { median } from '../../math/statistics.js';
 import { isSecret, promisedRate, type Design } from '../../model/design.js';
 import { centreHz } from '../../room/band-gains.js';
+import { megahertz } from '../band-label.js';
 import type { Figure } from '../page.js';
 import { chart, COLOURS, DASHED, extent, figureSvg, stroke, WIDTH, type Key, type Panel } from './chart.js';
 
@@ -63,7 +64,7 @@ export function spectrumFigure(designs: readonly Shown[], whose: string): Figure
   };
   const [allRates, allPowers] = [shown.flatMap(({ rates }) => rates), shown.flatMap(({ powers }) => powers)];
   const panels = shown.map(({ label, design, frequenciesHz, rates, powers }): Panel => {
-    const x = { label: `Offset from ${Number((centreHz(frequenciesHz) / 1e6).toPrecision(10))} MHz (MHz)`, inset: 6 };
+    const x = { label: `Offset from ${megahertz(centreHz(frequenciesHz))} MHz (MHz)`, inset: 6 };
     const lines = (series: Series[]): Plot.Markish[] => series.flatMap((key) => marksOf(frequenciesHz, key));
     const marks = [Plot.ruleY([Math.max(0, promisedRate(design.rate))], stroke(promise)), ...lines(rates)];
     const y = axis('Rate (bit/s/Hz)', allRates);
