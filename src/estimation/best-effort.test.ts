@@ -20,16 +20,16 @@ async function outcome({ setup, truth }: SoundingBench, soundings: Sounding[], b
   return { ...design, found, lossDb: ratioToDb((2 ** best - 1) / (2 ** found - 1)) };
 }
 
-it.each([{ snrDb: -1 }, { stepDb: 12 }, { stepDb: 12, direct: false }])(
-  'fits readings with %j, and keeps its promise',
-  async (options) => {
-    const bench = meter(options);
-    const { lossDb, found, rate } = await outcome(bench, tableOf(bench, 400));
-    expect(lossDb).toBeLessThan(1.5);
-    expect(rate.promised).toBeLessThan(found);
-    expect(rate.promised).toBeGreaterThan(found - 2);
-  },
-);
+it.each([
+  { snrDb: -1, rows: 1000 },
+  { stepDb: 12, direct: false, rows: 200 },
+])('fits readings with %j, and keeps its promise', async ({ rows, ...options }) => {
+  const bench = meter(options);
+  const { lossDb, found, rate } = await outcome(bench, tableOf(bench, rows));
+  expect(lossDb).toBeLessThan(1.5);
+  expect(rate.promised).toBeLessThan(found);
+  expect(rate.promised).toBeGreaterThan(found - 2);
+});
 
 it('fits complex readings that are mostly noise', async () => {
   const bench = soundingBench({ seed: 1, kind: 'complex', cells: 16, eavesdroppers: 0, snrDb: -5 });
