@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
+import { createInterface } from 'node:readline';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { labelOf, type TcpAddress } from '../transports/address.js';
 
@@ -39,4 +40,13 @@ export async function serveInTurn(
       await Promise.all([closed, turn]);
     },
   };
+}
+
+/** An instrument's raw socket, on loopback. */
+export function serveLines(port: number, respond: (line: string) => Buffer): Promise<Served> {
+  return serveInTurn({ scheme: 'tcp', host: '127.0.0.1', port }, (socket, gone) => {
+    const lines = createInterface(socket).on('error', () => socket.destroy());
+    lines.on('line', (line) => socket.write(respond(line)));
+    return gone;
+  });
 }

@@ -4,6 +4,7 @@ import { patternToText } from '../../formats/pattern-text.js';
 import { createEmulator, evenFaults, serveEmulator, type EmulatorOptions } from '../../emulators/emulator.js';
 import type { FaultsInput } from '../../emulators/emulator-options.js';
 import { servePowerMeters } from '../../emulators/power-meters.js';
+import { serveVna } from '../../emulators/vna-room.js';
 import { eavesdroppersOf, mapReceivers, receiverTitle } from '../../model/receivers.js';
 import { createLogger } from '../printing/logger.js';
 import { print, printable, printJson } from '../printing/output.js';
@@ -15,6 +16,7 @@ export interface EmulateFlags extends MqttFlags, Omit<EmulatorOptions, 'driver' 
   listen: string;
   faults?: string;
   meters?: number;
+  vna?: number;
   eavesdroppers?: number;
   json?: boolean;
   quiet?: boolean;
@@ -39,8 +41,8 @@ function faultsOf(text: string | undefined): FaultsInput {
 export async function emulateBoard(driver: EmulatorOptions['driver'], flags: EmulateFlags): Promise<void> {
   const signal = stopSignal();
   const { seed, baud, rows, columns, levels, slots, firmware, panels, serialNumber, eavesdroppers } = flags;
-  if (eavesdroppers !== undefined && flags.meters === undefined) {
-    throw new IrsdError('bad-input', '--eavesdroppers goes with --meters');
+  if (eavesdroppers !== undefined && (flags.meters ?? flags.vna) === undefined) {
+    throw new IrsdError('bad-input', '--eavesdroppers goes with --meters or --vna');
   }
   const emulator = createEmulator({
     driver,
@@ -60,14 +62,19 @@ export async function emulateBoard(driver: EmulatorOptions['driver'], flags: Emu
   try {
     const meters =
       flags.meters === undefined ? undefined : await servePowerMeters(emulator, flags.meters, seed, eavesdroppers);
+    const vna = flags.vna === undefined ? undefined : await serveVna(emulator, flags.vna, { seed, eavesdroppers });
     const shape = { rows: emulator.rows, columns: emulator.columns, levels: emulator.levels };
     const say = (record: object, text: string): void => (flags.json ? printJson(record) : print(printable(text)));
     const urls = meters && mapReceivers(meters, ({ url }) => url);
     const others = urls ? eavesdroppersOf(urls).map((name) => ` and ${receiverTitle(name)}'s at ${urls[name]}`) : [];
-    const where = urls ? `${served.url}, Bob's meter at ${urls.bob}${others.join('')}` : served.url;
+    const beside = urls
+      ? `, Bob's meter at ${urls.bob}${others.join('')}`
+      : vna
+        ? `, network analyser at ${vna.url}`
+        : '';
     say(
-      { type: 'listening', url: served.url, driver, ...shape, meters: urls },
-      `${driver} with ${describeShape(shape)} at ${where}`,
+      { type: 'listening', url: served.url, driver, ...shape, meters: urls, vna: vna?.url },
+      `${driver} with ${describeShape(shape)} at ${served.url}${beside}`,
     );
     if (!flags.quiet) {
       emulator.latches.subscribe((states) => say({ type: 'latch', states }, patternToText(states, shape.levels)));
@@ -77,6 +84,7 @@ export async function emulateBoard(driver: EmulatorOptions['driver'], flags: Emu
     }
     await untilStopped(signal);
     await Promise.all(Object.values({ ...meters }).map((meter) => meter.close()));
+    await vna?.close();
   } finally {
     await served.close();
   }

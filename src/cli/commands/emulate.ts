@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { examples, wholeNumber } from '../options/arguments.js';
 import type { EmulateFlags } from '../board/emulate.js';
 import { addMqttFlags } from '../board/flags.js';
@@ -27,7 +27,12 @@ function defineDriver(
       "put it in a simulated room, with SCPI power meters: Bob's at this port, each Eve's at the next",
       wholeNumber(0, 65_534),
     )
-    .option('--eavesdroppers <count>', 'how many Eves have a meter; 1 if absent', wholeNumber(0, 256))
+    .addOption(
+      new Option('--vna <port>', 'put it in a room with delays, with a SCPI network analyser at this port')
+        .argParser(wholeNumber(0, 65_535))
+        .conflicts('meters'),
+    )
+    .option('--eavesdroppers <count>', 'how many Eves are measured; 1 if absent', wholeNumber(0, 256))
     .option('--seed <number>', 'for the faults and the room', wholeNumber(0))
     .option('--baud <rate>', 'pace the bytes as a serial line would', wholeNumber(300))
     .option('--json', 'print a JSON line for the address, and for each latch and fault')
