@@ -36,3 +36,18 @@ it.each([0, 3])('loads with %d eavesdroppers', async (eavesdroppers) => {
     expect(/secre/.test(text)).toBe(eavesdroppers > 0);
   }
 });
+
+it('loads over a band with a gap, and sweeps an analyser across it', async () => {
+  const frequenciesHz = Array.from({ length: 21 }, (_, at) => 5.52e9 + at * 1e6).filter((hz) => hz !== 5.53e9);
+  for (const receivers of ['mqtt', 'command', 'simulated'] as const) {
+    expect(await load(starterConfig({ board: 'opensourceris', receivers, frequenciesHz }))).toMatchObject({
+      frequenciesHz,
+    });
+  }
+  const { receivers } = await load(starterConfig({ board: 'native', receivers: 'scpi', frequenciesHz }));
+  const setup = expect.arrayContaining(['SENS:SWE:POIN 21', "CALC:PAR:SDEF 'eve', 'S31'"]) as string[];
+  expect(receivers).toMatchObject({ bob: { commands: { setup } }, eve: { commands: { setup } } });
+  expect(() => starterConfig({ board: 'native', receivers: 'scpi', frequenciesHz: [1e9, 1.1e9, 1.25e9] })).toThrow(
+    /even grid/,
+  );
+});

@@ -2,19 +2,18 @@
 import type { DriverName } from '../boards/registry.js';
 import { DEFAULT_HTTP_PORT } from '../config/http.js';
 import { CONFIG_FORMAT } from '../config/schema.js';
-import { receiverNames, type ReceiverName } from '../model/receivers.js';
-import type { ReceiverConfig } from '../receivers/config.js';
+import type { Band } from '../model/band.js';
+import { receiverAdvice, receiverLines, type ReceiverChoices } from './starter-receivers.js';
 
-export interface StarterChoices {
+export interface StarterChoices extends ReceiverChoices {
   board: DriverName;
   /** Of the board. */
   url?: string;
-  receivers: ReceiverConfig['kind'];
-  /** 1 if absent. */
-  eavesdroppers?: number;
 }
 
 const SCHEMA_URL = new URL('../../schemas/config.schema.json', import.meta.url);
+
+const FREQUENCIES_PER_LINE = 8;
 
 const USUAL_URLS: Partial<Record<DriverName, string>> = {
   native: 'serial:///dev/ttyACM0',
@@ -35,26 +34,22 @@ const BOARD_LINES: Partial<Record<DriverName, string[]>> = {
 /** JSON's quoting is YAML's too, and keeps a user's text in its value. */
 const quote = (text: string): string => JSON.stringify(text);
 
-function receiverEntry(kind: StarterChoices['receivers'], name: ReceiverName, at: number): string {
-  const entries = {
-    simulated: 'kind: simulated',
-    mqtt: 'kind: mqtt, reading: power, noiseDbm: -90',
-    scpi: `kind: scpi, url: 'tcp://127.0.0.1:${5025 + at}', reading: power, noiseDbm: -90`,
-    command: `kind: command, command: [python3, measure.py, ${name}], reading: power, noiseDbm: -90`,
-  };
-  return `  ${name}: { ${entries[kind]} }`;
+function bandLines({ frequenciesHz }: Band): string[] {
+  if (!frequenciesHz) return [];
+  const rows = Array.from({ length: Math.ceil(frequenciesHz.length / FREQUENCIES_PER_LINE) }, (_, row) =>
+    frequenciesHz.slice(row * FREQUENCIES_PER_LINE, (row + 1) * FREQUENCIES_PER_LINE),
+  );
+  return [
+    '# The subcarriers. powerDbm and noiseDbm are totals over them all.',
+    'frequenciesHz: [',
+    ...rows.map((row) => `    ${row.join(', ')},`),
+    '  ]',
+  ];
 }
-
-const RECEIVER_ADVICE: Record<StarterChoices['receivers'], string> = {
-  simulated: 'Simulated radios in a simulated room. For real ones, set kind to mqtt, scpi or command.',
-  mqtt: 'A program beside each radio answers over MQTT: start from examples/receiver.py in the package.',
-  scpi: "Put each instrument's address in url.",
-  command: 'The command runs for each reading, and prints JSON such as {"powerDbm": -61.5}.',
-};
 
 const METHODS_ADVICE = "# robust has the best worst case; hop adds secret hopping; ao, gda and nash are the paper's.";
 
-function surfaceLines({ board, url, eavesdroppers }: StarterChoices): string[] {
+function surfaceLines({ board, url, eavesdroppers, frequenciesHz }: StarterChoices): string[] {
   const address = quote(url ?? USUAL_URLS[board] ?? 'serial:///dev/ttyUSB0');
   const hint =
     board === 'openris' ? "the board's Raspberry Pi" : '"irsd board list" shows names that survive replugging';
@@ -64,9 +59,9 @@ function surfaceLines({ board, url, eavesdroppers }: StarterChoices): string[] {
     '  bob:',
     `    driver: ${board}`,
     ...(isSimulated ? [] : [`    url: ${address} # ${hint}`]),
-    ...(BOARD_LINES[board] ?? ['# group: { rows: 2, columns: 2 } # cells that move together']).map(
-      (line) => `    ${line}`,
-    ),
+    ...(BOARD_LINES[board] ?? ['# group: { rows: 2, columns: 2 } # cells that move together'])
+      .filter((line) => !frequenciesHz || !line.startsWith('frequencyHz'))
+      .map((line) => `    ${line}`),
     "  # Eve's surface, if irsd is to play the attacker too.",
     isSimulated && eavesdroppers !== 0
       ? '  eve: { driver: simulated, rows: 4, columns: 4, levels: 4 }'
@@ -88,17 +83,18 @@ export function starterConfig(choices: StarterChoices): string {
     '# Alice, the transmitter.',
     `powerDbm: ${isSimulated ? 46 : 20}`,
     `antennas: ${isSimulated ? 2 : 1}`,
+    ...bandLines(choices),
     '',
     'surfaces:',
     ...surfaceLines(choices),
     '',
-    `# ${RECEIVER_ADVICE[receivers]}`,
+    `# ${receiverAdvice(choices)}`,
     ...noise,
     eavesdroppers === 0
       ? "# With no eavesdropper, irsd makes Bob's signal as strong as it can, and anyone may listen."
       : '# Further eavesdroppers are eve2, eve3 and so on.',
     'receivers:',
-    ...receiverNames(eavesdroppers).map((name, at) => receiverEntry(receivers, name, at)),
+    ...receiverLines(choices),
     '',
     '# The broker, over which the transmitter learns its beamformer and when it may send.',
     '# Add "control: true" to take requests such as pause from it.',
