@@ -3,11 +3,14 @@
     python3 examples/receiver.py bob --reading power --prefix irsd/lab
 """
 
+from __future__ import annotations
+
 import argparse
 import math
 import random
 import re
 import sys
+from typing import Any
 
 from broker import Broker, argument_parser
 
@@ -31,12 +34,35 @@ class Radio:
         # SDR: correlate a capture with each antenna's known preamble, and divide by that preamble's energy.
         return [sum(self.capture()) / SAMPLES]
 
+    def band_gains(self, frequencies_hz: list[float]) -> list[list[complex]]:
+        """For each subcarrier, the complex amplitude gain from each of Alice's antennas."""
+        # SDR: take the FFT of each antenna's known OFDM symbol, and divide by what was sent on each subcarrier.
+        return [self.gains() for _ in frequencies_hz]
+
+    def band_watts(self, frequencies_hz: list[float]) -> list[float]:
+        """The power received on each subcarrier, with its share of the noise."""
+        # SDR: average |FFT / N|^2 over whole symbols of N samples, and take the bins at these frequencies.
+        return [mean_watts(self.capture()) / len(frequencies_hz) for _ in frequencies_hz]
+
+
+def mean_watts(samples: list[complex]) -> float:
+    return sum(abs(sample) ** 2 for sample in samples) / len(samples)
+
+
+def to_dbm(watts: float) -> float:
+    return 10 * math.log10(watts) + 30
+
+
+def measure_band(radio: Radio, reading: str, frequencies_hz: list[float]) -> dict[str, Any]:
+    if reading == "power":
+        return {"powerDbm": [to_dbm(watts) for watts in radio.band_watts(frequencies_hz)]}
+    rows = [[complex(gain) for gain in row] for row in radio.band_gains(frequencies_hz)]
+    return {"re": [[gain.real for gain in row] for row in rows], "im": [[gain.imag for gain in row] for row in rows]}
+
 
 def measure(radio, reading):
     if reading == "power":
-        samples = radio.capture()
-        watts = sum(abs(sample) ** 2 for sample in samples) / len(samples)
-        return {"powerDbm": 10 * math.log10(watts) + 30}
+        return {"powerDbm": to_dbm(mean_watts(radio.capture()))}
     gains = [complex(gain) for gain in radio.gains()]
     return {"re": [gain.real for gain in gains], "im": [gain.imag for gain in gains]}
 
@@ -64,7 +90,8 @@ def main(open_radio=Radio):
         if topic != requests or is_retained or "id" not in request:
             continue
         try:
-            answer = measure(radio, args.reading)
+            band = request.get("frequenciesHz")
+            answer = measure_band(radio, args.reading, band) if band else measure(radio, args.reading)
         except Exception as error:  # irsd logs it, and asks again.
             answer = {"error": repr(error)}
         broker.publish(f"receiver/{args.name}/reading", {"id": request["id"], **answer})
