@@ -208,9 +208,9 @@ function checkPatterns(config: Config, context: z.RefinementCtx): void {
 }
 
 /** A loaded channel may have more eavesdroppers than the bench, so its solve is the judge of that. */
-function checkMethod({ solver, channel, receivers }: Config, context: z.RefinementCtx): void {
+function checkMethod({ solver, channel, receivers, frequenciesHz }: Config, context: z.RefinementCtx): void {
   const isOfBench = receivers && ['sounding', 'simulation'].includes(channel.source);
-  const refusal = refusalOf(solver, isOfBench ? eavesdroppersOf(receivers).length : 1);
+  const refusal = refusalOf(solver, isOfBench ? eavesdroppersOf(receivers).length : 1, frequenciesHz?.length);
   if (refusal) context.addIssue({ code: 'custom', path: ['solver', 'method'], message: `but ${refusal}` });
 }
 

@@ -35,6 +35,7 @@ export const boardIdentitySchema = z.object({
 
 const benchSurface = boardIdentitySchema.extend({
   codebook: complexList,
+  bandCodebooks: z.array(complexList).optional(),
   elementOf: z.array(z.int()).describe('For each cell, the element that it moves with; -1 if it is fixed'),
   cellStates: z.array(z.array(z.int())).optional().describe('As in a channel file'),
 });

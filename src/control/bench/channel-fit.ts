@@ -16,7 +16,8 @@ interface Shape {
 /** A simulated surface takes from a channel file whatever its config leaves open. */
 function requiredShape(surface: SurfaceConfig): ReturnType<typeof declaredShape> {
   if (surface.driver !== 'simulated' || surface.tiles) return declaredShape(surface);
-  return { rows: surface.rows, columns: surface.columns, levels: surface.levels ?? surface.codebook?.length };
+  const levels = surface.levels ?? (surface.codebook ?? surface.codebooks?.[0].codebook)?.length;
+  return { rows: surface.rows, columns: surface.columns, levels };
 }
 
 export function sizedFor(surface: SurfaceConfig, stored: SurfaceModel | undefined): SurfaceConfig {
@@ -37,8 +38,10 @@ export function channelOptions(config: BenchConfig, boards?: BySurface<SurfaceMo
   return {
     ...(channel.source === 'file' ? channel : {}),
     powerDbm: config.powerDbm,
+    ...(config.frequenciesHz && { frequenciesHz: config.frequenciesHz }),
     noiseDbm: Object.fromEntries(stated),
     levels: { ...levels, eve: levels.eve ?? ('levelsEve' in channel ? channel.levelsEve : undefined) },
+    bandCodebooks: boards && mapSurfaces(boards, ({ bandCodebooks }) => bandCodebooks),
     codebooks: boards && mapSurfaces(boards, ({ codebook }) => codebook),
   };
 }

@@ -77,12 +77,6 @@ export function powersOf(
   });
 }
 
-/** What a power meter reads, the noise floor included. */
-export function totalWatts(reading: Reading, beamformer: ComplexList, noiseDbm: number): number {
-  if ('powerDbm' in reading) return dbmToWatts(reading.powerDbm);
-  return squaredMagnitude(dot(toVector(reading), toVector(beamformer))) + dbmToWatts(noiseDbm);
-}
-
 /** For each subcarrier. Eavesdroppers who collude against noise count as the best of them: only phases tell more. */
 export function ratesFromSinrs(sinrs: ByReceiver<number[]>, { colluding, noise }: Signal): Rates[] {
   const rateOf = (sinr: number): number => Math.log2(1 + sinr);

@@ -60,11 +60,12 @@ export class Rig {
     private readonly context: LoopContext,
   ) {
     const { antennas, frequenciesHz, powerDbm, noiseDbm, receivers } = bench;
-    const surfaces = mapSurfaces(bench.surfaces, ({ board, codebook, grouping }, owner) => {
+    const surfaces = mapSurfaces(bench.surfaces, ({ board, codebook, bandCodebooks, grouping }, owner) => {
       board.onEvent((event) => this.onBoardEvent(owner, event));
       return {
         ...board.identity,
         codebook: toList(codebook),
+        bandCodebooks: bandCodebooks?.map(toList),
         elementOf: [...grouping.elementOf],
         cellStates: grouping.cellStates?.map((states) => [...states]),
       };

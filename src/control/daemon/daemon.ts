@@ -15,7 +15,7 @@ import type { Pattern } from '../../model/grouping.js';
 import { appendQuietly } from '../../runlog/recorder.js';
 import type { RunLog } from '../../runlog/writer.js';
 import { solverSettingsSchema } from '../../solvers/options.js';
-import { requireWithinScope } from '../../solvers/scope.js';
+import { refusalOf } from '../../solvers/scope.js';
 import { checkChannelFiles } from '../bench/channel-fit.js';
 import type { Activity, LoopContext } from '../cycle/context.js';
 import { ControlLoop, type CycleResult } from '../cycle/loop.js';
@@ -193,7 +193,9 @@ export class Daemon {
   /** Changes some of the solver's settings, such as `{ method: 'hop' }`. */
   setSolver(changes: object): void {
     const solver = validate(solverSettingsSchema, { ...this.settings.solver, ...changes }, 'solver');
-    requireWithinScope(solver, this.session.transmitter.published?.eavesdroppers ?? 1);
+    const { eavesdroppers = 1, frequenciesHz } = this.session.transmitter.published ?? {};
+    const refusal = refusalOf(solver, eavesdroppers, frequenciesHz?.length);
+    if (refusal) throw new IrsdError('bad-input', `solver: ${refusal}`);
     this.note('solver', solver);
     this.adopt({ ...this.settings, solver });
     if (this.activity.phase === 'solving' && !this.scheduler.paused) this.scheduler.interruptCycle();
