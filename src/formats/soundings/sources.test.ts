@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { scratchFolder } from '../../../test-support/files.js';
 import { samplePath, saved } from '../../../test-support/saved-file.js';
@@ -6,6 +8,7 @@ import { readRun } from '../../runlog/reader.js';
 import { readRunSoundings } from '../../runlog/soundings.js';
 import { encodeMat, type MatValue } from '../arrays/mat-writer.js';
 import { readPatterns, readSoundings, type SoundingsOptions } from './index.js';
+import { powerReading } from './points.js';
 
 async function read(files: Record<string, string | Record<string, MatValue>>, options: SoundingsOptions = {}) {
   const [folder, notes] = [scratchFolder(), [] as string[]];
@@ -151,26 +154,45 @@ test('cells under any numbered headings, and lists beside their frequencies', as
   expect(notes).toMatch(/"pin0" to "pin3"[^]*at 5.3 GHz/);
 });
 
-test("a run's folder and its exports give the soundings of its estimate", async () => {
-  const folder = samplePath('run-1');
-  const logged = [];
-  for await (const { purpose, readings } of readRun(folder, ['reading']))
-    if (purpose === 'training') logged.push(readings);
-  const run = await readSoundings([folder], { readRun: readRunSoundings });
-  expect(run.soundings.map(({ readings }) => readings)).toEqual(logged);
-  expect(run).toMatchObject({ cells: { bob: 4, eve: 2 }, bench: { codebooks: { eve: expect.anything() } } });
-  for (const format of ['csv', 'mat'] as const) {
-    const out = scratchFolder();
-    const paths = await exportTables(folder, { out, format });
-    const options = { cells: run.cells, levels: run.levels };
-    expect((await readSoundings([out], options)).soundings).toEqual(run.soundings);
-    expect(
-      (
-        await readSoundings(
-          paths.filter((path) => /readings.csv|mat$/.test(path)),
-          options,
-        )
-      ).soundings,
-    ).toEqual(run.soundings);
-  }
-});
+/** The sample's two antennas as one antenna on two subcarriers, with a power meter for Eve. */
+function bandRun(): string {
+  const lines = readFileSync(samplePath('run-1/events.ndjson'), 'utf8').trim().split('\n');
+  const events = lines.map((line) => {
+    const event = JSON.parse(line);
+    if (event.type === 'bench') Object.assign(event, { antennas: 1, frequenciesHz: [5e9, 6e9] });
+    if (event.type === 'reading') {
+      event.readings.eve = powerReading([-40, -41 - event.seq]);
+      event.beamformer = { re: [0.1, 0.2], im: [0, 0.3] };
+    }
+    return `${JSON.stringify(event)}\n`;
+  });
+  return dirname(saved('events.ndjson', events.join('')));
+}
+
+test.each([false, true])(
+  "a run's folder and its exports give the soundings of its estimate (band: %s)",
+  async (isBand) => {
+    const folder = isBand ? bandRun() : samplePath('run-1');
+    const logged = [];
+    for await (const { purpose, readings } of readRun(folder, ['reading']))
+      if (purpose === 'training') logged.push(readings);
+    const run = await readSoundings([folder], { readRun: readRunSoundings });
+    expect(run.soundings.map(({ readings }) => readings)).toEqual(logged);
+    expect(run).toMatchObject({ cells: { bob: 4, eve: 2 }, bench: { codebooks: { eve: expect.anything() } } });
+    for (const format of ['csv', 'mat'] as const) {
+      const out = scratchFolder();
+      const paths = await exportTables(folder, { out, format });
+      const options = { cells: run.cells, levels: run.levels };
+      const { soundings, antennas, frequenciesHz } = await readSoundings([out], options);
+      expect([soundings, antennas, frequenciesHz]).toEqual([run.soundings, isBand ? 1 : 2, run.frequenciesHz]);
+      expect(
+        (
+          await readSoundings(
+            paths.filter((path) => /readings.csv|mat$/.test(path)),
+            options,
+          )
+        ).soundings,
+      ).toEqual(run.soundings);
+    }
+  },
+);
