@@ -4,13 +4,16 @@ import { mapSurfaces, regrouped, type BySurface, type Channel } from '../model/c
 import type { Sounding } from '../model/reading.js';
 import { byReceiver, eavesdroppersOf, mapReceivers, receiversOf, type ByReceiver } from '../model/receivers.js';
 import type { ReceiverError } from '../model/uncertainty.js';
+import { boundBandErrors, toBandChannel } from './band/band-channel.js';
+import { isBandFit } from './band/band-fit.js';
+import { BandFitter } from './band/band-fitter.js';
 import { boundErrors, CONFIDENCE, unsoundedPower } from './errors/error-bounds.js';
 import { storedDraws } from './errors/error-draws.js';
 import type { Fit } from './fits/fit.js';
 import { toChannel, type Layout } from './fits/paths.js';
 import { Fitter } from './fitter.js';
 import { ReceiverEstimator, type ReceiverEstimate } from './receiver-estimate.js';
-import { BEST_EFFORT_HINT, MAX_SOUNDINGS, refuse, type SoundingSetup } from './setup.js';
+import { BEST_EFFORT_HINT, MAX_SOUNDINGS, refuse, refuseLongBand, type SoundingSetup } from './setup.js';
 import { checkPatterns, patternsOf } from './sounded/histories.js';
 import { carrier, commonLayout } from './sounded/holding.js';
 import { seenStates } from './sounded/seen-states.js';
@@ -35,6 +38,8 @@ export interface Estimate {
   readings: ByReceiver<number>;
   /** RMS error of the predicted power on readings held back. Absent when none could be spared. */
   heldOutDb: ByReceiver<number | undefined>;
+  /** Over a band, how many delay taps were fitted. */
+  taps?: ByReceiver<number>;
 }
 
 function stateError(
@@ -46,22 +51,31 @@ function stateError(
 ): ReceiverError {
   const { receiver, drift, uneven } = found;
   const peers = receiver === 'bob' ? 1 : eavesdroppersOf(setup.kinds).length;
+  const random = seededRandom(seed, 'bounds', receiver);
+  const unbounded = fit.unbounded || isHostileUnknown(setup, layout);
+  if (isBandFit(fit)) {
+    const error = boundBandErrors(setup, layout, { receiver, fit }, random, { drift, peers });
+    return { ...error, ...(unbounded && { unbounded }) };
+  }
   const allowances = { drift, peers, unsounded: unsoundedPower(setup, layout, fit) };
-  const error = boundErrors(layout, receiver, fit, seededRandom(seed, 'bounds', receiver), allowances);
+  const error = boundErrors(layout, receiver, fit, random, allowances);
   const draws =
     drift === 0 && (uneven || fit.misfitShare > 0) && peers <= MOST_WITH_DRAWS && storedDraws(setup, layout, fit);
-  const unbounded = fit.unbounded || isHostileUnknown(setup, layout);
   return { ...error, ...(draws && { draws }), ...(unbounded && { unbounded }) };
 }
 
 /** Every receiver's gains and error, on the elements that all of them know. */
 function combine(setup: SoundingSetup, layout: Layout, found: ByReceiver<ReceiverEstimate>, seed: number): Channel {
   const parts = mapReceivers(found, (own) => {
-    const carry = carrier(own.layout, layout);
+    // Over a band, each tap counts as an antenna.
+    const antennas = own.fit.gains.length / (2 * own.layout.paths);
+    const carry = carrier({ ...own.layout, antennas }, { ...layout, antennas });
     const fit = { ...own.fit, gains: carry(own.fit.gains), errors: own.fit.errors.map(carry) };
-    return { ...toChannel(setup, layout, fit.gains), error: stateError(setup, layout, own, fit, seed) };
+    const channel = isBandFit(fit) ? toBandChannel(setup, layout, fit) : toChannel(setup, layout, fit.gains);
+    return { ...channel, error: stateError(setup, layout, own, fit, seed) };
   });
   return {
+    ...(setup.frequenciesHz && { frequenciesHz: setup.frequenciesHz }),
     powerDbm: setup.powerDbm,
     noiseDbm: setup.noiseDbm,
     direct: mapReceivers(parts, ({ direct }) => direct.bob),
@@ -99,15 +113,17 @@ export function estimateChannel(
   if (soundings.length > MAX_SOUNDINGS) {
     throw new IrsdError('too-large', `found ${soundings.length} soundings, expected at most ${MAX_SOUNDINGS}`);
   }
+  refuseLongBand(setup, soundings.length);
   mapSurfaces(setup.surfaces, (model, owner) => checkPatterns(model, owner, patternsOf(model, owner, soundings)));
   const seen = seenStates(setup, soundings);
-  const estimator = new ReceiverEstimator(new Fitter(seen?.setup ?? setup, options.seed), options.bestEffort);
+  const fitter = new (setup.frequenciesHz ? BandFitter : Fitter)(seen?.setup ?? setup, options.seed);
+  const estimator = new ReceiverEstimator(fitter, options.bestEffort && fitter.samples);
   const receivers = receiversOf(setup.kinds);
   const found = byReceiver(receivers, (receiver) => estimator.estimate(receiver, seen?.soundings ?? soundings));
   const all = Object.values(found);
   if (!all.some(({ responds }) => responds)) doubtEffect(all, options);
   const layout = commonLayout(all);
-  let channel = combine(setup, layout, found, options.seed);
+  let channel = combine(seen?.setup ?? setup, layout, found, options.seed);
   if (seen) channel.surfaces.bob = seen.restore(channel.surfaces.bob);
   mapSurfaces(setup.surfaces, ({ grouping }, owner) => (channel = regrouped(channel, owner, grouping)));
   if (channel.surfaces.bob.grouping.elements === 0) {
@@ -124,5 +140,6 @@ export function estimateChannel(
     elements: mapSurfaces(channel.surfaces, ({ grouping }) => grouping.elements),
     readings: mapReceivers(found, ({ readings }) => readings),
     heldOutDb: mapReceivers(found, ({ fit }) => fit.heldOutDb),
+    ...(setup.frequenciesHz && { taps: mapReceivers(found, ({ fit }) => (isBandFit(fit) ? fit.band.taps.count : 1)) }),
   };
 }

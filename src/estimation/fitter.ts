@@ -13,18 +13,18 @@ import { type SoundingSetup } from './setup.js';
 import { coarseStepDb } from './fits/rounding.js';
 import { canSample, fitBySampling } from './fits/sampled-fit.js';
 import { isFaint, refuseFrozen, refusePlainBeamformers, refuseTooFew, refuseUnseen } from './sufficiency.js';
-import { analyse, surveyOf, type Analysis, type Survey } from './fits/survey.js';
+import { analyse, surveyOf, type Analysis, type NormalSolver, type Survey } from './fits/survey.js';
 
 /** More outliers than this share of the readings are no accident, and stay in. */
 const MOST_OUTLIERS = 0.05;
 const OUTLIER_ROUNDS = 3;
 
-interface Fitted extends Pick<Analysis, 'unseen'> {
+export interface Fitted extends Pick<Analysis, 'unseen'> {
   observations: Observations;
   fit: Fit;
 }
 
-interface PatternWork {
+export interface PatternWork {
   soundings: readonly Sounding[];
   survey: Survey;
   analysis?: Analysis;
@@ -33,11 +33,13 @@ interface PatternWork {
 
 /** Chooses the fit that suits a receiver's readings, sharing the work that depends only on the patterns. */
 export class Fitter {
+  /** Whether `sample` can stand in where the other fits fail. */
+  readonly samples: boolean = true;
   private last: PatternWork | undefined;
 
   constructor(
-    private readonly setup: SoundingSetup,
-    private readonly seed: number,
+    protected readonly setup: SoundingSetup,
+    protected readonly seed: number,
   ) {}
 
   fitWithoutOutliers(receiver: ReceiverName, soundings: readonly Sounding[]): Fitted {
@@ -66,19 +68,24 @@ export class Fitter {
 
   private fit(receiver: ReceiverName, soundings: readonly Sounding[]): Fitted {
     const work = this.patternWork(soundings);
-    const observations = observe(this.setup, receiver, soundings, work.survey);
+    const observations = this.observe(receiver, soundings);
     refuseTooFew(observations);
     refuseFrozen(observations);
     refusePlainBeamformers(observations);
     const { solve, unseen } = (work.analysis ??= analyse(work.survey));
     refuseUnseen(observations, unseen);
+    return { unseen, ...this.fitObserved(observations, solve, work) };
+  }
+
+  protected fitObserved(observations: Observations, solve: NormalSolver, work: PatternWork): Fitted {
+    const { receiver } = observations;
     if (observations.kind !== 'complex') {
       const isRough = isFaint(observations) || coarseStepDb(observations) > 0;
-      if (isRough && canSample(observations)) return { observations, unseen, fit: this.sample(observations) };
-      return { observations, unseen, fit: fitMagnitudes(observations, seededRandom(this.seed, 'fit', receiver)) };
+      if (isRough && canSample(observations)) return { observations, fit: this.sample(observations) };
+      return { observations, fit: fitMagnitudes(observations, seededRandom(this.seed, 'fit', receiver)) };
     }
     work.leastSquares ??= prepareLeastSquares(work.survey, solve, seededRandom(this.seed, 'least squares'));
-    return { observations, unseen, fit: fitCoherent(observations, work.leastSquares) };
+    return { observations, fit: fitCoherent(observations, work.leastSquares) };
   }
 
   sample(observations: Observations): Fit {
@@ -91,7 +98,7 @@ export class Fitter {
     return observe(this.setup, receiver, soundings, this.patternWork(soundings).survey);
   }
 
-  private patternWork(soundings: readonly Sounding[]): PatternWork {
+  protected patternWork(soundings: readonly Sounding[]): PatternWork {
     const { last } = this;
     const same = ({ patterns }: Sounding, row: number): boolean => patterns === last?.soundings[row].patterns;
     if (last?.soundings.length === soundings.length && soundings.every(same)) return last;

@@ -55,6 +55,7 @@ export class ReceiverEstimator {
       return this.estimateSettled(receiver, soundings, [...warnings]);
     } catch (error) {
       if (!(error instanceof Unsettled)) throw error;
+      if (!this.fitter.samples) refuse(error.message);
       if (!this.bestEffort) refuse(`${error.message} ${BEST_EFFORT_HINT}`);
       return this.estimateUnsettled(receiver, soundings, warnings, error);
     }
@@ -94,7 +95,7 @@ export class ReceiverEstimator {
     const isPoor = (first.unexplained > POOR || first.unconfirmed) && !first.sampled?.isNoise;
     if (isPoor) this.refuseLag(receiver, soundings, first);
     const isNoisy = isPoor && observations.kind !== 'complex' && !first.sampled && scatterIsNoise(observations, first);
-    const fit = isNoisy && canSample(observations) ? this.fitter.sample(observations) : first;
+    const fit = isNoisy && this.fitter.samples && canSample(observations) ? this.fitter.sample(observations) : first;
     const drift = checkDrift(observations, fit, warnings);
     checkQuality(observations, fit, warnings);
     const { survey } = observations;

@@ -1,10 +1,11 @@
 import { IrsdError } from '../core/errors.js';
+import { subcarriersOf, type Band } from '../model/band.js';
 import type { BySurface, SurfaceModel } from '../model/channel.js';
 import type { ReadingKind } from '../model/reading.js';
 import type { ByReceiver } from '../model/receivers.js';
 
 /** What is known about a bench before it is sounded. */
-export interface SoundingSetup {
+export interface SoundingSetup extends Band {
   surfaces: BySurface<SurfaceModel>;
   antennas: number;
   powerDbm: number;
@@ -17,6 +18,10 @@ const MAX_PATTERN_ENTRIES = 2 ** 25;
 /** Distinct patterns times paths times antennas, where the phase must be searched for. */
 const MAX_SEARCH_ENTRIES = 2 ** 23;
 export const MAX_SOUNDINGS = 200_000;
+/** Soundings times subcarriers times antennas times receivers. Each entry takes about 40 bytes. */
+const MAX_BAND_ENTRIES = 2 ** 24;
+/** Over a band, what each tap adds to a fit, times the taps: for spectra their bins, and otherwise the table's entries. */
+const MAX_TAP_ENTRIES: Record<ReadingKind, number> = { complex: 2 ** 31, incoherent: 2 ** 25, power: 2 ** 23 };
 
 /** For readings that support no estimate. */
 export function refuse(cause: string): never {
@@ -48,6 +53,25 @@ export function leastReadingsPerPath(kind: ReadingKind, antennas: number): numbe
 
 export const isCoherent = ({ kinds }: SoundingSetup): boolean =>
   Object.values(kinds).every((kind) => kind === 'complex');
+
+export function refuseLongBand(setup: SoundingSetup, soundings: number): void {
+  const entries = soundings * subcarriersOf(setup) * setup.antennas * Object.keys(setup.kinds).length;
+  if (!setup.frequenciesHz || entries <= MAX_BAND_ENTRIES) return;
+  throw new IrsdError(
+    'too-large',
+    `soundings times subcarriers times antennas times receivers: found ${entries}, expected at most ` +
+      `${MAX_BAND_ENTRIES}. Use fewer subcarriers, or group the cells.`,
+  );
+}
+
+export function refuseManyTaps(kind: ReadingKind, taps: number, entriesEach: number): void {
+  if (taps * entriesEach <= MAX_TAP_ENTRIES[kind]) return;
+  throw new IrsdError(
+    'too-large',
+    `the readings need ${taps} delay taps across the band, which is too many for a table of this size. ` +
+      'Use a narrower band, or group the cells.',
+  );
+}
 
 export function refuseOversize(setup: SoundingSetup, patterns: number, paths: number): void {
   const limit = isCoherent(setup) ? MAX_PATTERN_ENTRIES : Math.floor(MAX_SEARCH_ENTRIES / setup.antennas);

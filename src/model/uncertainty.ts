@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MAX_SUBCARRIERS } from './limits.js';
 import { checkReceiverNames, receiversOf, type ByReceiver, type ReceiverName } from './receivers.js';
 
 const size = z.number().min(0);
@@ -29,6 +30,13 @@ const receiverErrorSchema = z.looseObject({
     })
     .optional()
     .describe('How the amplitude of one reading scatters about the model'),
+  band: z
+    .object({
+      taps: z.int().min(1).max(MAX_SUBCARRIERS).describe('How many shapes across the band were fitted'),
+      shared: size.max(1).describe("The share of a reading's variance that neighbouring subcarriers have in common"),
+    })
+    .optional()
+    .describe('Over a band, where every other figure is for one subcarrier'),
   draws: z
     .array(z.object({ re: z.array(z.number()), im: z.array(z.number()) }))
     .min(1)

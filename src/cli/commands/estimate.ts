@@ -24,7 +24,7 @@ async function estimateFromFiles(paths: string[], flags: EstimateFlags): Promise
   const { mapReceivers } = await import('../../model/receivers.js');
   const { idealCodebook } = await import('../../model/codebook.js');
   const { ungrouped } = await import('../../model/grouping.js');
-  const { soundings, cells, levels, antennas, kinds, bench } = await loadSoundings(paths, flags);
+  const { soundings, cells, levels, antennas, kinds, bench, frequenciesHz } = await loadSoundings(paths, flags);
   const surfaces = mapSurfaces(cells, (count, owner) => ({
     codebook: bench?.codebooks[owner] ?? idealCodebook(levels[owner] ?? 2),
     grouping: ungrouped(count),
@@ -33,7 +33,7 @@ async function estimateFromFiles(paths: string[], flags: EstimateFlags): Promise
   const noiseDbm = mapReceivers(kinds, (_, name) => flags.noiseDbm ?? bench?.noiseDbm[name] ?? lacking('--noise-dbm'));
   const { seed, bestEffort } = flags;
   try {
-    const setup = { surfaces, antennas, powerDbm, noiseDbm, kinds };
+    const setup = { surfaces, antennas, powerDbm, noiseDbm, kinds, ...(frequenciesHz && { frequenciesHz }) };
     return estimateChannel(setup, soundings, { seed, bestEffort });
   } catch (error) {
     if (!hasCode(error, 'estimation', 'too-large')) throw error;
@@ -58,15 +58,18 @@ async function runEstimate(paths: string[], flags: EstimateFlags): Promise<void>
   mapSurfaces(channel.surfaces, ({ grouping: { elements, elementOf } }, owner) =>
     print(`${receiverTitle(owner)}'s surface: ${elements} independent elements in ${elementOf.length} cells`),
   );
+  if (channel.frequenciesHz) print(`Band: ${channel.frequenciesHz.length} subcarriers`);
+  const header = ['Receiver', 'Readings', 'Held-out RMS error', ...(summary.taps ? ['Delay taps'] : [])];
   const rows = receiversOf(summary.readings).map((receiver) => {
     const errorDb = summary.heldOutDb[receiver];
     return [
       receiverTitle(receiver),
       String(summary.readings[receiver]),
       errorDb === undefined ? '-' : `${errorDb.toFixed(2)} dB`,
+      ...(summary.taps ? [String(summary.taps[receiver])] : []),
     ];
   });
-  print(`\n${formatTable(['Receiver', 'Readings', 'Held-out RMS error'], rows)}\n\nWrote ${printable(flags.out)}`);
+  print(`\n${formatTable(header, rows)}\n\nWrote ${printable(flags.out)}`);
 }
 
 function level(text: string): number {

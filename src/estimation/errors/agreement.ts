@@ -4,6 +4,7 @@ import { antennasOf, gainsAt, type Channel } from '../../model/channel.js';
 import type { Reading, ReadingKind, Sounding } from '../../model/reading.js';
 import { receiversOf, type ByReceiver, type ReceiverName, type SomeReceivers } from '../../model/receivers.js';
 import { RADIUS_DEVIATIONS } from '../../model/uncertainty.js';
+import { compareOverBand } from '../band/agreement.js';
 import { scatterVariance } from '../fits/fit.js';
 import { freedomOfReading } from '../fits/observations.js';
 import { amplitudeToDbm, noiseAmplitude, relativeBeamformer, statedError } from './prediction.js';
@@ -11,6 +12,9 @@ import { pooled, rarerDeviate, significantlyLarger, STATED_FREEDOM, type Scatter
 
 /** Standard deviations within which one reading agrees. */
 const TOLERANCE = 4;
+/** Makes a false alarm of the F test about as rare as that. */
+const RARER = 8;
+const STATED: Scatter = { variance: 1, freedom: STATED_FREEDOM };
 
 export interface Agreement {
   predictedDbm: number;
@@ -66,6 +70,16 @@ export function compareWithPrediction(
   for (const receiver of receivers) {
     const reading = sounding.readings[receiver];
     if (!reading || (kinds[receiver] === 'power') !== 'powerDbm' in reading) continue;
+    if (channel.frequenciesHz) {
+      const found = compareOverBand(channel, channel.frequenciesHz, sounding, receiver);
+      if (!found) continue;
+      const [predictedDbm, measuredDbm] = [found.predicted, found.measured].map((size) =>
+        amplitudeToDbm(channel, size),
+      );
+      const agrees = !found.misfits.some((misfit) => significantlyLarger(misfit, STATED, RARER * receivers.length));
+      result[receiver] = { predictedDbm, measuredDbm, agrees };
+      continue;
+    }
     const { predicted, measured, deviations } = compareAmplitudes(channel, sounding, receiver, reading);
     result[receiver] = {
       predictedDbm: amplitudeToDbm(channel, predicted),
@@ -111,15 +125,19 @@ function misfitOf(channel: Channel, probes: readonly Sounding[], receiver: Recei
   );
 }
 
+function bandMisfits(channel: Channel, band: number[], probes: readonly Sounding[], receiver: ReceiverName): Scatter[] {
+  const all = probes.flatMap((probe) => compareOverBand(channel, band, probe, receiver) ?? []);
+  return [0, 1].map((test) => pooled(all.map(({ misfits }) => misfits[test])));
+}
+
 /** Whether a few fresh readings, taken together, lie further from the channel than its stated error allows. */
 export function hasDrifted(channel: Channel, probes: readonly Sounding[], kinds: ByReceiver<ReadingKind>): boolean {
   const receivers = sharedReceivers(channel, kinds);
-  const stated = { variance: 1, freedom: STATED_FREEDOM };
-  return receivers.some((receiver) =>
-    significantlyLarger(
-      misfitOf(channel, probes, receiver, kinds[receiver]),
-      stated,
-      Math.max(1, receivers.length / 2),
-    ),
-  );
+  const { frequenciesHz } = channel;
+  return receivers.some((receiver) => {
+    const misfits = frequenciesHz
+      ? bandMisfits(channel, frequenciesHz, probes, receiver)
+      : [misfitOf(channel, probes, receiver, kinds[receiver])];
+    return misfits.some((misfit) => significantlyLarger(misfit, STATED, Math.max(1, receivers.length / 2)));
+  });
 }

@@ -1,7 +1,8 @@
-import { dot, squaredNorm, toVector, type Complex, type ComplexVector } from '../../math/complex.js';
+import { dot, scaled, squaredNorm, toVector, type Complex, type ComplexVector } from '../../math/complex.js';
 import { rootMeanSquare } from '../../math/statistics.js';
 import { dbmToWatts, dbToRatio, ratioToDb } from '../../math/units.js';
-import { antennasOf, effectiveGains, elementStatesOf, uniformBeamformer, type Channel } from '../../model/channel.js';
+import { onSubcarrier, subcarriersOf } from '../../model/band.js';
+import { effectiveGains, elementStatesOf, uniformBeamformer, type Channel } from '../../model/channel.js';
 import { errorRowsAt } from '../../model/error-rows.js';
 import { mapReceivers, type ByReceiver, type ReceiverName } from '../../model/receivers.js';
 import type { ReceiverError } from '../../model/uncertainty.js';
@@ -25,6 +26,8 @@ export interface PowerPrediction {
   dbm: number;
   /** Holds at least 90% of readings. Only an estimate has one. */
   interval?: { lowDbm: number; highDbm: number };
+  /** Over a band, where `dbm` is the total: the same for each subcarrier. */
+  spectrum?: PowerPrediction[];
 }
 
 export type StatedError = Required<Pick<ReceiverError, 'radius' | 'typical' | 'reading'>>;
@@ -46,7 +49,7 @@ function misfitShareOf({ uncertainty }: Channel, receiver: ReceiverName, amplitu
 
 /** What Alice sends, scaled to norm 1 at full power. */
 export function relativeBeamformer(channel: Channel, { beamformer }: Probe): ComplexVector {
-  const sent = beamformer ? toVector(beamformer) : uniformBeamformer(antennasOf(channel), channel.powerDbm);
+  const sent = beamformer ? toVector(beamformer) : uniformBeamformer(channel.direct.bob.re.length, channel.powerDbm);
   const full = Math.sqrt(dbmToWatts(channel.powerDbm));
   return { re: sent.re.map((re) => re / full), im: sent.im.map((im) => im / full) };
 }
@@ -55,27 +58,50 @@ export function amplitudeToDbm(channel: Channel, amplitude: number): number {
   return Math.max(LEAST_DBM, channel.powerDbm + 2 * ratioToDb(Math.max(0, amplitude)));
 }
 
+/** `row` and `beamformer` are those of one frequency, and `errors` are any draws of the row's error. */
+function predictOne(
+  channel: Channel,
+  receiver: ReceiverName,
+  row: ComplexVector,
+  beamformer: ComplexVector,
+  errors?: ComplexVector[],
+): PowerPrediction {
+  const { typical, reading } = statedError(channel, receiver);
+  const toDbm = (amplitude: number): number => amplitudeToDbm(channel, amplitude / Math.sqrt(subcarriersOf(channel)));
+  const gain = dot(row, beamformer);
+  const amplitudeWith = ({ re, im }: Complex): number => Math.hypot(gain.re + re, gain.im + im, reading.floor);
+  const amplitude = amplitudeWith({ re: 0, im: 0 });
+  const dbm = toDbm(amplitude);
+  if (!channel.uncertainty) return { dbm };
+  const changes = errors?.map((error) => amplitudeWith(dot(error, beamformer)) - amplitude);
+  const fitVariance = changes ? rootMeanSquare(changes) ** 2 : typical ** 2 * squaredNorm(beamformer);
+  const deviation = Math.sqrt(scatterVariance(reading, amplitude) + fitVariance);
+  const lucky = Z_90 + LUCK * misfitShareOf(channel, receiver, amplitude);
+  const [below, above] = receiver === 'bob' ? [Z_90, lucky] : [lucky, Z_90];
+  const lowest = Math.max(amplitude - below * deviation, reading.floor / 2);
+  return { dbm, interval: { lowDbm: toDbm(lowest), highDbm: toDbm(amplitude + above * deviation) } };
+}
+
+/** The total's interval has every subcarrier at the same end of its own, so it errs on the wide side. */
+function totalOf(spectrum: PowerPrediction[]): PowerPrediction {
+  const sum = (dbms: number[]): number => ratioToDb(dbms.reduce((total, dbm) => total + dbToRatio(dbm), 0));
+  const ends = spectrum.flatMap(({ interval }) => interval ?? []);
+  const interval = { lowDbm: sum(ends.map(({ lowDbm }) => lowDbm)), highDbm: sum(ends.map(({ highDbm }) => highDbm)) };
+  return { dbm: sum(spectrum.map(({ dbm }) => dbm)), ...(ends.length > 0 && { interval }), spectrum };
+}
+
 /** The power that each receiver should read. With no beamformer given, Alice sends the uniform one. */
 export function predictPowers(channel: Channel, probe: Probe): ByReceiver<PowerPrediction> {
   const gains = effectiveGains(channel, probe.patterns);
   const states = elementStatesOf(channel, probe.patterns);
   const beamformer = relativeBeamformer(channel, probe);
   return mapReceivers(gains, (row, receiver) => {
-    const { typical, reading } = statedError(channel, receiver);
-    const gain = dot(row, beamformer);
-    const amplitudeWith = ({ re, im }: Complex): number => Math.hypot(gain.re + re, gain.im + im, reading.floor);
-    const amplitude = amplitudeWith({ re: 0, im: 0 });
-    const dbm = amplitudeToDbm(channel, amplitude);
-    if (!channel.uncertainty) return { dbm };
-    const changes = errorRowsAt(channel, receiver, states)?.map(
-      (error) => amplitudeWith(dot(error, beamformer)) - amplitude,
-    );
-    const fitVariance = changes ? rootMeanSquare(changes) ** 2 : typical ** 2 * squaredNorm(beamformer);
-    const deviation = Math.sqrt(scatterVariance(reading, amplitude) + fitVariance);
-    const lucky = Z_90 + LUCK * misfitShareOf(channel, receiver, amplitude);
-    const [below, above] = receiver === 'bob' ? [Z_90, lucky] : [lucky, Z_90];
-    const lowest = Math.max(amplitude - below * deviation, reading.floor / 2);
-    const [lowDbm, highDbm] = [amplitudeToDbm(channel, lowest), amplitudeToDbm(channel, amplitude + above * deviation)];
-    return { dbm, interval: { lowDbm, highDbm } };
+    if (!channel.frequenciesHz)
+      return predictOne(channel, receiver, row, beamformer, errorRowsAt(channel, receiver, states));
+    const spectrum = channel.frequenciesHz.map((_, f, { length }) => {
+      const beam = scaled(onSubcarrier(beamformer, f, length), Math.sqrt(length));
+      return predictOne(channel, receiver, onSubcarrier(row, f, length), beam);
+    });
+    return totalOf(spectrum);
   });
 }

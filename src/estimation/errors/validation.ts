@@ -35,7 +35,10 @@ export function crossValidate(
   const { likelihood, observations, equations, freedom } = problem;
   const { amplitudes } = likelihood;
   // Where every pattern was sounded there are no unseen ones to predict.
-  const unitOf = observations.survey.exhaustive ? [...amplitudes.keys()] : observations.settingOf;
+  const { survey, settingOf, bins = 1 } = observations;
+  const unitOf = settingOf.map((_, row) =>
+    survey.exhaustive ? Math.floor(row / bins) : settingOf[row - (row % bins)],
+  );
   const units = [...new Set(unitOf)];
   const share = Math.min(HELD_OUT_SHARE, freedom / equations / 4);
   const count = Math.max(1, Math.round(share * units.length));
@@ -86,13 +89,15 @@ export function trendOf(problem: MagnitudeProblem, point: Float64Array, noise: N
   const { likelihood, matrix } = problem;
   const gains = matrix.times(point);
   const slope = new Float64Array(gains.length);
+  const { bins = 1 } = problem.observations;
   const pullOf = (times: readonly number[]): number => {
-    likelihood.misfit(noise, Float64Array.from(times))(gains, slope);
+    const use = problem.everyRow.map((_, row) => times[Math.floor(row / bins)]);
+    likelihood.misfit(noise, use)(gains, slope);
     const pull = matrix.adjointTimes(slope);
     return realDot(pull, pull);
   };
-  const times = Array.from({ length: likelihood.rows }, (_, row) =>
-    Math.cos((Math.PI * (row + 0.5)) / likelihood.rows),
+  const times = Array.from({ length: likelihood.rows / bins }, (_, row) =>
+    Math.cos((Math.PI * (row + 0.5)) / (likelihood.rows / bins)),
   );
   const byChance = Array.from({ length: SHUFFLES }, () => pullOf(random.shuffled(times)));
   return (pullOf(times) - mean(byChance)) / Math.sqrt(varianceOf(byChance));

@@ -152,8 +152,8 @@ function variation(means: Float64Array, patterns: number): number {
   return squares / (means.length - means.length / patterns);
 }
 
-/** Least squares, for complex readings on a shared clock. */
-export function fitCoherent(observations: Observations, leastSquares: LeastSquares): Fit {
+/** Least squares, for complex readings on a shared clock. The antennas may be several `taps`, each of its own strength. */
+export function fitCoherent(observations: Observations, leastSquares: LeastSquares, taps = 1): Fit {
   const { layout, matrix, counts, patternOf } = observations.survey;
   const { means, pure } = averageRepeats(observations);
   const gains = leastSquares.solve(
@@ -171,7 +171,10 @@ export function fitCoherent(observations: Observations, leastSquares: LeastSquar
     leastSquares.unitErrors.subarray(draw * gains.length, (draw + 1) * gains.length).map((error) => error * deviation),
   );
   const detected = standsOut(layout, gains, errors, freedom);
-  shrink(layout, gains, errors);
+  for (let tap = 0, size = gains.length / taps; tap < taps; tap++) {
+    const own = (all: Float64Array): Float64Array => all.subarray(tap * size, (tap + 1) * size);
+    shrink({ ...layout, antennas: layout.antennas / taps }, own(gains), errors.map(own));
+  }
   const averaged = misfitShare + ((1 - misfitShare) * matrix.rows) / patternOf.length;
   return {
     gains,

@@ -10,7 +10,7 @@ import { MagnitudeProblem } from './magnitude-problem.js';
 import { learnNoise, predictionVariance, type NoiseModel } from './noise-model.js';
 import type { Observations } from './observations.js';
 import { findOutliers } from './outliers.js';
-import { searchPhases } from './phase-search.js';
+import { searchPhases, type SearchResult } from './phase-search.js';
 import { repeatScatter } from './repeats.js';
 import { Unsettled } from '../setup.js';
 import { pooled, significantlyLarger } from '../errors/significance.js';
@@ -55,7 +55,7 @@ function settleFloor(problem: MagnitudeProblem, start: Float64Array): Solution {
 }
 
 /** Two states lie on a line, and magnitudes cannot tell a channel from its mirror image in that line. */
-function sawOnlyTwoStates({ survey: { layout, patterns } }: Observations): boolean {
+export function sawOnlyTwoStates({ survey: { layout, patterns } }: Observations): boolean {
   const richer = layout.surfaces.filter(({ codebook, grouping }) => levelsOf(codebook) > 2 && grouping.elements > 0);
   const seen = (path: number): number => new Set(patterns.map((states) => states[path])).size;
   return richer.length > 0 && layout.antennas === 1 && patterns[0].every((_, path) => seen(path) <= 2);
@@ -92,11 +92,12 @@ function outliersOf(problem: MagnitudeProblem, { point, noise }: Solution): numb
   );
 }
 
-/** For power readings, and complex ones with a random common phase. */
-export function fitMagnitudes(observations: Observations, random: Random): Fit {
+/** For power readings, and complex ones with a random common phase. Gains to `start` from spare the search. */
+export function fitMagnitudes(observations: Observations, random: Random, start?: Float64Array): Fit {
   const problem = new MagnitudeProblem(observations);
   const { scale } = problem.likelihood;
-  const search = sawOnlyTwoStates(observations) ? undefined : searchPhases(problem, random);
+  const given: SearchResult | undefined = start && { point: start.map((gain) => gain / scale), verdict: 'found' };
+  const search = sawOnlyTwoStates(observations) ? undefined : (given ?? searchPhases(problem, random));
   if (!search || search.verdict === 'ambiguous') {
     throw new Unsettled(
       `two different channels fit ${receiverTitle(observations.receiver)}'s readings equally well. Add random patterns that ` +

@@ -19,10 +19,12 @@ export interface Observations {
   settingOf: number[];
   /** The stated noise over the transmit power. */
   noise: number;
+  /** So many readings in a row are the subcarriers of one spectrum. */
+  bins?: number;
 }
 
 /** No instrument reads beyond this, and the squares of anything within it stay finite. */
-const LARGEST_DB = 500;
+export const LARGEST_DB = 500;
 
 function valueOf(setup: SoundingSetup, receiver: ReceiverName, { readings }: Sounding, index: number): ComplexVector {
   const reading = readings[receiver];

@@ -1,4 +1,4 @@
-import type { SurfaceChannel } from '../../model/channel.js';
+import type { SurfaceChannel, SurfaceModel } from '../../model/channel.js';
 import { levelsOf, reflectionsOf } from '../../model/codebook.js';
 import { cellState, FIXED, withCellStates } from '../../model/grouping.js';
 import type { Sounding } from '../../model/reading.js';
@@ -19,7 +19,7 @@ export interface SeenStates {
 
 /** Undefined if the soundings cover the codebook, or show only one state. */
 export function seenStates(setup: SoundingSetup, soundings: readonly Sounding[]): SeenStates | undefined {
-  const { codebook, grouping } = setup.surfaces.bob;
+  const { codebook, bandCodebooks, grouping } = setup.surfaces.bob;
   const taken = new Uint8Array(levelsOf(codebook));
   for (const { patterns } of soundings) for (const state of patterns.bob) taken[state] = 1;
   const states = [...taken.keys()];
@@ -32,7 +32,11 @@ export function seenStates(setup: SoundingSetup, soundings: readonly Sounding[])
   );
   if (states.every((state) => distance(state, nearest[state]) < NEAR)) return undefined;
   const indexOf = nearest.map((state) => seen.indexOf(state));
-  const bob = { codebook: reflectionsOf(codebook, seen), grouping };
+  const only = (kept: number[]): Omit<SurfaceModel, 'grouping'> => ({
+    codebook: reflectionsOf(codebook, kept),
+    ...(bandCodebooks && { bandCodebooks: bandCodebooks.map((own) => reflectionsOf(own, kept)) }),
+  });
+  const bob = { ...only(seen), grouping };
   return {
     setup: { ...setup, surfaces: { ...setup.surfaces, bob } },
     soundings: soundings.map(({ patterns, ...rest }) => ({
@@ -41,7 +45,7 @@ export function seenStates(setup: SoundingSetup, soundings: readonly Sounding[])
     })),
     unseen: states.filter((state) => !taken[state]),
     restore: ({ grouping: found, cascade }) => ({
-      codebook: reflectionsOf(codebook, nearest),
+      ...only(nearest),
       grouping: withCellStates(found, (cell) =>
         (found.elementOf[cell] === FIXED ? [0] : indexOf).map((index) => seen[cellState(found, cell, index)]),
       ),

@@ -32,7 +32,7 @@ type Search = (probe: Probe, soundings: readonly Sounding[]) => Probe;
 
 /** How a best effort seeks the best pattern, where it cannot learn the whole channel. */
 function searchFor(setup: SoundingSetup, pass: number, first: readonly Sounding[], random: Random): Search | undefined {
-  if (setup.antennas > 1 || isCoherent(setup)) return undefined;
+  if (setup.antennas > 1 || isCoherent(setup) || setup.frequenciesHz) return undefined;
   const level = Math.max(...first.map(({ readings }) => levelOf(setup, 'bob', readings.bob)));
   const budget = pass / leastPatterns(setup);
   if (budget < BUDGET.flipping && level > SNR.element * pathsOf(setup) && !setup.surfaces.eve)
@@ -56,7 +56,8 @@ export async function runCampaign<S extends Sounding>(
   const plan = planTraining(setup, options);
   const pass = plan.length / (options.repeats ?? 1);
   const targets = eavesdroppersOf(setup.kinds).filter((name) => setup.kinds[name] === 'power');
-  const aimFrom = targets.length > 0 ? randomShare(setup, pass) : Infinity;
+  // A spectrum has nulls of its own, and no one pattern makes a null of all of it.
+  const aimFrom = targets.length > 0 && !setup.frequenciesHz ? randomShare(setup, pass) : Infinity;
   const random = seededRandom(options.seed, 'aiming');
   const soundings: S[] = [];
   // The plan repeats a probe as the same object, and a repeat must be aimed alike.

@@ -1,7 +1,8 @@
 import { IrsdError } from '../../core/errors.js';
-import { scaled, toList } from '../../math/complex.js';
+import { scaled, toList, type ComplexList } from '../../math/complex.js';
 import { seededRandom, type Random } from '../../math/random.js';
 import { dbmToWatts } from '../../math/units.js';
+import { subcarriersOf } from '../../model/band.js';
 import { mapSurfaces, OWNERS } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { toPattern } from '../../model/grouping.js';
@@ -14,6 +15,7 @@ import {
   leastReadingsPerPath,
   MAX_SOUNDINGS,
   pathsOf,
+  refuseLongBand,
   refuseOversize,
   type SoundingSetup,
 } from '../setup.js';
@@ -42,12 +44,18 @@ const LEAST_BUDGET = 4;
 /** Independent random states. Power readings from several antennas also get a random beamformer at full power. */
 export function randomProbes(setup: SoundingSetup, count: number, random: Random): Probe[] {
   const steered = setup.antennas > 1 && Object.values(setup.kinds).includes('power');
-  const amplitude = Math.sqrt(dbmToWatts(setup.powerDbm));
+  const subcarriers = subcarriersOf(setup);
+  const pilot = (): ComplexList => {
+    const amplitude = Math.sqrt(dbmToWatts(setup.powerDbm) / subcarriers);
+    const { re, im } = toList(scaled(randomBeamformer(setup.antennas, random), amplitude));
+    const onEach = (weights: number[]): number[] => Array.from({ length: subcarriers }, () => weights).flat();
+    return { re: onEach(re), im: onEach(im) };
+  };
   return Array.from({ length: count }, () => ({
     patterns: mapSurfaces(setup.surfaces, ({ codebook, grouping }) =>
       toPattern(grouping, random.pattern(grouping.elements, levelsOf(codebook))),
     ),
-    ...(steered && { beamformer: toList(scaled(randomBeamformer(setup.antennas, random), amplitude)) }),
+    ...(steered && { beamformer: pilot() }),
   }));
 }
 
@@ -61,7 +69,7 @@ function refuseTooFew(patterns: number, least: number, setup: SoundingSetup): vo
   throw new IrsdError(
     'bad-input',
     `patterns: found ${patterns}, expected at least ${least} to sound ${pathsOf(setup) - 1} elements with these ` +
-      `receivers. Sound more patterns, or group the cells.${pathsOf(setup) > MOST_PATHS_SAMPLED ? '' : ` ${BEST_EFFORT_HINT}`}`,
+      `receivers. Sound more patterns, or group the cells.${pathsOf(setup) > MOST_PATHS_SAMPLED || setup.frequenciesHz ? '' : ` ${BEST_EFFORT_HINT}`}`,
   );
 }
 
@@ -132,6 +140,7 @@ export function planTraining(
   { patterns, repeats = 1, seed, bestEffort }: TrainingOptions,
 ): Probe[] {
   const refuseLength = (length: number): void => {
+    refuseLongBand(setup, length * repeats);
     if (length * repeats <= MAX_SOUNDINGS) return;
     throw new IrsdError(
       'too-large',
@@ -140,7 +149,7 @@ export function planTraining(
   };
   refuseLength(patterns ?? 1);
   const random = seededRandom(seed, 'training');
-  const isShort = bestEffort && patterns !== undefined && patterns < leastPatterns(setup);
+  const isShort = bestEffort && !setup.frequenciesHz && patterns !== undefined && patterns < leastPatterns(setup);
   const pass = isShort
     ? planShort(setup, patterns, random)
     : (isCoherent(setup) ? planCoherent : planRandom)(setup, patterns, random);
