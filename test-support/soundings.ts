@@ -2,7 +2,7 @@ import { scaled, squaredNorm, toVector, type ComplexList } from '../src/math/com
 import { seededRandom } from '../src/math/random.js';
 import { mean } from '../src/math/statistics.js';
 import { dbToRatio, ratioToDb } from '../src/math/units.js';
-import { antennasOf, mapSurfaces, type Channel } from '../src/model/channel.js';
+import { mapSurfaces, type Channel } from '../src/model/channel.js';
 import type { Codebook } from '../src/model/codebook.js';
 import type { Probe, SoundingSetup } from '../src/estimation/training/training.js';
 import type { Reading, ReadingKind, Sounding } from '../src/model/reading.js';
@@ -24,6 +24,9 @@ export interface BenchOptions {
   /** At each receiver, averaged over random patterns and beamformers. */
   snrDb?: number;
   readingNoiseDb?: number;
+  frequenciesHz?: number[];
+  /** Keys of the scene, such as its `delays`. */
+  scene?: object;
 }
 
 export interface SoundingBench {
@@ -36,13 +39,20 @@ export interface SoundingBench {
 /** The default scene, with the noise set to give the mean SNR. */
 export function soundingBench(options: BenchOptions): SoundingBench {
   const { seed, kind, cells, eveCells, codebook = 2, antennas = 1, snrDb = 30, readingNoiseDb = 0.3 } = options;
-  const { eavesdroppers } = options;
+  const { eavesdroppers, frequenciesHz } = options;
   const eve = eveCells ? { cells: eveCells, codebook: options.eveCodebook ?? codebook } : undefined;
   const surfaces = { bob: { cells, codebook }, eve };
-  const drawn = generateChannel(sceneSchema.parse({ seed }), { antennas, powerDbm: 20, eavesdroppers, surfaces });
+  const drawn = generateChannel(sceneSchema.parse({ seed, ...options.scene }), {
+    antennas,
+    powerDbm: 20,
+    eavesdroppers,
+    surfaces,
+    frequenciesHz,
+  });
   const noiseDbm = mapReceivers(drawn.direct, (_, receiver) => {
     const parts = [drawn.direct, drawn.surfaces.bob.cascade, drawn.surfaces.eve?.cascade];
-    const gain = parts.reduce((sum, part) => sum + (part ? squaredNorm(part[receiver]) : 0), 0) / antennasOf(drawn);
+    const gain =
+      parts.reduce((sum, part) => sum + (part ? squaredNorm(part[receiver]) : 0), 0) / drawn.direct.bob.re.length;
     return drawn.powerDbm + ratioToDb(gain) - snrDb;
   });
   const truth = { ...drawn, noiseDbm };
@@ -50,6 +60,7 @@ export function soundingBench(options: BenchOptions): SoundingBench {
   return {
     truth,
     setup: {
+      ...(frequenciesHz && { frequenciesHz }),
       surfaces: mapSurfaces(truth.surfaces, (surface) => ({ codebook: surface.codebook, grouping: surface.grouping })),
       antennas,
       powerDbm: truth.powerDbm,

@@ -62,7 +62,10 @@ export async function sounded(options: Case, seed: number): Promise<Sounded> {
   return { ...bench, soundings: await runCampaign(bench.setup, training, steps) };
 }
 
-export function tryEstimate({ setup, soundings }: Sounded, seed: number): Estimate | undefined {
+export function tryEstimate(
+  { setup, soundings }: Pick<Sounded, 'setup' | 'soundings'>,
+  seed: number,
+): Estimate | undefined {
   try {
     return estimateChannel(setup, soundings, { seed });
   } catch (error) {
