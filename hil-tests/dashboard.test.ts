@@ -1,6 +1,8 @@
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { createEmulator } from '../src/emulators/emulator.js';
+import { channelToJson } from '../src/formats/channel-file.js';
+import { generateChannel, sceneSchema } from '../src/room/scene.js';
 import { ofType, SMALL_BENCH } from '../test-support/daemon.js';
 import { restingBench, TOKEN, withToken, writeScratchFile } from '../test-support/service.js';
 import { freePort, until } from '../test-support/wait.js';
@@ -168,4 +170,25 @@ it('asks for the token, and shows nothing without it', async () => {
   await signIn(TOKEN);
   await page.getByRole('button', { name: 'Pause' }).click();
   await run.untilStatus('the pause', ({ paused }) => paused);
+});
+
+it('draws the rates against frequency, only over a band', async () => {
+  const frequenciesHz = Array.from({ length: 33 }, (_, at) => 5.29e9 + at * 625e3).filter((hz) => hz !== 5.3e9);
+  const surfaces = { bob: { cells: 16, codebook: 4 }, eve: { cells: 4, codebook: 4 } };
+  const channel = generateChannel(sceneSchema.parse({}), { antennas: 2, powerDbm: 46, frequenciesHz, surfaces });
+  const run = await startRun({
+    surfaces: { bob: { driver: 'simulated' }, eve: { driver: 'simulated' } },
+    receivers: SMALL_BENCH.receivers,
+    channel: { source: 'file', path: writeScratchFile('band.json', channelToJson(channel)) },
+    intervalMs: 600_000,
+  });
+  const { page, sees } = await visit(run.url);
+  await sees('#band-note', /dots are the last measurement.*32 subcarriers/);
+  await page.locator('#band-chart .u-over').hover({ position: { x: 1, y: 40 } });
+  const [first] = (await run.status()).spectrum!.predicted;
+  await sees('#band-note', `At 5290 MHz: Bob ${first.bob.toFixed(2)} (measured`);
+
+  const narrowband = await visit((await startRun(SMALL_BENCH)).url);
+  await narrowband.sees('#shown-cycle', /Cycle \d/);
+  expect(await narrowband.page.locator('#band').isVisible()).toBe(false);
 });

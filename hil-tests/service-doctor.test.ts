@@ -58,6 +58,15 @@ it.each([
   expect(await topicsFinding(url)).toMatchObject({ outcome, detail });
 });
 
+it('needs v2/design over a band, and channel-seen for a channel over MQTT', async () => {
+  const { url } = await startMosquitto(['allow_anonymous true', allBut('v2/design')]);
+  const failure = (topic: string) => ({ outcome: 'failed', detail: expect.stringContaining(`deliver irsd/${topic}`) });
+  const overMqtt = { channel: { source: 'mqtt' } };
+  expect(await topicsFinding(url, { frequenciesHz: [5e9, 5.1e9] })).toMatchObject(failure('v2/design'));
+  expect(await topicsFinding(url, overMqtt)).toMatchObject(failure('channel-seen'));
+  expect(await topicsFinding((await startMosquitto()).url, overMqtt)).toMatchObject({ outcome: 'ok' });
+});
+
 it("says nothing to a running daemon's transmitter, and knows its design's size", async () => {
   const { url } = await startMosquitto(['allow_anonymous true', 'message_size_limit 1500']);
   const heard = await overhear(url);
