@@ -4,8 +4,22 @@ antennas: 2
 # 16 subcarriers, 1.25 MHz apart, with a gap at the carrier.
 frequenciesHz:
   [
-    5290e6, 5291.25e6, 5292.5e6, 5293.75e6, 5295e6, 5296.25e6, 5297.5e6, 5298.75e6, 5301.25e6, 5302.5e6, 5303.75e6,
-    5305e6, 5306.25e6, 5307.5e6, 5308.75e6, 5310e6,
+    5.29e+9,
+    5.29125e+9,
+    5.2925e+9,
+    5.29375e+9,
+    5.295e+9,
+    5.29625e+9,
+    5.2975e+9,
+    5.29875e+9,
+    5.30125e+9,
+    5.3025e+9,
+    5.30375e+9,
+    5.305e+9,
+    5.30625e+9,
+    5.3075e+9,
+    5.30875e+9,
+    5.31e+9,
   ]
 surfaces:
   bob: { driver: simulated, rows: 6, columns: 6, levels: 4 }
@@ -15,7 +29,7 @@ receivers:
   eve: { kind: simulated, reading: complex }
 simulation:
   seed: 1
-  bandwidthHz: 20e6
+  bandwidthHz: 20.0e+6
   positions: { bob: [14, 4], bobSurface: [13, 5.5], eve: [14, -4], eveSurface: [12, -7] }
   geometry: {}
 solver: { method: robust }
