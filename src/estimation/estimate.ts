@@ -122,7 +122,7 @@ export function estimateChannel(
   const found = byReceiver(receivers, (receiver) => estimator.estimate(receiver, seen?.soundings ?? soundings));
   const all = Object.values(found);
   if (!all.some(({ responds }) => responds)) doubtEffect(all, options);
-  const layout = commonLayout(all);
+  const layout = { ...commonLayout(all), antennas: setup.antennas };
   let channel = combine(seen?.setup ?? setup, layout, found, options.seed);
   if (seen) channel.surfaces.bob = seen.restore(channel.surfaces.bob);
   mapSurfaces(setup.surfaces, ({ grouping }, owner) => (channel = regrouped(channel, owner, grouping)));
