@@ -8,7 +8,10 @@ async function runInspect(paths: string[], flags: ChannelFlags & SoundingsFlags 
   const { inspectFiles } = await import('../../formats/inspect/index.js');
   const { formatSummary } = await import('../printing/inspect-report.js');
   let merged: object | undefined;
-  for await (const summary of inspectFiles(paths, { ...channelOptionsOf(flags), ...soundingsOptionsOf(flags) })) {
+  for await (const summary of inspectFiles(paths, {
+    ...channelOptionsOf(flags),
+    ...(await soundingsOptionsOf(flags)),
+  })) {
     if (!flags.json) print((merged ? '\n' : '') + formatSummary(summary));
     merged = { ...merged, ...summary };
   }

@@ -1,8 +1,9 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Option, type Command } from 'commander';
+import { IrsdError } from '../../core/errors.js';
 import type { PatternRow, SoundingsOptions, SoundingsTable } from '../../formats/soundings/index.js';
 import type { Channel } from '../../model/channel.js';
 import { MAX_CELLS, MAX_LEVELS } from '../../model/limits.js';
-import { eavesdropperName, isReceiverName, type ReceiverName, type SomeReceivers } from '../../model/receivers.js';
+import type { ReceiverName } from '../../model/receivers.js';
 import { finiteNumber, wholeNumber } from './arguments.js';
 import { namePairs, remarkOnFile, warnOfFile } from './file-options.js';
 import { addFrequenciesOption, frequencyOrRange } from './frequency-options.js';
@@ -17,7 +18,7 @@ export interface PatternFlags {
 
 /** What commander makes of the flags that `addSoundingsOptions` adds. */
 export interface SoundingsFlags extends PatternFlags {
-  receivers?: ReceiverName[];
+  receivers?: string[];
   cellsBob?: number;
   cellsEve?: number;
   levelsBob?: number;
@@ -28,23 +29,18 @@ export interface SoundingsFlags extends PatternFlags {
   traceBob?: string[];
   traceEve?: string[][];
   point?: number;
-  scaleDb?: SoundingsOptions['scaleDb'];
+  scaleDb?: number | Record<string, number>;
   /** The command's own --power-dbm and --noise-dbm, if it has them. */
   powerDbm?: number;
   noiseDbm?: number;
 }
 
-function receiver(name: string): ReceiverName {
-  if (isReceiverName(name)) return name;
-  throw new InvalidArgumentError('Expected the names bob, eve, eve2, eve3 and so on.');
-}
+const names = (text: string): string[] => text.split(',').map((name) => name.trim());
 
-const receivers = (text: string): ReceiverName[] => text.split(',').map((name) => receiver(name.trim()));
-
-function scaleDb(text: string): number | SomeReceivers<number> {
+function scaleDb(text: string): number | Record<string, number> {
   if (!text.includes('=')) return finiteNumber(text);
   const pairs = Object.entries(namePairs('bob=-110,eve=-112')(text));
-  return Object.fromEntries(pairs.map(([name, db]) => [receiver(name), finiteNumber(db)]));
+  return Object.fromEntries(pairs.map(([name, db]) => [name, finiteNumber(db)]));
 }
 
 const traces = (text: string): string[] => text.split('+');
@@ -70,7 +66,7 @@ export function addSoundingsOptions(command: Command): Command {
   addPatternOptions(command).option(
     '--receivers <names>',
     'whose readings each file or folder holds: bob,eve,eve2',
-    receivers,
+    names,
   );
   for (const [owner, name] of Object.entries({ bob: "Bob's", eve: "Eve's" })) {
     if (!command.options.some(({ long }) => long === `--levels-${owner}`)) {
@@ -94,13 +90,19 @@ export function addSoundingsOptions(command: Command): Command {
     );
 }
 
-export function soundingsOptionsOf(flags: SoundingsFlags): SoundingsOptions {
+export async function soundingsOptionsOf(flags: SoundingsFlags): Promise<SoundingsOptions> {
+  const { eavesdropperName, isReceiverName } = await import('../../model/receivers.js');
+  const receiver = (name: string, flag: string): ReceiverName => {
+    if (isReceiverName(name)) return name;
+    throw new IrsdError('bad-input', `${flag}: found "${name}", expected the names bob, eve, eve2, eve3 and so on`);
+  };
+  for (const name of Object.keys(flags.scaleDb ?? {})) receiver(name, '--scale-db');
   return {
     columns: flags.column,
     where: flags.where,
     patternList: flags.patternList,
     patternRows: flags.patternRows,
-    receivers: flags.receivers,
+    receivers: flags.receivers?.map((name) => receiver(name, '--receivers')),
     cells: { bob: flags.cellsBob, eve: flags.cellsEve },
     levels: { bob: flags.levelsBob, eve: flags.levelsEve },
     incoherent: flags.incoherent,
@@ -123,7 +125,7 @@ export function soundingsOptionsOf(flags: SoundingsFlags): SoundingsOptions {
 /** Says on standard error what it left out. */
 export async function loadSoundings(paths: readonly string[], flags: SoundingsFlags): Promise<SoundingsTable> {
   const { readSoundings } = await import('../../formats/soundings/index.js');
-  return readSoundings(paths, soundingsOptionsOf(flags));
+  return readSoundings(paths, await soundingsOptionsOf(flags));
 }
 
 /** Patterns with as many cells and levels as the channel's surfaces. */
@@ -132,5 +134,5 @@ export async function loadPatterns(path: string, { surfaces }: Channel, flags: P
   const { bob, eve } = surfaces;
   const cells = { bob: bob.grouping.elementOf.length, eve: eve?.grouping.elementOf.length };
   const levels = { bob: bob.codebook.re.length, eve: eve?.codebook.re.length };
-  return readPatterns(path, { ...soundingsOptionsOf(flags), cells, levels });
+  return readPatterns(path, { ...(await soundingsOptionsOf(flags)), cells, levels });
 }
