@@ -106,7 +106,10 @@ export class Rates {
       padding: [8, 24, isUpper ? 8 : 0, 0],
       cursor: { y: false, drag: { x: false }, sync: { key: 'rates' } },
       scales: {
-        x: { range: (_, first, last) => [first, Math.max(last, first + LEAST_SPAN_S)] },
+        // uPlot stretches a lone point to a whole day.
+        x: {
+          range: ({ data }, first, last) => [first, Math.max(data[0].length > 1 ? last : first, first + LEAST_SPAN_S)],
+        },
         y: { range: rateRange(LABEL_HEADROOM) },
       },
       axes: [

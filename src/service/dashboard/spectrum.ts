@@ -80,7 +80,7 @@ export class SpectrumChart {
       points: { show: true, size: 6, fill: () => colourOf('card') },
     }));
     return {
-      padding: [8, 24, 0, 0],
+      padding: [8, 36, 0, 0],
       cursor: { y: false, drag: { x: false } },
       scales: {
         x: { time: false, range: (_, first, last) => (first < last ? [first, last] : [first - 1, last + 1]) },
