@@ -120,7 +120,7 @@ export function estimateChannel(
   const estimator = new ReceiverEstimator(fitter, options.bestEffort && fitter.samples);
   const receivers = receiversOf(setup.kinds);
   const found = byReceiver(receivers, (receiver) => estimator.estimate(receiver, seen?.soundings ?? soundings));
-  const all = Object.values(found);
+  const all = receivers.map((receiver) => found[receiver]);
   if (!all.some(({ responds }) => responds)) doubtEffect(all, options);
   const layout = { ...commonLayout(all), antennas: setup.antennas };
   let channel = combine(seen?.setup ?? setup, layout, found, options.seed);

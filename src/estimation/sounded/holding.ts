@@ -36,7 +36,7 @@ export function rarelyMoved({ kind, survey, settingOf }: Observations): number[]
 /** The groupings that hold the doubtful paths as some sounded pattern had them, the commonest first. */
 function* waysToHold({ layout, patterns, doubtful }: Shown): Generator<Grouping> {
   const { grouping, firstPath } = layout.surfaces[0];
-  if (doubtful.length === 0) return yield grouping;
+  if (doubtful.length === 0) return void (yield grouping);
   const ways = new Map<string, { states: Uint8Array; count: number }>();
   for (const states of patterns) {
     const key = doubtful.map((path) => states[path]).join();

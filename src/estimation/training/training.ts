@@ -6,7 +6,7 @@ import { subcarriersOf } from '../../model/band.js';
 import { mapSurfaces, OWNERS } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { toPattern } from '../../model/grouping.js';
-import type { Sounding } from '../../model/reading.js';
+import type { ReadingKind, Sounding } from '../../model/reading.js';
 import { MOST_PATHS_SAMPLED } from '../fits/chain.js';
 import { chooseOrder, orthogonalStates, tableOfSize, type OrthogonalTable } from './orthogonal.js';
 import {
@@ -88,7 +88,10 @@ export function leastPatterns(setup: SoundingSetup): number {
   const paths = pathsOf(setup);
   if (!isCoherent(setup))
     return Math.ceil(
-      paths * Math.max(...Object.values(setup.kinds).map((kind) => leastReadingsPerPath(kind, setup.antennas))),
+      paths *
+        Math.max(
+          ...Object.values<ReadingKind>({ ...setup.kinds }).map((kind) => leastReadingsPerPath(kind, setup.antennas)),
+        ),
     );
   const order = orderOf(setup);
   return nearestTable(order, Math.max(paths, order), 1).size + LEAST_CHECKS;
