@@ -48,12 +48,13 @@ it("the README's commands work", async () => {
   expect(others.length).toBeGreaterThan(2);
 }, 300_000);
 
-it('the tutorial ends with a measured gain', async () => {
+it('the tutorial ends with a measured gain, and with Alice sending', async () => {
   const printed = (await follow('docs/tutorial.md')).join('');
   const [before, after] = [...printed.matchAll(/secrecy rate +(-?[\d.]+) bit\/s\/Hz, read/g)].map(([, rate]) =>
     Number(rate),
   );
   expect(after - before).toBeGreaterThan(3);
+  expect(printed.match(/^ *0 +robust .*/gm)?.at(-1)).toMatch(/ yes /);
 }, 300_000);
 
 it('every link between pages leads to a file and a heading', () => {
