@@ -1,7 +1,8 @@
-import { squaredNorm, zeroVector, type ComplexVector } from '../src/math/complex.js';
+import { squaredNorm, zeroVector, type ComplexList, type ComplexVector } from '../src/math/complex.js';
 import { seededRandom } from '../src/math/random.js';
 import { antennasOf, mapSurfaces, surfaceFromLinks, type Channel } from '../src/model/channel.js';
-import { mapReceivers } from '../src/model/receivers.js';
+import type { Action } from '../src/model/design.js';
+import { eavesdroppersOf, mapReceivers, type ReceiverName } from '../src/model/receivers.js';
 import { sideBySide } from './reference.js';
 
 const [CENTRE_HZ, WIDTH_HZ, TAP_SECONDS] = [5.3e9, 20e6, 50e-9];
@@ -63,4 +64,59 @@ export function withVaryingCodebooks(channel: Channel, seed: number, drift = 0.4
     return { ...surface, bandCodebooks };
   });
   return { ...channel, surfaces };
+}
+
+/** log2 det(I + the sum of column column^H), by Gram-Schmidt on the columns above an identity. */
+function logDet(columns: number[][]): number {
+  const real = columns.flatMap((column) => [column, column.map((_, i) => (i % 2 ? column[i - 1] : -column[i + 1]))]);
+  const basis: number[][] = [];
+  return real.reduce((sum, column, k) => {
+    let rest = [...column, ...real.map((_, i) => +(i === k))];
+    for (const unit of [...basis, ...basis]) {
+      const along = unit.reduce((total, x, i) => total + x * rest[i], 0);
+      rest = rest.map((x, i) => x - along * unit[i]);
+    }
+    const length = Math.hypot(...rest);
+    basis.push(rest.map((x) => x / length));
+    return sum + Math.log2(length);
+  }, 0);
+}
+
+/** The least secrecy rate over all hostile patterns of ungrouped surfaces, with no code of the solvers or the rates. */
+export function leastOverBand(channel: Channel, { states, beamformer, noise }: Action, colluding = false): number {
+  const { frequenciesHz = [0], surfaces, direct, noiseDbm } = channel;
+  const [subcarriers, width] = [frequenciesHz.length, direct.bob.re.length];
+  const antennas = width / subcarriers;
+  const column = (rows: number[][], stream: number) => rows.map((row) => row[stream]);
+  const streams = noise?.re[0].map((_, stream) => ({ re: column(noise.re, stream), im: column(noise.im, stream) }));
+  const heard = (name: ReceiverName, f: number, beam: ComplexList, reply: number[]): number[] => {
+    const sum = [0, 0];
+    const add = (gains: ComplexVector, row: number, re: number, im: number) => {
+      for (let m = f * antennas; m < (f + 1) * antennas; m++) {
+        const [x, y] = [gains.re[row * width + m], gains.im[row * width + m]];
+        const [u, v] = [x * beam.re[m] - y * beam.im[m], x * beam.im[m] + y * beam.re[m]];
+        sum[0] += u * re - v * im;
+        sum[1] += u * im + v * re;
+      }
+    };
+    add(direct[name], 0, 1, 0);
+    mapSurfaces(surfaces, ({ cascade, codebook, bandCodebooks }, owner) => {
+      const { re, im } = bandCodebooks?.[f] ?? codebook;
+      (owner === 'bob' ? states : reply).forEach((state, n) => add(cascade[name], n, re[state], im[state]));
+    });
+    return sum.map((x) => x / Math.sqrt(10 ** (noiseDbm[name] / 10 - 3) / subcarriers));
+  };
+  const rateOf = (group: ReceiverName[], reply: number[]) =>
+    frequenciesHz.reduce((sum, _, f) => {
+      const all = [beamformer, ...(streams ?? [])].map((beam) => group.flatMap((name) => heard(name, f, beam, reply)));
+      return sum + (logDet(all) - logDet(all.slice(1))) / subcarriers;
+    }, 0);
+  const listeners = eavesdroppersOf(direct);
+  const groups = colluding ? [listeners] : listeners.map((name) => [name]);
+  const [levels, elements] = [surfaces.eve?.codebook.re.length ?? 1, surfaces.eve?.grouping.elements ?? 0];
+  const rates = Array.from({ length: levels ** elements }, (_, index) => {
+    const reply = Array.from({ length: elements }, (_, n) => Math.floor(index / levels ** n) % levels);
+    return rateOf(['bob'], reply) - Math.max(0, ...groups.map((group) => rateOf(group, reply)));
+  });
+  return Math.min(...rates);
 }

@@ -8,6 +8,9 @@ export interface Minimum {
   value: number;
 }
 
+/** Divides a vector, in place, by roughly the Hessian of the loss's logarithm. */
+export type Preconditioner = (vector: Float64Array) => void;
+
 interface Correction {
   step: Float64Array;
   change: Float64Array;
@@ -20,7 +23,12 @@ const MAX_BACKTRACKS = 25;
 const QUIET_STEPS = 3;
 
 /** The two-loop recursion: the inverse Hessian implied by `history`, times the gradient. */
-function newtonStep(gradient: Float64Array, history: readonly Correction[], firstScale: number): Float64Array {
+function newtonStep(
+  gradient: Float64Array,
+  history: readonly Correction[],
+  firstScale: number,
+  divide?: Preconditioner,
+): Float64Array {
   const result = gradient.slice();
   const shares = new Float64Array(history.length);
   for (let k = history.length - 1; k >= 0; k--) {
@@ -28,7 +36,10 @@ function newtonStep(gradient: Float64Array, history: readonly Correction[], firs
     addScaled(result, -shares[k], history[k].change);
   }
   const last = history.at(-1);
-  const scale = last ? last.curvature / realDot(last.change, last.change) : firstScale;
+  const divided = divide && last?.change.slice();
+  if (divided) divide(divided);
+  divide?.(result);
+  const scale = last ? last.curvature / realDot(last.change, divided ?? last.change) : firstScale;
   for (let i = 0; i < result.length; i++) result[i] *= scale;
   history.forEach(({ step, change, curvature }, k) => {
     addScaled(result, shares[k] - realDot(change, result) / curvature, step);
@@ -37,13 +48,20 @@ function newtonStep(gradient: Float64Array, history: readonly Correction[], firs
 }
 
 /** L-BFGS, in memory linear in the unknowns. Stops once steps gain less than the fraction `tolerance` of the loss. */
-export function minimiseLoss(loss: Loss, start: Float64Array, tolerance: number, maxIterations: number): Minimum {
+export function minimiseLoss(
+  loss: Loss,
+  start: Float64Array,
+  tolerance: number,
+  maxIterations: number,
+  divide?: Preconditioner,
+): Minimum {
   let [point, trial] = [start.slice(), start.slice()];
   let [gradient, trialGradient] = [new Float64Array(start.length), new Float64Array(start.length)];
   let value = loss(point, gradient);
   const history: Correction[] = [];
   for (let iteration = 0, quiet = 0; iteration < maxIterations && quiet < QUIET_STEPS; iteration++) {
-    const step = newtonStep(gradient, history, (0.2 * value) / realDot(gradient, gradient));
+    const firstScale = divide ? 0.5 / value : (0.2 * value) / realDot(gradient, gradient);
+    const step = newtonStep(gradient, history, firstScale, divide);
     const slope = realDot(step, gradient);
     if (!(slope > 0 && slope < Infinity)) break;
     let [length, trialValue] = [1, Infinity];

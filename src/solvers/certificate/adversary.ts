@@ -2,11 +2,13 @@ import { dot, squaredNorm, zeroMatrix, type ComplexVector } from '../../math/com
 import { seededRandom } from '../../math/random.js';
 import type { ByReceiver } from '../../model/receivers.js';
 import { withSurface, type Group, type Problem, type Transmission } from '../problem.js';
+import { FEW_SUBCARRIERS, relaxedBound } from './band/relaxation.js';
 import { Boxes } from './boxes.js';
+import { normsOf } from './norms.js';
 import { advantageAt, climb, pointOf, ratioOf, type PowerRatio } from './pair/ratio.js';
 import { maximiseRatio } from './pair/search.js';
 import { sumUnder } from './pattern-sums.js';
-import { costOfListing, costOfRate, descend, listReplies, MAX_LISTING, searchReplies } from './replies.js';
+import { costOfListing, costOfRate, descend, listReplies, MAX_LISTING, mostListing, searchReplies } from './replies.js';
 import { replyTable } from './reply-table.js';
 import { RATE_ROUNDING, withRounding } from './rounding.js';
 
@@ -104,16 +106,23 @@ export class Adversary {
 
     const tolerance = Math.min(LOOSEST, TOLERANCE / share) * Math.LN2;
     const random = seededRandom(0, 'replies');
-    const boxes = new Boxes(table, searchReplies(table, 1, random)[0], tolerance, enough);
-    const branches = share * Math.min(MAX_BRANCHES, BRANCHING / table.steps.length);
+    const [{ subcarriers }, norms] = [this.problem, normsOf(table)];
+    const boxes = new Boxes(table, norms, searchReplies(table, 1, random)[0], tolerance, enough);
+    const branches =
+      share *
+      Math.min(1, (FEW_SUBCARRIERS / subcarriers) ** 2) *
+      Math.min(MAX_BRANCHES, BRANCHING / table.steps.length);
     boxes.refine(Math.min(branches, listing / table.steps.length / 16) / 16);
     if (boxes.bound >= enough) return verdict(boxes.worst.states, boxes.bound);
     if (listing <= MAX_LISTING * share) return listed();
     const affordable = MAX_LISTING / (8 * table.elements * table.levels * costOfRate(table));
     const [found] = searchReplies(table, Math.ceil(share * Math.min(STARTS, affordable)), random);
     if (found.value < boxes.worst.value) boxes.worst = found;
-    boxes.refine(listing <= MAX_LISTING ? Math.min(branches, listing / table.steps.length / 16) : branches);
-    const isLoose = boxes.bound < Math.min(enough, boxes.worst.value - 2 * tolerance);
-    return isLoose && listing <= MAX_LISTING ? listed() : verdict(boxes.worst.states, boxes.bound);
+    const relaxed = subcarriers > 1 ? relaxedBound(table, norms, random) : -Infinity;
+    const canList = listing <= mostListing(subcarriers, share);
+    if (relaxed < enough) boxes.refine(canList ? Math.min(branches, listing / table.steps.length / 16) : branches);
+    const bound = Math.max(relaxed, boxes.bound);
+    const isLoose = bound < Math.min(enough, boxes.worst.value - 2 * tolerance);
+    return isLoose && canList ? listed() : verdict(boxes.worst.states, bound);
   }
 }

@@ -1,7 +1,7 @@
 import { Heap } from '../../math/heap.js';
 import { realDot } from '../../math/real-vector.js';
 import { Minorant, type Box } from './minorant.js';
-import { normsOf } from './norms.js';
+import type { Norm } from './norms.js';
 import { leastAlong, sumUnder } from './pattern-sums.js';
 import { descend, type Reply } from './replies.js';
 import type { ReplyTable } from './reply-table.js';
@@ -39,11 +39,12 @@ export class Boxes {
   /** In nats: the search ends within `tolerance` of the worst reply, or once it has proven `enough`. */
   constructor(
     private readonly table: ReplyTable,
+    norms: readonly Norm[],
     public worst: Reply,
     private readonly tolerance: number,
     private readonly enough: number,
   ) {
-    this.minorant = new Minorant(normsOf(table));
+    this.minorant = new Minorant(norms);
     const { whole, sums } = this.minorant;
     this.states = new Uint8Array(table.elements);
     this.earlier = this.states.slice();

@@ -13,14 +13,14 @@ export interface Box {
 const TINY = 1e-100;
 
 /** The least of log(1 + signal / x) + slope x, for x from 1 to `most`. */
-function leastAtBob(signal: number, slope: number, most: number): number {
+export function leastAtBob(signal: number, slope: number, most: number): number {
   const level = slope > 0 ? 2 / (slope + Math.sqrt(slope * slope + (4 * slope) / (signal + TINY))) : most;
   const x = Math.max(1, Math.min(most, level));
   return Math.log1p(signal / x) + slope * x;
 }
 
 /** The least of slope x - log(1 + x / (1 + noise)), for x from 0 to `most`. */
-function leastAtEve(noise: number, slope: number, most: number): number {
+export function leastAtEve(noise: number, slope: number, most: number): number {
   const x = Math.max(0, Math.min(most, 1 / slope - 1 - noise));
   return slope * x - Math.log1p(x / (1 + noise));
 }

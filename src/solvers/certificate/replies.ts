@@ -16,15 +16,23 @@ const LEAST_GAIN = 1e-11;
 /** In the units of `costOfRate`: about a million patterns for one eavesdropper under three streams of noise. */
 export const MAX_LISTING = 2 ** 25;
 
+/** Over a band the bounds are looser, so up to this many times more is spent on trying every pattern. */
+const BAND_LISTING = 16;
+
+/** The cost up to which every pattern is tried, if no bound comes close. */
+export const mostListing = (subcarriers: number, share = 1): number =>
+  MAX_LISTING * Math.max(1, share * Math.min(subcarriers, BAND_LISTING));
+
 export const byHarm = (a: Reply, b: Reply): number => a.value - b.value;
 
 /** Roughly, the operations that one rate takes. */
-export function costOfRate({ rate: { size, shape } }: ReplyTable): number {
+export function costOfRate({ rate: { size, shape } }: Pick<ReplyTable, 'rate'>): number {
   const { listeners, streams, subcarriers } = shape;
   return size + subcarriers * (8 + (listeners > 1 && streams > 1 ? 2 * listeners ** 2 * (streams + listeners / 2) : 0));
 }
 
-export const costOfListing = (table: ReplyTable): number => table.levels ** table.elements * costOfRate(table);
+export const costOfListing = (table: Pick<ReplyTable, 'levels' | 'elements' | 'rate'>): number =>
+  table.levels ** table.elements * costOfRate(table);
 
 /** Tries every pattern, and returns the `count` most harmful, the worst first. */
 export function listReplies({ elements, levels, base, steps, rate }: ReplyTable, count: number): Reply[] {
@@ -51,7 +59,7 @@ export function listReplies({ elements, levels, base, steps, rate }: ReplyTable,
 }
 
 /** Makes a pattern more harmful, in place: by leaps of the whole along the gradient, then one element at a time. */
-export function descend(table: ReplyTable, states: Uint8Array): Reply {
+export function descend(table: ReplyTable, states: Uint8Array, sweeps = MAX_SWEEPS): Reply {
   const { elements, levels, steps, rate } = table;
   let [point, trial]: Float64Array[] = [sumUnder(table, states), table.base.slice()];
   const [gradient, leap, size] = [point.slice(), states.slice(), point.length];
@@ -63,7 +71,7 @@ export function descend(table: ReplyTable, states: Uint8Array): Reply {
     [point, trial, value] = [trial, point, reached];
     states.set(leap);
   }
-  for (let step = 0, idle = 0; idle < elements && step < MAX_SWEEPS * elements; step++, idle++) {
+  for (let step = 0, idle = 0; idle < elements && step < sweeps * elements; step++, idle++) {
     const n = step % elements;
     for (let state = 0; state < levels; state++) {
       if (state === states[n]) continue;
@@ -81,11 +89,11 @@ export function descend(table: ReplyTable, states: Uint8Array): Reply {
 }
 
 /** An unproven look at Eve's options, from `starts` random patterns: distinct local optima, the worst first. */
-export function searchReplies(table: ReplyTable, starts: number, random: Random): Reply[] {
+export function searchReplies(table: ReplyTable, starts: number, random: Random, sweeps?: number): Reply[] {
   const found = Array.from({ length: starts }, () => {
     const states = new Uint8Array(table.elements);
     for (let n = 0; n < states.length; n++) states[n] = random.integer(table.levels);
-    return descend(table, states);
+    return descend(table, states, sweeps);
   }).sort(byHarm);
   return found.filter(({ value }, k) => k === 0 || value > found[k - 1].value + 100 * LEAST_GAIN);
 }

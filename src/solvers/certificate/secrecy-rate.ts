@@ -28,6 +28,10 @@ export class SecrecyRate {
   readonly margins: Float64Array;
   /** Written with the gradient. */
   readonly marginGradient: Float64Array;
+  /** Likewise, two for each subcarrier: how fast the rate falls with the power of Eve's signal, and of Bob's noise. */
+  readonly harms: Float64Array;
+  /** Of the last value, for each subcarrier: the exponential of its rate. */
+  readonly ratios: Float64Array;
   /** For a search: margins act smoothly and only roughly, so that the rate has no corner at a null and no flat part. */
   smooth = false;
   private readonly joint?: JointSnr;
@@ -40,6 +44,8 @@ export class SecrecyRate {
     this.size = this.stride * (1 + listeners);
     this.margins = new Float64Array(4 * subcarriers);
     this.marginGradient = new Float64Array(4 * subcarriers);
+    this.harms = new Float64Array(2 * subcarriers);
+    this.ratios = new Float64Array(subcarriers);
     if (listeners > 1 && streams > 1) this.joint = new JointSnr(listeners, streams, this.stride);
   }
 
@@ -47,7 +53,7 @@ export class SecrecyRate {
   value(z: Float64Array, gradient?: Float64Array): number {
     const { stride, size, margins, joint } = this;
     const { subcarriers, streams } = this.shape;
-    let sum = 0;
+    let sum = 0, product = 1; // prettier-ignore
     for (let at = 0, m = 0; at < stride; at += 2 * streams, m += 4) {
       let leaked = 0, overheard = 0, masking = 0; // prettier-ignore
       for (let i = at + 2; i < at + 2 * streams; i++) leaked += z[i] * z[i];
@@ -64,9 +70,14 @@ export class SecrecyRate {
         this.spread(z, at, m, bob, (-bob * signal) / floor, -eve, (eve * heard) / mask, gradient);
       }
       const overheardSnr = joint ? this.jointSnr(joint, z, at + stride, m, heard, gradient) : heard / mask;
-      sum += Math.log((signal + floor) / (floor * (1 + overheardSnr)));
+      // One logarithm serves many subcarriers.
+      if (product < TINY || product > 1 / TINY) {
+        sum += Math.log(product);
+        product = 1;
+      }
+      product *= this.ratios[m >> 2] = (signal + floor) / (floor * (1 + overheardSnr));
     }
-    return sum / subcarriers;
+    return (sum + Math.log(product)) / subcarriers;
   }
 
   private raised(norm: number, power: number, margin: number): number {
@@ -117,6 +128,8 @@ export class SecrecyRate {
       out[from + 1] = signal * z[from + 1];
       for (let i = from + 2; i < from + end; i++) out[i] = noise * z[i];
     }
+    this.harms[m >> 1] = -c;
+    this.harms[(m >> 1) + 1] = -b;
     marginGradient[m] = a * slopes[4];
     marginGradient[m + 1] = b * slopes[5];
     marginGradient[m + 2] = c * slopes[6];

@@ -10,6 +10,7 @@ import { mapReceivers } from '../../model/receivers.js';
 import { evaluate, toTransmission } from '../evaluate.js';
 import { groupsOf, normalise, withSurface } from '../problem.js';
 import { Boxes } from './boxes.js';
+import { normsOf } from './norms.js';
 import { sumUnder } from './pattern-sums.js';
 import { listReplies } from './replies.js';
 import { replyTable, type ReplyTable } from './reply-table.js';
@@ -45,7 +46,10 @@ function boundOf(table: ReplyTable, branches: number): number {
   const states = new Uint8Array(table.elements);
   // A worst reply that it cannot improve on would otherwise cap the bound, and hide a false one.
   const worst = { states, value: table.rate.value(sumUnder(table, states)) };
-  const boxes = Object.defineProperty(new Boxes(table, worst, 1e-3, Infinity), 'worst', { get: () => worst, set() {} });
+  const boxes = Object.defineProperty(new Boxes(table, normsOf(table), worst, 1e-3, Infinity), 'worst', {
+    get: () => worst,
+    set() {},
+  });
   boxes.refine(branches);
   return boxes.bound;
 }

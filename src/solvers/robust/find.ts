@@ -14,6 +14,8 @@ import { tryWarmStart, type Earlier } from './warm.js';
 
 /** The first wave is short, so that a tight time budget still ends with a polished design. */
 const FIRST_WAVE_STARTS = 4;
+/** In other waves: what one costs whose every score needs a relaxation. */
+const RELAXED_WAVE_COST = 3;
 
 export interface Job {
   /** Of a zone, only the samples that a search may see. */
@@ -59,8 +61,8 @@ function searchWith<C>(
   finders: Finder<C>[] = [],
 ): Scored<Transmission> {
   const search = new Search(kernel, random, job.budget);
-  const best =
-    (earlier && tryWarmStart(search, earlier, job.erring && job.exact)) ?? searchCold(search, waves, finders, job);
+  const exact = job.erring || kernel.scoresByBound ? job.exact : undefined;
+  const best = (earlier && tryWarmStart(search, earlier, exact)) ?? searchCold(search, waves, finders, job);
   return { ...kernel.transmissionOf(best), score: best.score };
 }
 
@@ -82,7 +84,8 @@ function searchFor(problem: Problem, job: Job, noiseStreams: number, earlier?: E
   if (isPair) return searchPair(problem, job, earlier);
   const random = randomFor(job, earlier);
   const kernel = new GeneralKernel(problem, { ...job, noiseStreams }, random, job.budget);
-  return searchWith(kernel, random, job, wavesFor(job.effort, problem, noiseStreams), earlier);
+  const waves = wavesFor(job.effort, problem, noiseStreams) / (kernel.scoresByBound ? RELAXED_WAVE_COST : 1);
+  return searchWith(kernel, random, job, Math.ceil(waves), earlier);
 }
 
 /** With one antenna, nobody listening and no hostile surface, the best pattern is known exactly. */

@@ -8,6 +8,8 @@ export type Stage = 'rough' | 'warm' | 'fine' | 'final';
 
 /** The local steps of the search, on candidates of its own kind. */
 export interface Kernel<C> {
+  /** Whether a score is what the certificate would prove, and not the rate under a reply. */
+  readonly scoresByBound?: boolean;
   /** A good candidate from a random start. */
   fresh(): C;
   /** The same, from a good one that is shaken by a random amount. */

@@ -44,7 +44,7 @@ export function earlierOf(channel: Channel, last: WarmStart): Earlier | undefine
 /**
  * The last design, polished for the new channel, if that can stand in for a full search: its rate and pattern have
  * barely moved, and new starts do no better. Otherwise it stays in the search as one leader among others.
- * On an estimate the score allows for the error, which the last rate does not: give the problem without it as `exact`.
+ * Where the score is a bound, or allows for an error, it is not like the last rate: give the plain problem as `exact`.
  */
 export function tryWarmStart<C>(search: Search<C>, last: Earlier, exact?: Problem): Scored<C> | undefined {
   const polished = search.resume(search.kernel.candidateOf(last));

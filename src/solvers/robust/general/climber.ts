@@ -2,6 +2,8 @@ import { Bfgs } from '../../../math/bfgs.js';
 import { minimiseLoss } from '../../../math/limited-bfgs.js';
 import type { Random } from '../../../math/random.js';
 import { rangeDot } from '../../../math/real-vector.js';
+import { reloaded } from './loading.js';
+import { Metric } from './metric.js';
 import { addReflected, copyOf, toUnitNorm } from './packed-problem.js';
 import type { Beams, Candidate, Gains, PackedProblem } from './packed-problem.js';
 import type { SoftWorst } from './soft-worst.js';
@@ -32,6 +34,7 @@ export class Climber {
   anchor?: Beams;
   stiffness = 0;
   private readonly bfgs?: Bfgs;
+  private readonly metric?: Metric;
   private readonly unit: Beams;
   private readonly pull: Gains;
   private readonly term: Float64Array;
@@ -45,7 +48,8 @@ export class Climber {
     private readonly random: Random,
   ) {
     this.unit = new Float64Array(packed.width * packed.shape.streams);
-    if (this.unit.length <= MAX_DENSE) this.bfgs = new Bfgs(this.unit.length);
+    if (packed.shape.subcarriers > 1) this.metric = new Metric(packed, worst);
+    else if (this.unit.length <= MAX_DENSE) this.bfgs = new Bfgs(this.unit.length);
     this.pull = new Float64Array(packed.width * packed.receivers.length);
     this.term = worst.shared.slice();
     this.trial = worst.shared.slice();
@@ -68,11 +72,24 @@ export class Climber {
   steer({ gains, beams }: Candidate, { iterations, tolerance }: Steering): number {
     if (!this.canSteer) return this.worst.value(gains, beams);
     const objective = (x: Float64Array, gradient: Float64Array): number => this.onSphere(gains, x, gradient);
+    this.metric?.fit(gains, beams, this.anchor ? this.stiffness : 0);
     const value = this.bfgs
       ? this.bfgs.maximise(objective, beams, { iterations, tolerance, reach: REACH })
-      : maximiseLarge(objective, beams, { iterations, tolerance });
+      : maximiseLarge(objective, beams, { iterations, tolerance }, this.metric);
     toUnitNorm(beams, this.packed.equalParts);
     return value;
+  }
+
+  /** Switches subcarriers on and off, if that beats the `value` of the steered beams. Returns the value reached. */
+  reload(candidate: Candidate, value: number, steering: Steering): number {
+    const { packed, worst, metric, anchor } = this;
+    const beams = metric && packed.equalParts === 1 && reloaded(packed, worst, metric, candidate);
+    if (!beams) return value;
+    this.anchor = anchor && beams.slice();
+    const reached = this.steer({ ...candidate, beams }, steering);
+    if (reached > value) candidate.beams = beams;
+    else this.anchor = anchor;
+    return Math.max(value, reached);
   }
 
   /**
@@ -178,13 +195,18 @@ export class Climber {
 }
 
 /** By L-BFGS, which wants a positive loss: exp(-value), whose relative change is in nats. */
-function maximiseLarge(objective: (x: Beams, gradient: Beams) => number, beams: Beams, limits: Steering): number {
+function maximiseLarge(
+  objective: (x: Beams, gradient: Beams) => number,
+  beams: Beams,
+  limits: Steering,
+  metric?: Metric,
+): number {
   const loss = (x: Beams, gradient: Beams): number => {
     const value = Math.exp(-objective(x, gradient));
     for (let i = 0; i < gradient.length; i++) gradient[i] *= -value;
     return value;
   };
-  const { point, value } = minimiseLoss(loss, beams, limits.tolerance, limits.iterations);
+  const { point, value } = minimiseLoss(loss, beams, limits.tolerance, limits.iterations, metric?.divide);
   beams.set(point);
   return -Math.log(value);
 }

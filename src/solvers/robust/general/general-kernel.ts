@@ -4,6 +4,7 @@ import type { Problem, Transmission } from '../../problem.js';
 import type { Kernel, Scored, Stage } from '../kernel.js';
 import { PackedProblem, type Candidate } from './packed-problem.js';
 import { Polisher, type Finish } from './polish.js';
+import { RelaxedPolisher } from './relaxed-polish.js';
 import { Starter } from './start.js';
 
 const GLANCE: Finish = { rounds: 0, tolerance: 0, sharpness: 1, iterations: 0, poolSize: 2, starts: 6, singles: 0 };
@@ -32,12 +33,24 @@ const ZONE_SHARPNESS = 2;
 /** A finer polish would only fit the samples. */
 const ZONE_FINISH: Finish = { ...FINISHES.rough, iterations: 40 };
 
+/** Each reply costs in proportion to the subcarriers, so past this many the pool and the search for replies shrink. */
+const FULL_POOL_SUBCARRIERS = 4;
+const LEAST_POOL_SHARE = 0.25;
+
+function overBand(finish: Finish, subcarriers: number): Finish {
+  if (subcarriers === 1) return finish;
+  const share = Math.max(LEAST_POOL_SHARE, Math.min(1, Math.sqrt(FULL_POOL_SUBCARRIERS / subcarriers)));
+  const [poolSize, starts] = [finish.poolSize, finish.starts].map((count) => Math.ceil(share * count));
+  return { ...finish, poolSize, starts, iterations: finish.iterations / 2, singles: 0 };
+}
+
 /** The kernel for any number of subcarriers, eavesdroppers and streams of noise. */
 export class GeneralKernel implements Kernel<Candidate> {
   private readonly packed: PackedProblem;
   private readonly isZone: boolean;
   private readonly starter: Starter;
-  private readonly polisher: Polisher;
+  private readonly polisher: Polisher | RelaxedPolisher;
+  readonly scoresByBound: boolean;
 
   constructor(
     problem: Problem,
@@ -49,7 +62,10 @@ export class GeneralKernel implements Kernel<Candidate> {
     this.isZone = isZone;
     this.packed = new PackedProblem(problem, 1 + noiseStreams, equalPower);
     this.starter = new Starter(this.packed, random, acrossGroups);
-    this.polisher = new Polisher(this.packed, random, acrossGroups);
+    this.scoresByBound = !isZone && RelaxedPolisher.suits(this.packed);
+    this.polisher = this.scoresByBound
+      ? new RelaxedPolisher(this.packed, random)
+      : new Polisher(this.packed, random, acrossGroups);
   }
 
   fresh(): Candidate {
@@ -61,11 +77,12 @@ export class GeneralKernel implements Kernel<Candidate> {
   }
 
   scored(candidate: Candidate): Scored<Candidate> {
-    return this.polisher.run(candidate, GLANCE, this.budget);
+    return this.polisher.run(candidate, overBand(GLANCE, this.packed.shape.subcarriers), this.budget);
   }
 
   polish(candidate: Candidate, stage: Stage): Scored<Candidate> {
-    return this.polisher.run(candidate, this.isZone && stage !== 'rough' ? ZONE_FINISH : FINISHES[stage], this.budget);
+    const finish = this.isZone && stage !== 'rough' ? ZONE_FINISH : FINISHES[stage];
+    return this.polisher.run(candidate, overBand(finish, this.packed.shape.subcarriers), this.budget);
   }
 
   candidateOf(transmission: Transmission): Candidate {

@@ -1,4 +1,5 @@
 import { realDot } from '../../../math/real-vector.js';
+import { applyBlocks } from './blocks.js';
 import { addTurned, type Beams, type PackedProblem } from './packed-problem.js';
 
 const TINY = 1e-100;
@@ -20,8 +21,8 @@ export class Margins {
   /** By side: for the secret, and for the noise. */
   private readonly errors: number[][];
   private readonly scatters: number[];
-  /** By side, then subcarrier: antennas x antennas. Made when first needed. */
-  private grams?: Float64Array[];
+  /** By side, then subcarrier: antennas x antennas. Unless given, made when first needed. */
+  grams?: Float64Array[];
   /** By side: G times the beams. */
   private readonly images: Beams[];
   private readonly reaches: Float64Array;
@@ -83,6 +84,22 @@ export class Margins {
     }
   }
 
+  /** Adds roughly the curvature that the margins give to the secret (0) or the noise (1), at the last `slopes`. */
+  addCurvature(blocks: Float64Array, kind: number): void {
+    const { norms, slopes, reaches, shares, grams } = this;
+    const { antennas } = this.packed;
+    const size = 2 * antennas * antennas;
+    for (let k = kind, from = 0; this.isActive && k < norms.length; k += 2, from += size) {
+      for (let side = 0, at = k; side < this.errors.length; side++, at += norms.length) {
+        const slope = Math.abs(slopes[at]) / 2;
+        for (let m = 0; m < antennas; m++)
+          blocks[from + 2 * m * (antennas + 1)] += (slope * this.errorOf(side, kind)) / norms[k];
+        if (this.isReaching && grams && slope > 0)
+          addTurned(blocks, grams[side], (slope * shares[(side ? 2 : 0) + kind]) / reaches[at], 0, from, from, size);
+      }
+    }
+  }
+
   private errorOf(side: number, kind: number): number {
     return this.errors[side][kind] + this.blurs[(side ? 2 : 0) + kind] * this.scatters[side];
   }
@@ -101,21 +118,7 @@ export class Margins {
   private applyGram(side: number, beams: Beams): Beams {
     const { antennas, shape } = this.packed;
     const gram = (this.grams ??= this.errors.map((_, each) => this.gramOf(each)))[side];
-    const image = this.images[side];
-    const span = 2 * antennas;
-    for (let beam = 0, to = 0; to < image.length; beam++) {
-      let at = Math.floor(beam / shape.streams) * span * antennas;
-      for (let row = 0; row < antennas; row++) {
-        let re = 0, im = 0; // prettier-ignore
-        for (let i = beam * span, end = i + span; i < end; i += 2, at += 2) {
-          re += gram[at] * beams[i] - gram[at + 1] * beams[i + 1];
-          im += gram[at] * beams[i + 1] + gram[at + 1] * beams[i];
-        }
-        image[to++] = re;
-        image[to++] = im;
-      }
-    }
-    return image;
+    return applyBlocks([gram], beams, this.images[side], antennas, shape.streams);
   }
 
   /** By Cauchy-Schwarz, (sum |h_n x|)^2 <= (sum |h_n|) (sum |h_n x|^2 / |h_n|), and on average nearly equal. */

@@ -26,6 +26,8 @@ const SWEEPS_PER_START = 6;
 /** In nats: a group this far above the worst gets only a glance. */
 const HARMLESS = 0.7;
 const FEW_REPLIES = 3;
+/** Over a band the rate is smoother in the pattern, so leaps do nearly all of a descent. */
+const BAND_SWEEPS = 1;
 
 /**
  * A proximal bundle method on the worst case itself: raise the rate against a pool of Eve's replies, let her reply
@@ -78,7 +80,7 @@ export class Polisher {
     const steering = { iterations, tolerance: tolerance / 10 };
     const trial = copyOf(from);
     climber.anchor = from.beams;
-    const value = climber.steer(trial, steering);
+    const value = climber.reload(trial, climber.steer(trial, steering), steering);
     if (climber.sweep(trial) > 0) climber.steer(trial, steering);
     else climber.follow(trial, value, singles, { iterations: iterations / 2, tolerance: tolerance / 3 });
     return trial;
@@ -103,7 +105,7 @@ export class Polisher {
       const replies =
         costOfListing(table) <= 8 * searching
           ? listReplies(table, Math.ceil(capacity / 2))
-          : searchReplies(table, tries, random);
+          : searchReplies(table, tries, random, problem.subcarriers > 1 ? BAND_SWEEPS : undefined);
       const { reflections } = packed.surfaces.eve;
       const isBlended = packed.shape.streams > 1 && costOfListing(table) > MAX_LISTING;
       const blends = replies

@@ -91,8 +91,12 @@ export class SoftWorst {
     return softMinimum(soft, Math.min(sharpness, this.acrossGroups));
   }
 
-  /** Sets `slopes`, after an evaluation at `shared` that gave `value`. */
-  differentiate(value: number, beamGradient?: Beams): void {
+  /** Sets `slopes`, after an evaluation at `shared` that gave `value`. `rate` holds each threat in turn for `visit`. */
+  differentiate(
+    value: number,
+    beamGradient?: Beams,
+    visit?: (weight: number, group: number, threat: Threat) => void,
+  ): void {
     const { rate, gradient, slopes, sharpness, margins } = this;
     const { stride, size, marginGradient } = rate;
     const perSide = marginGradient.length / 2;
@@ -106,6 +110,7 @@ export class SoftWorst {
         if (!(excess < NEGLIGIBLE)) continue;
         const weight = Math.exp(-excess);
         rate.value(this.gather(this.shared, group, threat), gradient);
+        visit?.(weight, group, threat);
         for (let i = 0; i < stride; i++) slopes[i] += gradient[i] *= weight;
         for (let i = stride, offset = group * (size - stride); i < size; i++)
           slopes[offset + i] += gradient[i] *= weight;

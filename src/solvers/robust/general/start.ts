@@ -110,7 +110,8 @@ export class Starter {
       worst.sharpness = SHARPNESS[0] * (SHARPNESS[1] / SHARPNESS[0]) ** done;
       const blur = stage < STAGES ? firstBlur * (lastBlur / firstBlur || 0) ** (stage / (STAGES - 1)) : 0;
       worst.margins.blurs.set([0, blurAtBob * blur, blur, 0]);
-      climber.steer(candidate, STEERING);
+      const steered = climber.steer(candidate, STEERING);
+      if (stage >= STAGES / 2) climber.reload(candidate, steered, STEERING);
       for (let k = 0; k < sweeps; k++) climber.sweep(candidate, stage < STAGES ? temperature * COOLING ** done : 0);
       for (let tries = 0; tries < 3; tries++) {
         const value = climber.steer(candidate, STEERING);
