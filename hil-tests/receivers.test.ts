@@ -4,25 +4,15 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import type { ComplexList } from '../src/math/complex.js';
 import type { Reading, ReadingKind } from '../src/model/reading.js';
 import { createEmulator, serveEmulator } from '../src/emulators/emulator.js';
-import { runIrsd, startProcess } from '../test-support/cli.js';
+import { runIrsd } from '../test-support/cli.js';
 import { ofType } from '../test-support/daemon.js';
-import { projectRoot, scratchFolder } from '../test-support/files.js';
+import { scratchFolder } from '../test-support/files.js';
 import { startInstrument } from '../test-support/scpi-instrument.js';
 import { until } from '../test-support/wait.js';
 import { PREFIX, startLab, writeConfig } from './support/lab.js';
+import { startPython } from './support/python.js';
 
 const NAMES = ['bob', 'eve'] as const;
-
-async function startPython(script: string, url: string, args: string[] = [], variables: object = {}) {
-  const env = { ...process.env, PYTHONPATH: join(projectRoot, 'examples'), PYTHONDONTWRITEBYTECODE: '1', ...variables };
-  const argv = [join(projectRoot, script), '--url', url, '--prefix', PREFIX, ...args];
-  const started = startProcess('/usr/bin/python3', argv, { env });
-  await until(`${script} to subscribe`, () => {
-    expect(started.output.status, started.output.stderr).toBeNull();
-    return started.output.stderr.includes('listening');
-  });
-  return started;
-}
 
 /** A board in a room. What each receiver hears is in the file of its name, before the board acknowledges. */
 async function startRoom(reading: ReadingKind, antennas: number) {
