@@ -1,11 +1,7 @@
-import type { Attacker } from '../../attackers/attacker.js';
 import { statedPatterns, type BenchConfig, type Config } from '../../config/schema.js';
-import { sleep } from '../../core/clock.js';
 import { hasCode } from '../../core/errors.js';
-import type { Action, Design } from '../../model/design.js';
 import { samePattern } from '../../model/grouping.js';
-import { meanOfRates, type Rates } from '../../model/rates.js';
-import { eavesdroppersOf } from '../../model/receivers.js';
+import type { Rates } from '../../model/rates.js';
 import type { EventOf } from '../../runlog/records.js';
 import { openBench } from '../bench/bench.js';
 import { Gate } from '../permit/gate.js';
@@ -15,32 +11,24 @@ import { Standing } from '../permit/standing.js';
 import { openSource } from '../sources/open.js';
 import type { ChannelSource, SourceRequest } from '../sources/source.js';
 import type { LoopContext } from './context.js';
-import { meanRates, measuredSpectrum, signalOf } from './measured-rates.js';
-import { Opponent } from './opponent.js';
+import { meanRates } from './measured-rates.js';
 import type { Plan, Threat } from './plan.js';
 import { Planner, replyTo } from './planner.js';
 import { Rig } from './rig.js';
+import { Rounds, type RoundSettings } from './rounds.js';
 
 export type CycleResult = EventOf<'result'>;
 
 /** What may change from one cycle to the next. A new `solver` object means solving afresh. */
-export interface CycleSettings extends Pick<Config, 'solver' | 'hop'> {
+export interface CycleSettings extends Pick<Config, 'solver'>, RoundSettings {
   cycle: number;
-  attacker: Attacker;
-}
-
-interface Round {
-  measured?: Rates;
-  truth?: Rates;
 }
 
 /** One bench, and the cycle on it: channel, design, board, Eve's move, measurement, transmitter. */
 export class ControlLoop {
   private readonly planner: Planner;
-  private readonly opponent: Opponent;
+  private readonly rounds: Rounds;
   private readonly standing: Standing;
-  private lastMeasured: { plan: Plan; spectrum: Rates[] } | undefined;
-  private preloaded: Plan | undefined;
 
   private constructor(
     readonly rig: Rig,
@@ -51,8 +39,8 @@ export class ControlLoop {
     const { follows, validForMs } = permitSettings(config);
     const { staleAfterMs = Infinity } = config.channel;
     this.planner = new Planner(rig, source, config.sounding.refits, context);
-    this.opponent = new Opponent(rig, context);
     this.standing = new Standing(rig.bench, source, { follows, staleAfterMs }, context);
+    this.rounds = new Rounds(rig, source, this.standing, context);
     source.arrivals?.subscribe(() => {
       void this.standing.rescore();
       context.onChannelArrived?.();
@@ -80,7 +68,7 @@ export class ControlLoop {
 
   /** The design's rates on each subcarrier, in its last round. */
   get measuredSpectrum(): Rates[] | undefined {
-    return this.lastMeasured?.plan === this.plan ? this.lastMeasured?.spectrum : undefined;
+    return this.rounds.lastMeasured?.plan === this.plan ? this.rounds.lastMeasured?.spectrum : undefined;
   }
 
   /** Whether further rounds of readings could win the permission back. */
@@ -110,7 +98,9 @@ export class ControlLoop {
 
     onActivity?.({ phase: 'playing' });
     const { method, mix } = plan.design;
-    const rounds = mix ? await this.hop(plan, mix, settings, signal) : [await this.hold(plan, settings, signal)];
+    const rounds = mix
+      ? await this.rounds.hop(plan, mix, settings, signal)
+      : [await this.rounds.hold(plan, settings, signal)];
     transmitter.review();
     const { rate, eavesdroppers, limitedBy, gainDb } = transmitter.published ?? plan.design;
     const { holds, reason } = transmitter.certificate;
@@ -191,80 +181,5 @@ export class ControlLoop {
       const measurement = await rig.measureAction(action, replyTo(plan, rig), 'tracking', signal);
       return { measurement, contradicts: standing.weigh(measurement, action, false) !== undefined };
     };
-  }
-
-  /** A new design is offered only once it has been measured under Eve's answer. */
-  private async hold(plan: Plan, { attacker }: CycleSettings, signal?: AbortSignal): Promise<Round> {
-    await this.rig.apply('bob', plan.design.states, 'design', signal);
-    await this.standing.rescore();
-    if (this.standing.hasPlayed) this.rig.gate.release();
-    const round = await this.playRound(plan, plan.design, attacker, signal);
-    this.rig.gate.release();
-    return round;
-  }
-
-  private async hop(
-    plan: Plan,
-    mix: NonNullable<Design['mix']>,
-    { attacker, hop: { dwellMs, perCycle } }: CycleSettings,
-    signal?: AbortSignal,
-  ): Promise<Round[]> {
-    const { clock, draws, log } = this.context;
-    if (this.preloaded !== plan) await this.prepareHopping(plan, mix, signal);
-    await this.standing.rescore();
-    const rounds = [];
-    while (rounds.length < perCycle) {
-      const index = draws.weighted(mix.map(({ probability }) => probability));
-      const { states, beamformer, noise } = mix[index];
-      const action = { states, beamformer, ...(noise && { noise }) };
-      log.append({ type: 'hop', design: plan.seq, index });
-      await this.rig.apply('bob', states, 'hop', signal);
-      this.rig.gate.release();
-      const endMs = clock.monotonicMs() + dwellMs;
-      this.rig.gate.grantHop(action, dwellMs);
-      rounds.push(await this.playRound(plan, action, attacker, signal));
-      if (clock.monotonicMs() < endMs) await sleep(clock, endMs - clock.monotonicMs(), signal);
-      this.context.onActivity?.({ phase: 'playing', fraction: rounds.length / perCycle });
-    }
-    return rounds;
-  }
-
-  private async prepareHopping(plan: Plan, mix: readonly Action[], signal?: AbortSignal): Promise<void> {
-    const { broker, log } = this.context;
-    const { board } = this.rig.bench.surfaces.bob;
-    const links = [{ isPrivate: board.isPrivate, label: board.identity.label }, broker?.session];
-    for (const link of this.preloaded ? [] : links) {
-      if (link?.isPrivate !== false) continue;
-      const message = `hopping over ${link.label}, which is not private: an Eve who reads the draws voids the rate. Use a cable or TLS`;
-      log.append({ type: 'warning', message });
-    }
-    await board.preload(
-      mix.map(({ states }) => states),
-      signal,
-    );
-    this.preloaded = plan;
-  }
-
-  private async playRound(plan: Plan, action: Action, attacker: Attacker, signal?: AbortSignal): Promise<Round> {
-    const [{ design }, { channel }] = [plan, plan.known];
-    const eve = await this.opponent.play(attacker, plan, action, signal);
-    const { receivers, scene } = this.rig.bench;
-    if (!receivers) return {};
-    const measurement = await this.rig.measureAction(action, eve, 'design', signal);
-    const hadPlayed = this.standing.hasPlayed;
-    const doubt = this.standing.weigh(measurement, action, true);
-    if (doubt !== undefined) {
-      const message = `${doubt}: the channel is wrong, or something outside the model is at work`;
-      this.context.log.append({ type: 'warning', message });
-      // A design that has measured well before shows that the room has changed since.
-      if (hadPlayed && this.standing.isContradicted && this.source.refit) this.source.refresh();
-    }
-    const sent = signalOf(design, action);
-    // With an eavesdropper left out, the readings would pass for more secrecy than there is.
-    const needed = design.outage === undefined ? eavesdroppersOf(channel.direct).length : 1;
-    const isWhole = eavesdroppersOf(receivers).length >= needed;
-    const spectrum = isWhole ? measuredSpectrum(measurement, sent, channel.noiseDbm) : undefined;
-    this.lastMeasured = spectrum && { plan, spectrum };
-    return { measured: spectrum && meanOfRates(spectrum), truth: scene?.trueRates(action.beamformer, sent) };
   }
 }

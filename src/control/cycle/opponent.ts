@@ -13,7 +13,7 @@ import { zoneOf } from '../../room/scene.js';
 import { solverSettingsSchema } from '../../solvers/options.js';
 import type { LoopContext } from './context.js';
 import { measuredSpectrum, powersOf, signalOf } from './measured-rates.js';
-import type { Plan } from './planner.js';
+import type { Plan } from './plan.js';
 import type { Rig } from './rig.js';
 
 const NO_SURFACE: SurfaceModel = { codebook: idealCodebook(2), grouping: ungrouped(0) };

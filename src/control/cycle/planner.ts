@@ -9,8 +9,6 @@ import { signalRates } from './measured-rates.js';
 import { rescored, type Plan } from './plan.js';
 import type { Measurement, Rig } from './rig.js';
 
-export type { Plan };
-
 interface Checked extends Plan {
   check: NonNullable<Plan['check']>;
   measuredSecrecy: number;

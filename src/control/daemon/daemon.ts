@@ -1,7 +1,6 @@
 import type { Attacker } from '../../attackers/attacker.js';
 import { builtInAttackerSchema } from '../../attackers/config.js';
 import { createAttacker } from '../../attackers/create.js';
-import { BoardRoll } from '../../boards/roll.js';
 import type { Config } from '../../config/schema.js';
 import { systemClock, type Clock } from '../../core/clock.js';
 import { Emitter } from '../../core/emitter.js';
@@ -12,14 +11,13 @@ import { validate } from '../../core/validate.js';
 import { secureRandom } from '../../math/random.js';
 import { mapSurfaces, type Owner } from '../../model/channel.js';
 import type { Pattern } from '../../model/grouping.js';
-import { appendQuietly } from '../../runlog/recorder.js';
 import type { RunLog } from '../../runlog/writer.js';
 import { solverSettingsSchema } from '../../solvers/options.js';
 import { refusalOf } from '../../solvers/scope.js';
 import { checkChannelFiles } from '../bench/channel-fit.js';
 import type { Activity, LoopContext } from '../cycle/context.js';
-import { ControlLoop, type CycleResult } from '../cycle/loop.js';
-import { park } from './park.js';
+import type { ControlLoop, CycleResult } from '../cycle/loop.js';
+import { LoopHolder } from './loop-holder.js';
 import { checkReload } from './reload.js';
 import { Session, type SessionOptions } from './session.js';
 import { RoomMapper, type RoomMap } from './room-map.js';
@@ -29,10 +27,8 @@ import { benchStatus, type DaemonStatus } from './status.js';
 const DEFAULT_INTERVAL_MS = 1000;
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 2000;
-const REOPEN_TO_PARK_MS = 1000;
 /** A run of a set length gives up after this many failures in a row; an open-ended one never does. */
 const MAX_FAILURES = 3;
-const STOPPED = 'irsd has stopped';
 
 export interface DaemonOptions {
   /** Stop after this many cycles. */
@@ -52,10 +48,9 @@ export class Daemon {
   readonly activities = new Emitter<Activity>();
   private readonly clock: Clock;
   private readonly scheduler: Scheduler;
-  private readonly roll = new BoardRoll();
   private readonly mapper: RoomMapper;
   private session!: Session;
-  private loop: ControlLoop | undefined;
+  private bench!: LoopHolder;
   private activity: Activity = { phase: 'starting' };
   private progressMs: number;
   private cycles = 0;
@@ -91,9 +86,10 @@ export class Daemon {
       statusDetails,
       ...options.parts,
     });
+    daemon.bench = new LoopHolder(daemon.loopContext());
     daemon.log.records.subscribe(({ type }) => type === 'board' && daemon.session.publishStatus());
     try {
-      await daemon.openLoop(signal);
+      await daemon.bench.open(config, signal);
     } catch (error) {
       await daemon.session.close({ reason: hasCode(error, 'stopped') ? 'stopped' : 'failed', cause: messageOf(error) });
       // No command was sent, and systemd starts irsd again every few seconds for as long as a board is missing.
@@ -118,6 +114,11 @@ export class Daemon {
   /** How long the loop has shown no progress. A missing board does not raise it; a wedged loop does. */
   get silentMs(): number {
     return this.clock.monotonicMs() - this.progressMs;
+  }
+
+  /** Undefined while the bench is closed, and while the first status goes out. */
+  private get loop(): ControlLoop | undefined {
+    return this.bench?.loop;
   }
 
   /** Runs until stopped or done, then closes everything. Rejects with the failure that ended it. */
@@ -213,12 +214,12 @@ export class Daemon {
 
   /** Pauses, so that the pattern stays until `resume`. */
   async setPattern(owner: Owner, pattern: Pattern): Promise<void> {
-    this.openedLoop().rig.check(owner, pattern, 'pattern');
+    this.bench.opened.rig.check(owner, pattern, 'pattern');
     this.setPaused(true);
     await this.exclusive('pattern', { surface: owner }, async (signal) => {
       this.isSetByHand ||= owner === 'bob';
       this.lastResult = undefined;
-      await this.openedLoop().rig.apply(owner, pattern, 'manual', signal);
+      await this.bench.opened.rig.apply(owner, pattern, 'manual', signal);
     });
   }
 
@@ -232,8 +233,8 @@ export class Daemon {
       return this.adopt(next, attacker);
     }
     await this.exclusive('reload', next, async (signal) => {
-      await this.closeLoop('the config is being reloaded', signal);
-      await this.openLoop(signal, next);
+      await this.bench.close('the config is being reloaded', signal);
+      await this.bench.open(next, signal);
       this.adopt(next, attacker);
     });
   }
@@ -241,16 +242,16 @@ export class Daemon {
   /** Takes whichever boards are now at the config's addresses as the right ones. */
   acceptBoards(): Promise<void> {
     return this.exclusive('accept-boards', undefined, async (signal) => {
-      await this.closeLoop('the boards are being replaced', signal);
-      this.roll.forget();
-      await this.openLoop(signal);
+      await this.bench.close('the boards are being replaced', signal);
+      this.bench.roll.forget();
+      await this.bench.open(this.settings, signal);
     });
   }
 
   /** Closes the bench while `task` runs, so that an experiment can open the same ports. `pulse` shows progress. */
   lend<T>(reason: string, task: (signal: AbortSignal, pulse: () => void) => Promise<T>): Promise<T> {
     return this.exclusive('lend', { reason }, async (signal) => {
-      await this.closeLoop(reason, signal);
+      await this.bench.close(reason, signal);
       return this.session.lendTopics(() => task(signal, () => this.report({ phase: 'waiting' })));
     });
   }
@@ -264,7 +265,7 @@ export class Daemon {
   private async attemptCycle(signal: AbortSignal): Promise<number | undefined> {
     this.isSetByHand = false;
     try {
-      const loop = this.loop ?? (await this.openLoop(signal));
+      const loop = this.loop ?? (await this.bench.open(this.settings, signal));
       const { solver, hop, intervalMs } = this.settings;
       const result = await loop.cycle({ cycle: this.cycles, solver, hop, attacker: this.attacker }, signal);
       if (!result) return Infinity;
@@ -300,9 +301,9 @@ export class Daemon {
     });
   }
 
-  private async openLoop(signal?: AbortSignal, config = this.settings): Promise<ControlLoop> {
+  private loopContext(): LoopContext {
     const { log, broker, transmitter, history, worker, spareWorker } = this.session;
-    const context = {
+    return {
       clock: this.clock,
       logger: this.options.logger ?? silentLogger,
       log,
@@ -311,57 +312,17 @@ export class Daemon {
       history,
       compute: worker.run,
       spareCompute: spareWorker.run,
-      roll: this.roll,
       ...this.options.parts,
       draws: secureRandom(),
-      onActivity: (activity: Activity) => this.report(activity),
+      onActivity: (activity) => this.report(activity),
       onChannelArrived: () => this.scheduler.wake(),
     };
-    this.report({ phase: 'starting' });
-    const loop = await ControlLoop.open(config, context, signal);
-    try {
-      loop.checkPatterns(config);
-    } catch (error) {
-      await loop.close();
-      throw error;
-    }
-    return (this.loop = loop);
-  }
-
-  private openedLoop(): ControlLoop {
-    if (!this.loop) throw new IrsdError('conflict', 'the bench is not open at present');
-    return this.loop;
-  }
-
-  /** Closing a port resets some boards, and whoever has the bench next will move it. */
-  private async closeLoop(reason: string, signal: AbortSignal): Promise<void> {
-    const { loop } = this;
-    await loop?.rig.gate.take(reason, signal);
-    this.loop = undefined;
-    await loop?.close(reason);
   }
 
   private async shutDown(reason: 'finished' | 'stopped' | 'failed', cause?: string): Promise<void> {
     this.stop();
-    const { onStop } = this.settings;
-    // `--cycles 1` is how a lab sets a board and walks away, so that design is left standing.
-    const leaveStanding = reason === 'finished' && onStop === 'hold';
-    if (!leaveStanding) this.session.transmitter.unwatch(STOPPED);
-    // An experiment may have had the bench, and the safe pattern is owed all the same.
-    if (!this.loop && onStop !== 'hold') await this.reopenToPark();
-    this.report({ phase: 'stopped' });
-    if (this.loop && !leaveStanding) await park(this.loop, onStop, this.log, this.clock);
-    await this.loop?.close(leaveStanding ? { leaveStanding } : STOPPED);
+    await this.bench.end(this.settings, reason === 'finished');
     await Promise.all([this.mapper.close(), this.session.close({ reason, cause })]);
-  }
-
-  private async reopenToPark(): Promise<void> {
-    try {
-      await this.openLoop(AbortSignal.timeout(REOPEN_TO_PARK_MS));
-    } catch (error) {
-      const cause = `Bob's board was not reached for its last pattern: ${messageOf(error)}`;
-      appendQuietly(this.log, { type: 'fault', source: 'stop', cause, recovery: 'none' });
-    }
   }
 
   private summary(): object {
