@@ -1,4 +1,4 @@
-// npm run bench -- band-estimation [--only error,promise,tracking,cup] [--scenes N] [--first-seed S] [--rows 1,2]
+// npm run bench -- band-estimation [--only error,promise,tracking,cup] [--scenes N] [--first-seed S] [--rows 1,2] [--side 64]
 import { cup } from './band-estimation/cup.js';
 import { error, promise, tracking } from './band-estimation/rooms.js';
 import { flags } from './estimation/support.js';

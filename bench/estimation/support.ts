@@ -19,6 +19,7 @@ export const { values: flags } = parseArgs({
     'first-seed': { type: 'string', default: '1' },
     rows: { type: 'string' },
     table: { type: 'string' },
+    side: { type: 'string', default: '64' },
     column: { type: 'string' },
     base: { type: 'string' },
   },

@@ -8,12 +8,15 @@ import type { NormalSolver } from '../fits/survey.js';
 import type { DelayGrid } from './delays.js';
 import { throughTaps } from './observations.js';
 import { searchTaps } from './tap-search.js';
-import { spectraWanted, sumsByPattern } from './tap-choice.js';
+import { channelSpectra, sumsByPattern } from './tap-choice.js';
 import { Taps } from './taps.js';
-import { addTimes, overlaps, spectraOf, timesEach } from './vectors.js';
+import { addTimes, orthonormal, overlaps, spectraOf, timesEach } from './vectors.js';
 
 const MAX_ATTEMPTS = 4;
 const MAX_ROUNDS = 60;
+const ROUGH_SPECTRA = 32;
+/** Fewer taps may leave this many times as much, before they are taken to miss a path. */
+const TIGHT = 1.1;
 /** Antennas times taps in the first search for the phases. The strongest few are enough, and the least mistimed. */
 const SEARCHED = 3;
 /** A packet's profile counts towards its centre where it passes this share of its peak. */
@@ -65,23 +68,32 @@ function centred(grid: DelayGrid, packet: ComplexVector, antennas: number): Comp
 
 interface Alignment {
   values: ComplexVector[];
-  /** The energy that the fit leaves in the packets, and how much of that lies outside the taps. */
+  /** The energy that the fit leaves in the packets. */
   rest: number;
-  outside: number;
+  /** Whether that is no more inside the taps than outside. */
+  isNoise: boolean;
 }
 
-/** Taps that hold the packets as they are timed, with room for any misalignment. */
-function roughTaps(grid: DelayGrid, values: readonly ComplexVector[], antennas: number, random: Random): Taps {
-  const some = random.shuffled(values).slice(0, Math.ceil(spectraWanted(grid.subcarriers) / antennas / 2));
-  const spectra = some.flatMap((value) => spectraOf(value, antennas));
-  const { axes } = searchTaps(grid, spectra);
-  const isFew = axes.length > 0 && axes.length < grid.subcarriers / 2;
-  return isFew ? Taps.spanning(axes, spectra) : Taps.eachAlone(grid.subcarriers);
+function tapsFor(grid: DelayGrid, spectra: ComplexVector[], ignored: ComplexVector[] = []): Taps {
+  const { delays } = searchTaps(grid, spectra, { ignored });
+  if (delays.length === 0 || delays.length >= grid.subcarriers / 2) return Taps.eachAlone(grid.subcarriers);
+  return Taps.spanning(orthonormal(delays.map((delay) => grid.response(delay))), spectra);
+}
+
+/**
+ * The taps of packets that are nearly aligned. Beside a strong direct path, a small error of timing looks like a path
+ * with the shape of that one's derivative. Taps that held it would let the error stay.
+ */
+function tightTaps(grid: DelayGrid, observations: Observations, random: Random): Taps {
+  const spectra = channelSpectra(observations, random);
+  const slopes = { re: grid.slopes, im: new Float64Array(grid.subcarriers) };
+  const derivatives = spectra.slice(0, observations.survey.layout.antennas).map((still) => timesEach(still, slopes));
+  return tapsFor(grid, spectra, orthonormal(derivatives));
 }
 
 /** Gives each packet the phase of a channel that fits the leading taps. */
-function phased(observations: Observations, taps: Taps, random: Random): ComplexVector[] {
-  const leading = throughTaps(observations, taps, Math.ceil(SEARCHED / observations.survey.layout.antennas));
+function phased(observations: Observations, taps: Taps, searched: number, random: Random): ComplexVector[] {
+  const leading = throughTaps(observations, taps, Math.ceil(searched / observations.survey.layout.antennas));
   const { matrix, patternOf } = leading.survey;
   const gains = matrix.times(searchPhases(new MagnitudeProblem(leading), random).point);
   return observations.values.map((value, row) => {
@@ -118,7 +130,7 @@ function settle(grid: DelayGrid, observations: Observations, taps: Taps, solve: 
     (sum, value) => sum + squaredNorm(value) - grid.subcarriers * squaredNorm(taps.project(value)),
     0,
   );
-  return { values, rest, outside };
+  return { values, rest, isNoise: (rest - outside) * (grid.subcarriers - taps.count) < outside * taps.count };
 }
 
 /**
@@ -132,19 +144,20 @@ export function alignPackets(
   random: Random,
 ): ComplexVector[] {
   const { antennas } = observations.survey.layout;
-  let best: Alignment = {
-    values: observations.values.map((value) => centred(grid, value, antennas)),
-    rest: Infinity,
-    outside: 0,
-  };
-  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-    const taps = roughTaps(grid, best.values, antennas, random);
-    const isNoise = best.rest * (1 - taps.count / grid.subcarriers) < 1.1 * best.outside;
-    const values = isNoise ? best.values : phased({ ...observations, values: best.values }, taps, random);
-    const next = settle(grid, { ...observations, values }, taps, solve);
-    const isLast = next.rest > 0.8 * best.rest;
+  const start = observations.values.map((value) => centred(grid, value, antennas));
+  let best: Alignment = { values: start, rest: Infinity, isNoise: false };
+  for (let attempt = 0; attempt < MAX_ATTEMPTS && !best.isNoise; attempt++) {
+    const values = attempt % 2 === 0 ? start : best.values;
+    const some = random.shuffled(values).slice(0, Math.ceil(ROUGH_SPECTRA / antennas));
+    const taps = tapsFor(
+      grid,
+      some.flatMap((value) => spectraOf(value, antennas)),
+    );
+    const turned = phased({ ...observations, values }, taps, SEARCHED + attempt, random);
+    const next = settle(grid, { ...observations, values: turned }, taps, solve);
     if (next.rest < best.rest) best = next;
-    if (isLast) break;
   }
-  return best.values;
+  const aligned = { ...observations, values: best.values };
+  const tight = settle(grid, aligned, tightTaps(grid, aligned, random), solve);
+  return (tight.isNoise || tight.rest < TIGHT * best.rest ? tight : best).values;
 }

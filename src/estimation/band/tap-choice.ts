@@ -12,7 +12,7 @@ import { across, addTimes, blocksOf, energyOf, orthonormal, spectraOf } from './
 const SPECTRA = { entries: 2 ** 15, least: 16, most: 128 };
 const NOISE_SPECTRA = 16;
 /** Where the taps miss more than this share of the noise, fitting each subcarrier alone is about as good, and safer. */
-export const MOST_MISSED = 0.5;
+const MOST_MISSED = 0.5;
 /** A tap can hide in the noise of S spectra up to about this over the root of S, in units of that noise. */
 export const HIDDEN = 3;
 
@@ -24,7 +24,7 @@ export interface TapChoice {
   missed: number;
 }
 
-export const spectraWanted = (subcarriers: number): number =>
+const spectraWanted = (subcarriers: number): number =>
   Math.max(SPECTRA.least, Math.min(SPECTRA.most, Math.floor(SPECTRA.entries / subcarriers)));
 
 /** For each reading, the entry of its pattern. */
@@ -76,6 +76,17 @@ function bundled({ values }: Observations, count: number, random: Random): Compl
   return [scaled(total, 1 / Math.sqrt(values.length)), ...bundles];
 }
 
+const isLong = ({ values, survey: { layout } }: Observations): boolean =>
+  values.length >= 1.5 * layout.paths || layout.paths <= SPECTRA.most;
+
+/** A few spectra that hold the delays of all the readings. The first M are of what never moves. */
+export function channelSpectra(observations: Observations, random: Random): ComplexVector[] {
+  const { antennas } = observations.survey.layout;
+  const count = Math.max(4, Math.ceil(spectraWanted(observations.values[0].re.length / antennas) / antennas));
+  const rows = (isLong(observations) ? alongPaths : bundled)(observations, count, random);
+  return rows.flatMap((row) => spectraOf(row, antennas));
+}
+
 /** Sums of the readings in which every channel cancels. */
 function acrossPaths(observations: Observations, solve: NormalSolver, count: number, random: Random): ComplexVector[] {
   const { survey, values } = observations;
@@ -106,12 +117,9 @@ export function chooseTaps(
   const [{ paths, antennas }, readings] = [observations.survey.layout, observations.values.length];
   const alone = { taps: Taps.eachAlone(subcarriers), missed: 0 };
   if (subcarriers < 4) return alone;
-  const split = (rows: ComplexVector[]): ComplexVector[] => rows.flatMap((row) => spectraOf(row, antennas));
-  const count = Math.max(4, Math.ceil(spectraWanted(subcarriers) / antennas));
-  const isLong = readings >= 1.5 * paths || paths <= count;
-  const spectra = split((isLong ? alongPaths : bundled)(observations, count, random));
+  const spectra = channelSpectra(observations, random);
   const spare = Math.min(Math.ceil(NOISE_SPECTRA / antennas), readings - paths);
-  const empty = split(acrossPaths(observations, solve, spare, random));
+  const empty = acrossPaths(observations, solve, spare, random).flatMap((row) => spectraOf(row, antennas));
   const { axes } = searchTaps(grid, spectra, { noise: scatterAcross(empty, []) });
   const rest = scatterAcross(spectra, axes);
   if (!rest || axes.length === 0) return alone;
@@ -124,6 +132,6 @@ export function chooseTaps(
   return {
     taps: Taps.spanning(axes, spectra.slice(antennas)),
     noise: rest.variance,
-    missed: (inTaps / subcarriers) * (isLong ? paths / readings : 1),
+    missed: (inTaps / subcarriers) * (isLong(observations) ? paths / readings : 1),
   };
 }

@@ -5,7 +5,7 @@ import { significantlyLarger, type Scatter } from '../errors/significance.js';
 import type { DelayGrid } from './delays.js';
 import { across, energyOf, newAxis, orthonormal, removeAlong, timesEach } from './vectors.js';
 
-export const MAX_TAPS = 256;
+const MAX_TAPS = 256;
 /** Beyond this many taps, moving them costs more than the few that it would save. */
 const MOST_MOVED = 24;
 const MAX_STEPS = 40;
@@ -15,7 +15,8 @@ const EXACT = 1e-13;
 /** Spectra as sums of a few delays. */
 export interface TapFit {
   delays: number[];
-  /** Orthonormal, with the span of the delays' responses. */
+  ignored: readonly ComplexVector[];
+  /** Orthonormal, with the span of what is ignored and then of the delays' responses. */
   axes: ComplexVector[];
   spectra: readonly ComplexVector[];
   residuals: ComplexVector[];
@@ -28,12 +29,15 @@ export interface TapSearch {
   noise?: Scatter;
   /** Each subcarrier has an unknown phase, the same in all the spectra. */
   isPhaseFree?: boolean;
+  /** Orthonormal shapes that the spectra may hold beside the taps. */
+  ignored?: readonly ComplexVector[];
 }
 
-function fitAt(grid: DelayGrid, spectra: readonly ComplexVector[], delays: number[]): TapFit {
-  const axes = orthonormal(delays.map((delay) => grid.response(delay)));
+function fitAt(grid: DelayGrid, { spectra, ignored }: Pick<TapFit, 'spectra' | 'ignored'>, delays: number[]): TapFit {
+  const axes = orthonormal([...ignored, ...delays.map((delay) => grid.response(delay))]);
   const residuals = spectra.map((spectrum) => across(spectrum, axes));
-  return { delays, axes, spectra, residuals, rest: axes.length < delays.length ? Infinity : energyOf(residuals) };
+  const rest = axes.length < ignored.length + delays.length ? Infinity : energyOf(residuals);
+  return { delays, ignored, axes, spectra, residuals, rest };
 }
 
 /** Adds the delay that takes most from the residuals. */
@@ -69,7 +73,7 @@ function moved(grid: DelayGrid, fit: TapFit): TapFit {
   const responses = fit.delays.map((delay) => grid.response(delay));
   const derivative = { re: new Float64Array(grid.subcarriers), im: grid.slopes.map((slope) => -slope) };
   const changes = responses.map((response) => across(timesEach(response, derivative), fit.axes));
-  const [gains, taps] = [gainsOf(responses, fit), responses.length];
+  const [gains, taps] = [gainsOf([...fit.ignored, ...responses], fit).slice(fit.ignored.length), responses.length];
   const pull = Float64Array.from(changes, (change, k) =>
     fit.residuals.reduce((sum, residual, s) => {
       const { re, im } = innerProduct(change, residual);
@@ -87,7 +91,7 @@ function moved(grid: DelayGrid, fit: TapFit): TapFit {
     const step = pull.slice();
     choleskySolver({ ...zeroMatrix(taps, taps), re })(step, new Float64Array(taps));
     const delays = fit.delays.map((delay, k) => delay + step[k]);
-    const next = fitAt(grid, fit.spectra, delays);
+    const next = fitAt(grid, fit, delays);
     if (next.rest < fit.rest) return next;
   }
   return fit;
@@ -109,7 +113,7 @@ function rephased(grid: DelayGrid, fit: TapFit): TapFit {
   const angles = sum.re.map((re, f) => 1.7 * Math.atan2(sum.im[f], re));
   const turns = { re: angles.map(Math.cos), im: angles.map(Math.sin) };
   const spectra = fit.spectra.map((spectrum) => timesEach(spectrum, turns));
-  const next = fitAt(grid, spectra, fit.delays);
+  const next = fitAt(grid, { ...fit, spectra }, fit.delays);
   return next.rest < fit.rest ? next : fit;
 }
 
@@ -133,7 +137,7 @@ function settled(grid: DelayGrid, start: TapFit, isPhaseFree: boolean): TapFit {
 export function searchTaps(
   grid: DelayGrid,
   spectra: readonly ComplexVector[],
-  { noise, isPhaseFree = false }: TapSearch = {},
+  { noise, isPhaseFree = false, ignored = [] }: TapSearch = {},
 ): TapFit {
   const exact = EXACT * energyOf(spectra);
   const isBetter = (more: TapFit, fewer: TapFit): boolean => {
@@ -142,8 +146,8 @@ export function searchTaps(
     const chance = noise && noise.variance < own.variance ? noise : own;
     return fewer.rest > exact && significantlyLarger(gain, chance, grid.subcarriers);
   };
-  let fit = fitAt(grid, spectra, []);
-  while (fit.delays.length < Math.min(MAX_TAPS, 0.75 * grid.subcarriers)) {
+  let fit = fitAt(grid, { spectra, ignored }, []);
+  while (fit.axes.length < Math.min(MAX_TAPS, 0.75 * grid.subcarriers)) {
     const grown = extended(grid, fit);
     const next = grown && settled(grid, grown, isPhaseFree);
     if (!next || (fit.delays.length > 0 && !isBetter(next, fit))) break;
@@ -152,7 +156,7 @@ export function searchTaps(
   // An early delay may have stood between two paths that were found later.
   while (fit.delays.length > 1 && fit.delays.length <= MOST_MOVED / 2) {
     const [fewer] = fit.delays
-      .map((_, at) => fitAt(grid, fit.spectra, fit.delays.toSpliced(at, 1)))
+      .map((_, at) => fitAt(grid, fit, fit.delays.toSpliced(at, 1)))
       .sort((a, b) => a.rest - b.rest);
     const next = settled(grid, fewer, isPhaseFree);
     if (isBetter(fit, next)) break;

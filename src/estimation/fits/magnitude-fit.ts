@@ -21,6 +21,8 @@ const MAX_ROUNDS = 8;
 const FLOOR_EVIDENCE = 6;
 /** The share of the possible errors that stand for a second channel, where one fits about as well. */
 const RIVAL_SHARE = 0.25;
+/** Held-out splits and draws of the error. With spectra, each one covers many subcarriers. */
+const EFFORT = { small: { splits: 21, draws: 24 }, large: { splits: 7, draws: 8 }, spectra: { splits: 2, draws: 4 } };
 
 interface Solution {
   point: Float64Array;
@@ -55,7 +57,7 @@ function settleFloor(problem: MagnitudeProblem, start: Float64Array): Solution {
 }
 
 /** Two states lie on a line, and magnitudes cannot tell a channel from its mirror image in that line. */
-export function sawOnlyTwoStates({ survey: { layout, patterns } }: Observations): boolean {
+function sawOnlyTwoStates({ survey: { layout, patterns } }: Observations): boolean {
   const richer = layout.surfaces.filter(({ codebook, grouping }) => levelsOf(codebook) > 2 && grouping.elements > 0);
   const seen = (path: number): number => new Set(patterns.map((states) => states[path])).size;
   return richer.length > 0 && layout.antennas === 1 && patterns[0].every((_, path) => seen(path) <= 2);
@@ -106,10 +108,11 @@ export function fitMagnitudes(observations: Observations, random: Random, start?
   }
   const { point, noise } = settleFloor(problem, search.point);
   const small = problem.matrix.rows * problem.size < 20_000;
-  const { heldOutDb, surprise, unexplained } = crossValidate(problem, point, noise, small ? 21 : 7, random);
+  const { splits, draws } = observations.bins ? EFFORT.spectra : small ? EFFORT.small : EFFORT.large;
+  const { heldOutDb, surprise, unexplained } = crossValidate(problem, point, noise, splits, random);
   const deviation = Math.sqrt(noise.variance);
   const spread = deviation * Math.max(1, surprise);
-  const errors = problem.drawErrors(point, noise, spread, small ? 24 : 8, random);
+  const errors = problem.drawErrors(point, noise, spread, draws, random);
   for (const draw of errors.slice(0, errors.length * RIVAL_SHARE)) if (search.rival) addScaled(draw, 1, search.rival);
   const additive = shapeVariance(noise.knee, 0);
   const scatter = {
