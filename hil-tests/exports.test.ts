@@ -1,6 +1,6 @@
 // What irsd writes, read by the tools that labs use.
 import { execFileSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { runIrsd } from '../test-support/cli.js';
@@ -84,4 +84,19 @@ try: check('config', {**yaml.safe_load(open(paths[0])), 'antenas': 2})
 except jsonschema.ValidationError as error: print(json.dumps(error.message))`,
   );
   expect(read).toContain("'antenas' was unexpected");
+});
+
+it('a sounded band whose codebook varies is replayed, mapped and read by pandas', async () => {
+  const codebookAt = (frequencyHz: number, phaseDeg: number) => ({
+    frequencyHz,
+    codebook: [0, phaseDeg].map((turn) => ({ magnitudeDb: -1, phaseDeg: turn })),
+  });
+  const codebooks = [codebookAt(5.29e9, 120), codebookAt(5.31e9, 170)];
+  const board = { driver: 'simulated', rows: 2, columns: 2, levels: 2, codebooks };
+  const frequenciesHz = Array.from({ length: 8 }, (_, at) => 5.29e9 + at * 2.5e6);
+  const folder = await finishedRun({ antennas: 2, frequenciesHz, surfaces: { bob: board, eve: board } }, 1);
+  for (const command of ['replay', 'report', 'export']) await succeed(command, folder);
+  expect(readFileSync(join(folder, 'report.html'), 'utf8')).toMatch(/Rate against frequency[^]*Where Eve could stand/);
+  const read = python(folder, "spectra = table('spectra')\nprint((spectra.bob_rate - spectra.eve_rate).mean())");
+  expect(read).toBeCloseTo(ofType(readEvents(folder), 'design')[0].design.rate.worstCase, 9);
 });

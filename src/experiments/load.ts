@@ -6,7 +6,6 @@ import { truthPath } from '../control/bench/channel-fit.js';
 import { IrsdError, messageOf } from '../core/errors.js';
 import { validate } from '../core/validate.js';
 import { readStructured } from '../formats/structured.js';
-import { subcarriersOf } from '../model/band.js';
 import { MAX_EAVESDROPPERS } from '../model/limits.js';
 import { eavesdroppersOf } from '../model/receivers.js';
 import { requireWithinScope } from '../solvers/scope.js';
@@ -81,7 +80,7 @@ function listenersOf(config: Config): number {
 function checkPlayers({ config, label }: Trial, source: string): void {
   const { solver, attacker } = config;
   try {
-    requireWithinScope(solver, listenersOf(config), subcarriersOf(config));
+    requireWithinScope(solver, listenersOf(config));
   } catch (cause) {
     throw new IrsdError('bad-input', `${source}: defender ${label.defender}: ${messageOf(cause)}`, { cause });
   }

@@ -5,6 +5,7 @@ import { EXACT_BENCH, playTrials, TINY_BENCH, trialsIn } from '../../test-suppor
 import { projectRoot, scratchFolder } from '../../test-support/files.js';
 import { ATTACKER_KINDS } from '../attackers/config.js';
 import { mean } from '../math/statistics.js';
+import { dbmToWatts } from '../math/units.js';
 import { loadExperiment, parseExperiment } from './load.js';
 import { manifestOf } from './manifest.js';
 import { fellShort, trialsPath, type TrialResult } from './results.js';
@@ -12,6 +13,7 @@ import { runExperiment } from './run.js';
 
 const QUICK = { method: 'robust', effort: 'low' };
 const ROOM = { ...EXACT_BENCH, simulation: { geometry: {}, zone: { from: [48, -12], to: [52, -8], samples: 100 } } };
+const BAND = { ...EXACT_BENCH, frequenciesHz: [5.29e9, 5.297e9, 5.304e9] };
 
 const reached = ({ rounds }: TrialResult) => rounds.map(({ truth }) => truth!.secrecy);
 const margins = ({ rounds }: TrialResult) => rounds.map(({ truth, certified }) => truth!.secrecy - certified);
@@ -50,6 +52,31 @@ describe('against noise', () => {
     });
     expect(trials.every(({ design }) => design?.noise)).toBe(true);
     expect(Math.max(...trials.flatMap(margins))).toBeLessThan(0.05);
+  });
+});
+
+describe('over a band', () => {
+  it('every attacker stays above the certificate, and the best reply meets it', async () => {
+    const attackers = ATTACKER_KINDS.map((kind) => (kind === 'walker' ? { kind, spots: 2 } : kind));
+    const trials = await playTrials({ bench: BAND, attackers, rounds: 2 });
+    expect(trials.map(({ failure }) => failure).filter(Boolean)).toEqual([]);
+    expect(Math.min(...trials.flatMap(margins))).toBeGreaterThan(-1e-9);
+    expect(Math.max(...margins(trials.find(({ attacker }) => attacker === 'best-reply')!))).toBeLessThan(0.01);
+  });
+
+  it.each(['complex', 'power'])('the learner finds the best reply to noise from %s readings', async (reading) => {
+    const receiver = { kind: 'simulated', reading };
+    const [trial] = await playTrials({
+      bench: { ...BAND, receivers: { bob: receiver, eve: receiver }, simulation: { readingNoiseDb: 0, averages: 1e9 } },
+      defenders: [{ method: 'robust', effort: 'low', artificialNoise: true }],
+      attackers: [{ kind: 'learner', budget: 40 }],
+      rounds: 1,
+    });
+    expect(margins(trial)[0]).toBeCloseTo(0, 2);
+    const { bob, eve, signalWatts, noiseWatts } = trial.spectrum!;
+    expect(mean(bob) - mean(eve)).toBeCloseTo(trial.design!.rate.worstCase, 6);
+    expect(mean(noiseWatts)).toBeGreaterThan(0);
+    expect((3 * (mean(signalWatts) + mean(noiseWatts))) / dbmToWatts(46)).toBeCloseTo(1, 3);
   });
 });
 
@@ -110,6 +137,7 @@ describe('an experiment file', () => {
 
   it.each<[object, RegExp]>([
     [{ defenders: ['ao'], sweep: { eavesdroppers: [1, 2] } }, /ao takes the paper's model.*robust/],
+    [{ bench: BAND, defenders: ['ao'] }, /ao takes one frequency.*robust/],
     [{ sweep: { eavesdroppers: [-1] } }, /sweep\.eavesdroppers: found -1/],
     [{ bench: LAB, sweep: { eavesdroppers: [2] } }, /has no eve2/],
     [{ bench: LAB, attackers: ['walker'] }, /attacker walker: she walks only among simulated receivers/],
