@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import { hasCode, IrsdError } from '../../core/errors.js';
+import type { PowerPrediction } from '../../estimation/errors/prediction.js';
 import type { PatternRow } from '../../formats/soundings/index.js';
 import type { ComplexList } from '../../math/complex.js';
 import type { Channel } from '../../model/channel.js';
+import type { ByReceiver, ReceiverName } from '../../model/receivers.js';
 import { examples } from '../options/arguments.js';
 import { addChannelOptions, loadChannel, type ChannelFlags } from '../options/channel-options.js';
 import { remarkOnFile } from '../options/file-options.js';
@@ -12,6 +14,7 @@ import { addPatternOptions, loadPatterns, type PatternFlags } from '../options/s
 interface PredictFlags extends ChannelFlags, PatternFlags {
   design?: string;
   intervals?: boolean;
+  total?: boolean;
   json?: boolean;
 }
 
@@ -25,14 +28,16 @@ function at<T>(place: string, work: () => T): T {
 
 async function loadBeamformer(channel: Channel, path: string | undefined): Promise<ComplexList | undefined> {
   if (path === undefined) {
-    if (channel.direct.bob.re.length > 1) remarkOnFile('no --design, so all antennas send in phase at equal power');
+    const { antennasOf } = await import('../../model/channel.js');
+    if (antennasOf(channel) > 1) remarkOnFile('no --design, so all antennas send in phase at equal power');
     return undefined;
   }
   const { readDesign } = await import('../../formats/design-file.js');
   const { toTransmission } = await import('../../solvers/evaluate.js');
+  const { onBand } = await import('../../solvers/on-band.js');
   const design = await readDesign(path);
   at(path, () => toTransmission(channel, design));
-  return design.beamformer;
+  return onBand(channel, design).beamformer;
 }
 
 /** Leaves out the patterns that the channel knows nothing of, and says why. Refuses a table that has no others. */
@@ -59,10 +64,32 @@ function predictRows<T>(
   return { known, unknown: `left blank ${count}, which the channel does not cover. The first is at ${first.message}` };
 }
 
+async function printTable(
+  channel: Channel,
+  predictions: readonly { pattern: string; powers?: ByReceiver<PowerPrediction> }[],
+  flags: PredictFlags,
+): Promise<void> {
+  const { receiversOf } = await import('../../model/receivers.js');
+  const { csvLine } = await import('../../formats/csv-output.js');
+  const receivers = receiversOf(channel.direct);
+  const bounded = flags.intervals ? receivers : [];
+  const bounds = bounded.flatMap((name) => [`${name}_low_dbm`, `${name}_high_dbm`]);
+  const band = flags.total ? undefined : channel.frequenciesHz;
+  print(csvLine(['pattern', ...(band ? ['frequency_hz'] : []), ...receivers.map((name) => `${name}_dbm`), ...bounds]));
+  for (const { pattern, powers } of predictions) {
+    const lines = (band?.map((hz) => [pattern, String(hz)]) ?? [[pattern]]).map((first, f) => {
+      if (!powers) return csvLine([...first, ...[...receivers, ...bounds].map(() => '')]);
+      const of = (name: ReceiverName): PowerPrediction => powers[name].spectrum?.[f] ?? powers[name];
+      const ends = bounded.flatMap((name) => of(name).interval ?? []).flatMap(({ lowDbm, highDbm }) => [lowDbm, highDbm]);
+      return csvLine([...first, ...[...receivers.map((name) => of(name).dbm), ...ends].map((dbm) => dbm.toFixed(3))]);
+    });
+    print(lines.join('\n'));
+  }
+}
+
 async function runPredict(channelPath: string, patternsPath: string, flags: PredictFlags): Promise<void> {
   const { predictPowers } = await import('../../estimation/errors/prediction.js');
-  const { mapReceivers, receiversOf } = await import('../../model/receivers.js');
-  const { csvLine } = await import('../../formats/csv-output.js');
+  const { mapReceivers } = await import('../../model/receivers.js');
   const channel = await loadChannel(channelPath, flags);
   if (flags.intervals && !channel.uncertainty) {
     throw new IrsdError(
@@ -74,24 +101,17 @@ async function runPredict(channelPath: string, patternsPath: string, flags: Pred
   const rows = await loadPatterns(patternsPath, channel, flags);
   if (channel.surfaces.eve && !rows[0].patterns.eve)
     remarkOnFile("no eve_pattern column, so Eve's surface rests in state 0");
-  const { known, unknown } = predictRows(rows, (patterns) => predictPowers(channel, { patterns, beamformer }));
+  const { known, unknown } = predictRows(rows, (patterns) =>
+    mapReceivers(predictPowers(channel, { patterns, beamformer }), ({ spectrum, ...total }): PowerPrediction =>
+      spectrum && !flags.total ? { ...total, spectrum } : total),
+  );
   if (unknown) remarkOnFile(unknown);
   const predictions = rows.map((row) => ({ pattern: row.text, powers: known.get(row) }));
   if (flags.json)
     return printJson(
       predictions.map(({ pattern, powers }) => ({ pattern, ...(powers ?? mapReceivers(channel.direct, () => null)) })),
     );
-  const receivers = receiversOf(channel.direct);
-  const bounded = flags.intervals ? receivers : [];
-  const bounds = bounded.flatMap((name) => [`${name}_low_dbm`, `${name}_high_dbm`]);
-  const lines = predictions.map(({ pattern, powers }) => {
-    if (!powers) return csvLine([pattern, ...[...receivers, ...bounds].map(() => '')]);
-    const ends = bounded
-      .flatMap((name) => powers[name].interval ?? [])
-      .flatMap(({ lowDbm, highDbm }) => [lowDbm, highDbm]);
-    return csvLine([pattern, ...[...receivers.map((name) => powers[name].dbm), ...ends].map((dbm) => dbm.toFixed(3))]);
-  });
-  print([csvLine(['pattern', ...receivers.map((name) => `${name}_dbm`), ...bounds]), ...lines].join('\n'));
+  await printTable(channel, predictions, flags);
 }
 
 export function definePredict(program: Command): void {
@@ -101,6 +121,7 @@ export function definePredict(program: Command): void {
     .argument('<csi>', 'channel file')
     .argument('<patterns>', 'table with a pattern column, and optionally eve_pattern')
     .option('--intervals', 'add the bounds that should hold 90% of readings')
+    .option('--total', 'over a band, print the total power in place of a row for each subcarrier')
     .option('--design <file>', "send with this design's beamformer (default: all antennas in phase)");
   addChannelOptions(addPatternOptions(command))
     .option('--json', 'print the predictions as JSON')

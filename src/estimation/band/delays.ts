@@ -1,5 +1,6 @@
 import { zeroVector, type ComplexVector } from '../../math/complex.js';
 import { median } from '../../math/statistics.js';
+import { fourier, phasors, rootsOfUnity } from './fourier.js';
 
 /** Points of the grid for each delay that the band can resolve, at least. */
 const OVERSAMPLING = 3;
@@ -7,39 +8,6 @@ const OVERSAMPLING = 3;
 const MOST_POINTS_EACH = 16;
 /** Bins on each side that a frequency is spread over. Six give six digits. */
 const SPREAD = 6;
-
-/** In place, with a positive exponent. `turns` holds the first half of the roots of unity. */
-function fourier({ re, im }: ComplexVector, turns: ComplexVector): void {
-  const size = re.length;
-  for (let i = 1, j = 0; i < size; i++) {
-    let bit = size >> 1;
-    for (; j & bit; bit >>= 1) j ^= bit;
-    j ^= bit;
-    if (i >= j) continue;
-    const keptRe = re[i];
-    const keptIm = im[i];
-    re[i] = re[j];
-    im[i] = im[j];
-    re[j] = keptRe;
-    im[j] = keptIm;
-  }
-  for (let half = 1, step = size >> 1; half < size; half <<= 1, step >>= 1) {
-    for (let k = 0; k < half; k++) {
-      const cos = turns.re[k * step];
-      const sin = turns.im[k * step];
-      for (let a = k, b = k + half; a < size; a += 2 * half, b += 2 * half) {
-        const x = re[b] * cos - im[b] * sin;
-        const y = re[b] * sin + im[b] * cos;
-        re[b] = re[a] - x;
-        im[b] = im[a] - y;
-        re[a] += x;
-        im[a] += y;
-      }
-    }
-  }
-}
-
-const phasors = (angles: Float64Array): ComplexVector => ({ re: angles.map(Math.cos), im: angles.map(Math.sin) });
 
 /**
  * The delays that a band's frequencies can tell apart, counted in steps of a grid from `-size / 2`. The frequencies may
@@ -64,7 +32,7 @@ export class DelayGrid {
     const middle = (frequenciesHz[0] + frequenciesHz[count - 1]) / 2;
     this.slopes = Float64Array.from(frequenciesHz, (hz) => (2 * Math.PI * (hz - middle)) / (size * gap));
     const [bin, width] = [Math.PI / size, (Math.PI * SPREAD) / (3 * size * size)];
-    this.turns = phasors(new Float64Array(size).map((_, at) => at * bin));
+    this.turns = rootsOfUnity(2 * size);
     this.firstBins = Int32Array.from(this.slopes, (slope) => Math.floor(slope / bin) - SPREAD + 1);
     this.kernels = new Float64Array(2 * SPREAD * count).map((_, at) => {
       const subcarrier = Math.floor(at / (2 * SPREAD));

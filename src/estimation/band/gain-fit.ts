@@ -6,6 +6,7 @@ import type { Observations } from '../fits/observations.js';
 import type { NormalSolver } from '../fits/survey.js';
 import { refuseManyTaps } from '../setup.js';
 import type { BandFitted } from './band-fit.js';
+import { shrinkTaps } from './beams.js';
 import type { DelayGrid } from './delays.js';
 import { throughTaps, withAntennas } from './observations.js';
 import { alignPackets } from './packets.js';
@@ -17,7 +18,8 @@ const DRAWS = { gains: 256, most: 8 };
 function fitSweeps(tapped: Observations, taps: number, solve: NormalSolver, random: Random): Fit {
   const { paths, antennas } = tapped.survey.layout;
   const draws = Math.min(DRAWS.most, Math.ceil((DRAWS.gains * taps) / (paths * antennas)));
-  return fitCoherent(tapped, prepareLeastSquares(withAntennas(tapped.survey, draws * antennas), solve, random), taps);
+  const leastSquares = prepareLeastSquares(withAntennas(tapped.survey, draws * antennas), solve, random);
+  return fitCoherent(tapped, leastSquares, (layout, gains, errors) => shrinkTaps(layout, taps, gains, errors));
 }
 
 function fitPackets(tapped: Observations, solve: NormalSolver, random: Random): Fit {

@@ -82,7 +82,7 @@ function judgeScatter(misfit: Scatter, pure: Scatter, noise: number): Scatter & 
  * Scales each surface's gains by their Wiener factor. An optimiser favours the elements whose errors flatter them,
  * and this removes that bias: what is left of the error is independent of the estimate.
  */
-function shrink(layout: Layout, gains: Float64Array, errors: Float64Array[]): void {
+export function shrink(layout: Layout, gains: Float64Array, errors: Float64Array[]): void {
   for (const surface of layout.surfaces.filter(({ grouping }) => grouping.elements > 0)) {
     const error = mean(errors.map((draw) => surfacePower(layout, surface, draw)));
     const undetectable = (2 * error) / Math.sqrt(surface.grouping.elements * layout.antennas);
@@ -152,8 +152,8 @@ function variation(means: Float64Array, patterns: number): number {
   return squares / (means.length - means.length / patterns);
 }
 
-/** Least squares, for complex readings on a shared clock. The antennas may be several `taps`, each of its own strength. */
-export function fitCoherent(observations: Observations, leastSquares: LeastSquares, taps = 1): Fit {
+/** Least squares, for complex readings on a shared clock. */
+export function fitCoherent(observations: Observations, leastSquares: LeastSquares, regularise = shrink): Fit {
   const { layout, matrix, counts, patternOf } = observations.survey;
   const { means, pure } = averageRepeats(observations);
   const gains = leastSquares.solve(
@@ -171,10 +171,7 @@ export function fitCoherent(observations: Observations, leastSquares: LeastSquar
     leastSquares.unitErrors.subarray(draw * gains.length, (draw + 1) * gains.length).map((error) => error * deviation),
   );
   const detected = standsOut(layout, gains, errors, freedom);
-  for (let tap = 0, size = gains.length / taps; tap < taps; tap++) {
-    const own = (all: Float64Array): Float64Array => all.subarray(tap * size, (tap + 1) * size);
-    shrink({ ...layout, antennas: layout.antennas / taps }, own(gains), errors.map(own));
-  }
+  regularise(layout, gains, errors);
   const averaged = misfitShare + ((1 - misfitShare) * matrix.rows) / patternOf.length;
   return {
     gains,
