@@ -6,9 +6,9 @@ import { createEmulator, serveEmulator } from '../src/emulators/emulator.js';
 import { vnaChannel } from '../src/emulators/vna-room.js';
 import { toVector, type ComplexList } from '../src/math/complex.js';
 import { nested } from '../src/model/band.js';
-import type { Channel } from '../src/model/channel.js';
+import { effectiveGains, type Channel } from '../src/model/channel.js';
 import type { Pattern } from '../src/model/grouping.js';
-import { ratesOf } from '../src/model/rates.js';
+import { ratesBySubcarrier, ratesOf } from '../src/model/rates.js';
 import { RadioScene, simulationSchema } from '../src/room/radio-scene.js';
 import { generateChannel } from '../src/room/scene.js';
 import { MqttSession } from '../src/transports/mqtt-session.js';
@@ -74,9 +74,11 @@ async function checkBench(
   expect(design.rate.promised / truth).toBeGreaterThan(0.97);
   expect(truth).toBeGreaterThan(unconfigured + 0.3);
   const { predicted, measured } = status.spectrum!;
-  for (const rates of [predicted, measured!]) {
-    expect(rates.reduce((sum, { secrecy }) => sum + secrecy / 16, 0)).toBeCloseTo(truth, 0);
-  }
+  expect(predicted.reduce((sum, { secrecy }) => sum + secrecy / 16, 0)).toBeCloseTo(truth, 0);
+  // Bob's alone: where the beam nulls Eve, one reading of hers is mostly its own noise.
+  const sent = toVector(flat(design.beamformer));
+  const each = ratesBySubcarrier(effectiveGains(room, { bob: cells() }), room.noiseDbm, sent, room);
+  expect(measured!.map(({ bob }) => bob)).toEqual(each.map(({ bob }) => expect.closeTo(bob, 1)));
 }
 
 async function startRoom(antennas: number, reading: string) {

@@ -22,13 +22,22 @@ export interface Setup {
   clock: Clock;
 }
 
-const preset = () => ({
-  stimulus: { startHz: LEAST_HZ, stopHz: MOST_HZ, points: 201, type: 'LIN' },
+interface State {
+  stimulus: { startHz: number; stopHz: number; points: number; type: string };
   /** The receiving port of each, by its name in capitals. */
+  traces: Map<string, number>;
+  active: string;
+  isContinuous: boolean;
+  /** Absent for text. */
+  bits?: 32 | 64;
+  isBigEndian: boolean;
+}
+
+const preset = (): State => ({
+  stimulus: { startHz: LEAST_HZ, stopHz: MOST_HZ, points: 201, type: 'LIN' },
   traces: new Map([['TRC1', 2]]),
   active: 'TRC1',
   isContinuous: true,
-  bits: undefined as 32 | 64 | undefined,
   isBigEndian: false,
 });
 
@@ -97,7 +106,7 @@ export class NetworkAnalyser {
   }
 
   /** One end of the sweep pushes the other along. */
-  private tune(changes: Partial<ReturnType<typeof preset>['stimulus']>): void {
+  private tune(changes: Partial<State['stimulus']>): void {
     const stimulus = Object.assign(this.state.stimulus, changes);
     if (stimulus.startHz >= stimulus.stopHz && changes.stopHz) stimulus.startHz = stimulus.stopHz - 1;
     if (stimulus.startHz >= stimulus.stopHz) stimulus.stopHz = stimulus.startHz + 1;
