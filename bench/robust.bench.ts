@@ -1,5 +1,6 @@
 // Quality and time of `robust` and its certificate. Name sections to run only those: reference, fresh, warm, scenes,
-// growth, release, wider, noise, eavesdroppers, samples, zones. Except in `fresh`, times are processor time once the
+// growth, release, wider, noise, eavesdroppers, samples, zones, band, hostile, subcarriers.
+// Except in `fresh`, times are processor time once the
 // code is compiled, which other load changes little.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
@@ -10,6 +11,7 @@ import { evaluate } from '../dist/solvers/evaluate.js';
 import { solve } from '../dist/solvers/solve.js';
 import { referenceChannel, referencePath, references } from '../test-support/reference.js';
 import { drifted, variedChannel } from '../test-support/varied-channels.js';
+import { band, hostile, subcarriers } from './robust/band.js';
 import { release } from './robust/release.js';
 import { eavesdroppers, noise, samples, wider, zones } from './robust/wider.js';
 import { inTurn, show, timed, type Timed } from './support/measure.js';
@@ -143,6 +145,9 @@ if (cells) {
     eavesdroppers,
     samples,
     zones,
+    band,
+    hostile,
+    subcarriers,
   ]) {
     if (chosen.length === 0 || chosen.includes(section.name)) await section();
   }

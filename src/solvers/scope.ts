@@ -6,7 +6,6 @@ import { requireZone } from './zone/samples.js';
 export type Scope = Pick<SolverSettings, 'method' | 'artificialNoise' | 'colluding' | 'outage' | 'bound'>;
 
 const PAPER_METHODS: readonly MethodName[] = ['ao', 'gda', 'nash'];
-const WITH_BAND: readonly MethodName[] = ['robust', 'ignore-surface', 'bob-only'];
 const WITH_NOISE: readonly MethodName[] = ['robust', 'ignore-surface'];
 
 function methodRefusal({ method, artificialNoise, outage }: Scope, eavesdroppers: number): string | undefined {
@@ -35,7 +34,7 @@ export function boundRefusal({ method, artificialNoise, outage }: Scope): string
 function bandRefusal({ method, bound }: Scope, subcarriers: number): string | undefined {
   if (subcarriers === 1) return undefined;
   const cause = `one frequency, and this channel has ${subcarriers} subcarriers`;
-  if (!WITH_BAND.includes(method)) return `${method} takes ${cause}. Use the robust method`;
+  if (PAPER_METHODS.includes(method) || method === 'hop') return `${method} takes ${cause}. Use the robust method`;
   return bound ? `the upper bound covers ${cause}. Use the robust method without the bound` : undefined;
 }
 

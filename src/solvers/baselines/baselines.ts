@@ -1,7 +1,8 @@
 // What labs do without a max-min solver. Each is scored under Eve's best reply, like any other method.
-import { toVector } from '../../math/complex.js';
+import { scaled, toVector } from '../../math/complex.js';
 import { seededRandom } from '../../math/random.js';
-import type { Channel } from '../../model/channel.js';
+import { subcarriersOf } from '../../model/band.js';
+import { atSubcarrier, type Channel } from '../../model/channel.js';
 import { levelsOf } from '../../model/codebook.js';
 import { isSecret, promisedRate, type Design } from '../../model/design.js';
 import { ratesOf } from '../../model/rates.js';
@@ -23,14 +24,33 @@ function restingSums(problem: Problem): Sums {
   return surfaceSums({ ...problem, direct }, 'bob');
 }
 
-/** The chosen pattern with the closed-form beamformer. Of a zone, both see only the samples that a search may. */
-function againstRestingEve(choose: (problem: Problem, sums: Sums, seed: number) => ArrayLike<number>): Solver {
+/** The subcarriers' sums, one after another. A search over them knows only the codebook of the band's middle. */
+function sideBySide(parts: readonly Sums[]): Sums {
+  const joined = (all: Packed[]): Packed => {
+    const sums = new Float64Array(all.length * all[0].length);
+    all.forEach((part, f) => sums.set(part, f * part.length));
+    return sums;
+  };
+  return {
+    codebook: parts[parts.length >> 1].codebook,
+    base: joined(parts.map(({ base }) => base)),
+    terms: parts[0].terms.map((_, n) => joined(parts.map(({ terms }) => terms[n]))),
+  };
+}
+
+/**
+ * The chosen pattern with each subcarrier's closed-form beamformer, at equal power. Of a zone, both see only the
+ * samples that a search may. `choose` gets the first subcarrier's problem, for what all have in common.
+ */
+function againstRestingEve(choose: (problem: Problem, parts: Sums[], seed: number) => ArrayLike<number>): Solver {
   return (channel, { seed, colluding, outage }) => {
     const seen = outage === undefined ? channel : searchedPart(channel);
-    const problem = normalise(seen, false, colluding);
-    const sums = restingSums(problem);
-    const states = choose(problem, sums, seed);
-    const beamformer = unpack(closedFormBeam(sumsOf(sums, states), new Gram(problem.antennas)));
+    const subcarriers = subcarriersOf(seen);
+    const problems = Array.from({ length: subcarriers }, (_, f) => normalise(atSubcarrier(seen, f), false, colluding));
+    const [parts, workspace] = [problems.map(restingSums), new Gram(problems[0].antennas)];
+    const states = choose(problems[0], parts, seed);
+    const beams = parts.flatMap((sums) => [...closedFormBeam(sumsOf(sums, states), workspace)]);
+    const beamformer = scaled(unpack(Float64Array.from(beams)), 1 / Math.sqrt(subcarriers));
     const action = toAction(channel, { states, beamformer });
     const rate = ratesOf(seen, { bob: action.states }, toVector(action.beamformer), { colluding }).secrecy;
     const design = evaluate(channel, action, { colluding, outage });
@@ -40,17 +60,20 @@ function againstRestingEve(choose: (problem: Problem, sums: Sums, seed: number) 
   };
 }
 
-export const solveRandom = againstRestingEve((_, { terms, codebook }, seed) =>
+export const solveRandom = againstRestingEve((_, [{ terms, codebook }], seed) =>
   seededRandom(seed, 'random').pattern(terms.length, levelsOf(codebook)),
 );
 
 /** From all cells in state 0, keeps each change of one element that raises the secrecy rate, until none does. */
-export const solveGreedy = againstRestingEve((problem, sums) => {
-  const [hearing, workspace, nothing] = [hearingOf(problem), new Gram(problem.antennas), sums.base.map(() => 0)];
+export const solveGreedy = againstRestingEve((problem, parts) => {
+  const [sums, { length }] = [sideBySide(parts), parts[0].base];
+  const [hearing, workspace, nothing] = [hearingOf(problem), new Gram(problem.antennas), new Float64Array(length)];
   // With one antenna the informed rate is flat at zero wherever Eve is ahead, so no flip would ever seem to help.
   const hasFormula = hearing.margins.length === 2 && problem.antennas > 1;
-  const score = (gains: Packed): number =>
+  const rateOf = (gains: Packed): number =>
     hasFormula ? informedRate(gains, nothing) : secrecyAt(hearing, amplitudes(gains, closedFormBeam(gains, workspace)));
+  const score = (gains: Packed): number =>
+    parts.reduce((sum, _, f) => sum + rateOf(gains.subarray(f * length, (f + 1) * length)), 0);
   return ascend({ ...sums, score }, new Uint8Array(sums.terms.length)).states;
 });
 

@@ -1,9 +1,9 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
-import { realDot } from '../../math/real-vector.js';
+import { rangeDot, realDot } from '../../math/real-vector.js';
 import { mean } from '../../math/statistics.js';
 import type { Codebook } from '../../model/codebook.js';
 import { JointSnr } from './joint-snr.js';
-import { mapSums, type PatternSums } from './pattern-sums.js';
+import { mapSums, pickSums, turnSums, type PatternSums } from './pattern-sums.js';
 import type { ReplyTable } from './reply-table.js';
 
 /** A vector of which only the norm matters, turned to its principal axes. */
@@ -43,12 +43,12 @@ function normOf(sums: PatternSums, codebook: Codebook, margin: number): Norm {
   const scatter = new Float64Array(hasAxes ? size * size : 0);
   let total = 0;
   for (let n = 0; n < elements; n++) {
-    const own = steps.subarray(n * levels * size, (n + 1) * levels * size);
-    const weight = Math.sqrt(realDot(own, own));
+    const from = n * levels * size;
+    const weight = Math.sqrt(rangeDot(steps, from, steps, from, levels * size));
     total += weight;
-    for (let at = 0; hasAxes && weight > 0 && at < own.length; at += size)
+    for (let at = from; hasAxes && weight > 0 && at < from + levels * size; at += size)
       for (let i = 0; i < size; i++)
-        for (let j = 0; j < size; j++) scatter[i * size + j] += (own[at + i] * own[at + j]) / weight;
+        for (let j = 0; j < size; j++) scatter[i * size + j] += (steps[at + i] * steps[at + j]) / weight;
   }
   const leverage = leverageOf(codebook) * (1 + PADDING);
   if (!hasAxes || total === 0) return { sums, reach: total * Math.sqrt(leverage), margin };
@@ -57,7 +57,7 @@ function normOf(sums: PatternSums, codebook: Codebook, margin: number): Norm {
   });
   const axes = realEigenvalues.map((_, k) => Float64Array.from(eigenvectorMatrix.getColumn(k)));
   const reach = Math.sqrt(leverage * total * Math.max(...realEigenvalues));
-  const turned = mapSums(sums, size, (from, to) => axes.forEach((axis, k) => (to[k] = realDot(axis, from))));
+  const turned = turnSums(sums, axes);
   return { sums: turned, reach, margin: margin + (PADDING / 100) * (reach + Math.sqrt(realDot(base, base))) };
 }
 
@@ -101,10 +101,7 @@ export function normsOf(table: ReplyTable): Norm[] {
       span(at + 2, 2 * streams - 2),
       span(1, listeners).flatMap((k) => span(at + k * stride, 2)),
       span(at + stride + 2, listeners === 1 ? 2 * streams - 2 : 0),
-    ].map((entries, k) => {
-      const sums = mapSums(table, entries.length, (from, to) => entries.forEach((entry, i) => (to[i] = from[entry])));
-      return normOf(sums, codebook, margins[4 * f + k]);
-    });
+    ].map((entries, k) => normOf(pickSums(table, entries), codebook, margins[4 * f + k]));
     if (listeners > 1 && streams > 1) norms[2] = whitened(table, codebook, at + stride, norms[2], norms[3].margin);
     return norms;
   });

@@ -1,3 +1,5 @@
+import { rangeDot } from '../../math/real-vector.js';
+
 /** A vector that a surface's pattern sets: `base`, plus one step for the state of each element. */
 export interface PatternSums {
   elements: number;
@@ -58,6 +60,25 @@ export function mapSums(
   for (let k = 0; k < elements * levels; k++)
     map(sums.steps.subarray(k * before, (k + 1) * before), steps.subarray(k * size, (k + 1) * size));
   return { elements, levels, base, steps };
+}
+
+/** Only these entries of the sums. */
+export function pickSums({ elements, levels, base, steps }: PatternSums, entries: readonly number[]): PatternSums {
+  const picked = new Float64Array(elements * levels * entries.length);
+  for (let to = 0, from = 0; to < picked.length; from += base.length)
+    for (let i = 0; i < entries.length; i++) picked[to++] = steps[from + entries[i]];
+  return { elements, levels, base: Float64Array.from(entries, (entry) => base[entry]), steps: picked };
+}
+
+/** The sums along each of `axes`. */
+export function turnSums({ elements, levels, base, steps }: PatternSums, axes: readonly Float64Array[]): PatternSums {
+  const turn = (all: Float64Array): Float64Array => {
+    const turned = new Float64Array(all.length);
+    for (let at = 0; at < all.length; at += axes.length)
+      for (let k = 0; k < axes.length; k++) turned[at + k] = rangeDot(axes[k], 0, all, at, axes.length);
+    return turned;
+  };
+  return { elements, levels, base: turn(base), steps: turn(steps) };
 }
 
 /** The vectors of `parts`, one after another. */

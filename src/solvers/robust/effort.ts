@@ -55,6 +55,13 @@ export function effortFor(channel: Channel, effort: SolverSettings['effort']): E
         `the limit is ${MAX_GAINS}. Group cells${subcarriers > 1 ? ', or use fewer subcarriers' : ''}`,
     );
   }
+  const products = antennasOf(channel) ** 2 * receiversOf(channel.direct).length * subcarriers;
+  if (subcarriers > 1 && products > MAX_GAINS) {
+    throw new IrsdError(
+      'too-large',
+      `robust: antennas x antennas x receivers x subcarriers is ${products}; the limit is ${MAX_GAINS}. Use fewer subcarriers`,
+    );
+  }
   const size = elements * antennasOf(channel) + states;
   const { waves, sweeps } = EFFORTS[effort];
   return { waves: Math.ceil(waves * Math.min(1, Math.sqrt(FULL_EFFORT_SIZE / size))), sweeps };

@@ -2,6 +2,7 @@ import { zeroVector } from '../../math/complex.js';
 import type { Channel } from '../../model/channel.js';
 import type { ScoredDesign } from '../../model/design.js';
 import { Budget } from '../budget.js';
+import { requireTableFits } from '../certificate/reply-table.js';
 import { worstCases } from '../certificate/worst-case.js';
 import { evaluate, toAction, type EvaluateOptions } from '../evaluate.js';
 import type { SolveContext, Solver, SolverSettings } from '../options.js';
@@ -90,6 +91,7 @@ export const solveRobust: Solver = (channel, settings, context) => {
     normalise(searched, false, colluding),
     channel.uncertainty && normalise(searched, true, colluding),
   ];
+  if (exact.subcarriers > 1) requireTableFits(exact, groupsOf(exact)[0].length, 1);
   const job = {
     channel: searched,
     exact,

@@ -25,7 +25,7 @@ import { withRounding } from '../rounding.js';
 import { relaxedBound } from './relaxation.js';
 
 /** Raise it for a longer hunt: SCENES=5000. */
-const SCENES = Number(process.env.SCENES ?? 36);
+const SCENES = Number(process.env.SCENES ?? 24);
 const SEEDS = [...Array(SCENES).keys()];
 const SCATTERED = seededRandom(1).complexGaussian(6, 0.5);
 

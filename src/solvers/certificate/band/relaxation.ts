@@ -40,8 +40,7 @@ export class Relaxation {
   private readonly subcarriers: number;
   private quadratic?: Quadratic;
 
-  /** `start` holds the moments for a similar transmission. */
-  constructor(table: ReplyTable, norms: readonly Norm[], random: Random, start?: Moments) {
+  constructor(table: ReplyTable, norms: readonly Norm[], random: Random) {
     const coordinates = coordinatesOf(table.codebooks);
     [this.dimensions, this.subcarriers] = [coordinates.length, table.rate.shape.subcarriers];
     const unknowns = table.elements * this.dimensions;
@@ -51,9 +50,8 @@ export class Relaxation {
       new Term(linear[4 * f + EVE_NOISE], linear[4 * f + EVE_SIGNAL], false, coordinates, unknowns),
     ]).flat();
     const deviation = 1 / Math.sqrt(RANK * this.dimensions);
-    this.moments = Array.from(
-      { length: RANK },
-      (_, k) => start?.[k].slice() ?? new Float64Array(unknowns).map(() => deviation * random.gaussian()),
+    this.moments = Array.from({ length: RANK }, () =>
+      new Float64Array(unknowns).map(() => deviation * random.gaussian()),
     );
   }
 

@@ -8,9 +8,9 @@ import { normsOf } from '../../certificate/norms.js';
 import { replyTable } from '../../certificate/reply-table.js';
 import { codebooksOf } from '../../problem.js';
 import type { Scored } from '../kernel.js';
-import { addOuter } from './blocks.js';
+import { addOuter, applyBlocks } from './blocks.js';
 import { Climber } from './climber.js';
-import { addReflected, copyOf, type Candidate, type Gains, type PackedProblem } from './packed-problem.js';
+import { addReflected, copyOf, type Beams, type Candidate, type Gains, type PackedProblem } from './packed-problem.js';
 import type { Finish } from './polish.js';
 import { SoftWorst } from './soft-worst.js';
 
@@ -19,8 +19,8 @@ const MAX_GROUPS = 8;
 /** Of Eve's scatter about her mean, the share that counts against Bob's signal and noise, then against hers. */
 const SHARES = [0.2, 1, 1, 0.3];
 /** The weight of her newest reply. Against that one alone, the design and the reply would chase each other. */
-const NEWEST = 0.4;
-const [FIRST_FITS, LATER_FITS] = [10, 5];
+const NEWEST = 0.15;
+const FITS = 10;
 const IDLE_ROUNDS = 2;
 
 /**
@@ -32,8 +32,8 @@ export class RelaxedPolisher {
   private readonly climber: Climber;
   /** By coordinate, then codebook: the change in a reflection for each unit of that coordinate. */
   private readonly axes: { re: number; im: number }[][];
-  /** For each group: her last reply, and the scatter of her recent ones at Bob and at the group. */
-  private replies: { moments: Moments; grams: Float64Array[] }[] = [];
+  /** For each group: the scatter of her recent replies, at Bob and at the group. */
+  private scatters: Float64Array[][] = [];
 
   static suits({ problem, shape, groups }: PackedProblem): boolean {
     return groups.length <= MAX_GROUPS && isRelaxed(problem.surfaces.eve, shape);
@@ -57,7 +57,7 @@ export class RelaxedPolisher {
   run(start: Candidate, { rounds, tolerance, iterations, sharpness }: Finish, budget: Budget): Scored<Candidate> {
     const { climber } = this;
     const steering = { iterations, tolerance: tolerance / 10 };
-    this.replies = [];
+    this.scatters = [];
     this.worst.sharpness = sharpness;
     climber.stiffness = 2;
     let best = { ...start, score: this.face(start) };
@@ -80,40 +80,66 @@ export class RelaxedPolisher {
 
   /** Lets Eve reply to the candidate, and returns roughly what the relaxation would prove. */
   private face(candidate: Candidate): number {
-    const { packed, replies } = this;
+    const { packed, scatters } = this;
     const [gains, transmission] = [packed.unpack(candidate.gains), packed.transmissionOf(candidate)];
     const scores = packed.groups.map((group, index) => {
       const table = replyTable(packed.problem, gains, transmission, group);
-      const relaxation = new Relaxation(table, normsOf(table), this.random, replies.at(index)?.moments);
-      const score = relaxation.fit(index < replies.length ? LATER_FITS : FIRST_FITS);
-      this.admit(index, relaxation.moments);
+      const relaxation = new Relaxation(table, normsOf(table), this.random);
+      const score = relaxation.fit(FITS);
+      this.admit(index, relaxation.moments, candidate.beams);
       return score;
     });
     const least = Math.min(...scores);
-    const atBob = replies[Math.max(0, scores.indexOf(least))].grams[0];
-    this.worst.margins.grams = [atBob, ...replies.map(({ grams }) => grams[1])];
+    const atBob = scatters[Math.max(0, scores.indexOf(least))][0];
+    this.worst.margins.grams = [atBob, ...scatters.map(([, atGroup]) => atGroup)];
     return least;
   }
 
   /** Mixes a reply into the earlier ones. The difference of their means becomes scatter too. */
-  private admit(group: number, moments: Moments): void {
-    const { width, antennas } = this.packed;
+  private admit(group: number, moments: Moments, beams: Beams): void {
     const [threat] = this.worst.threats[group];
-    const earlier = this.replies.at(group);
-    const share = earlier ? NEWEST : 1;
     const [mean, ...scatter] = moments.map((vector, k) => this.gainsOf(vector, group, k === 0));
-    const kept = (threat.gains = (earlier && threat.gains) ?? mean.slice());
-    addScaled(mean, -1, kept);
-    addScaled(kept, share, mean);
-    const grams = [0, 1].map(
-      (side) => earlier?.grams[side].map((x) => (1 - share) * x) ?? new Float64Array(width * antennas),
-    );
-    for (const gains of [mean, ...scatter]) {
-      const weight = gains === mean ? share * (1 - share) : share;
-      for (let i = 0; i < gains.length; i += 2 * antennas)
-        addOuter(grams[i < width ? 0 : 1], (i % width) * antennas, gains, i, antennas, weight);
+    const newest = this.gramsOf(scatter);
+    if (!threat.gains || group >= this.scatters.length) {
+      // In a null the opposite pattern serves her as well, so at first her own side's mean counts as scatter.
+      threat.gains = mean.slice().fill(0, this.packed.width);
+      const atEve = mean.slice().fill(0, 0, this.packed.width);
+      this.scatters[group] = this.evenScatter(group, this.gramsOf([atEve, ...scatter]), beams);
     }
-    this.replies[group] = { moments, grams };
+    addScaled(mean, -1, threat.gains);
+    addScaled(threat.gains, NEWEST, mean);
+    const shift = this.gramsOf([mean]);
+    this.scatters[group] = this.scatters[group].map((gram, side) =>
+      gram.map((x, i) => (1 - NEWEST) * (x + NEWEST * shift[side][i]) + NEWEST * newest[side][i]),
+    );
+  }
+
+  /** That of patterns drawn evenly, as loud through these beams as `like`. One reply alone is too easy to null. */
+  private evenScatter(group: number, like: readonly Float64Array[], beams: Beams): Float64Array[] {
+    const { antennas, width, shape, surfaces } = this.packed;
+    const from = width * (1 + group * shape.listeners);
+    const elements = surfaces.eve.gains.map((all) => {
+      const gains = all.slice(0, width * (1 + shape.listeners));
+      gains.set(all.subarray(from, from + width * shape.listeners), width);
+      return gains;
+    });
+    const loudness = (gram: Float64Array): number =>
+      realDot(beams, applyBlocks([gram], beams, beams.slice(), antennas, shape.streams));
+    return this.gramsOf(elements).map((gram, side) => {
+      const factor = loudness(like[side]) / loudness(gram);
+      return gram.map((x) => (Number.isFinite(factor) ? factor * x : 0));
+    });
+  }
+
+  /** At Bob, and at the group. */
+  private gramsOf(all: readonly Gains[]): Float64Array[] {
+    const { width, antennas } = this.packed;
+    const grams = [0, 1].map(() => new Float64Array(width * antennas));
+    for (const gains of all) {
+      for (let i = 0; i < gains.length; i += 2 * antennas)
+        addOuter(grams[i < width ? 0 : 1], (i % width) * antennas, gains, i, antennas, 1);
+    }
+    return grams;
   }
 
   /** What one vector of the moments adds to the gains of Bob and the group. */
