@@ -7,6 +7,7 @@ import type { ReceiverError } from '../model/uncertainty.js';
 import { boundBandErrors, toBandChannel } from './band/band-channel.js';
 import { isBandFit } from './band/band-fit.js';
 import { BandFitter } from './band/band-fitter.js';
+import { correctionsFor, withoutBends } from './band/bent-codebooks.js';
 import { boundErrors, CONFIDENCE, unsoundedPower } from './errors/error-bounds.js';
 import { storedDraws } from './errors/error-draws.js';
 import type { Fit } from './fits/fit.js';
@@ -101,20 +102,7 @@ function doubtEffect(all: ReceiverEstimate[], { bestEffort }: EstimateOptions): 
   }
 }
 
-/**
- * Fits a channel to soundings in the order taken. The same arguments give the same estimate. Throws an `estimation`
- * error when the readings do not support one.
- */
-export function estimateChannel(
-  setup: SoundingSetup,
-  soundings: readonly Sounding[],
-  options: EstimateOptions,
-): Estimate {
-  if (soundings.length > MAX_SOUNDINGS) {
-    throw new IrsdError('too-large', `found ${soundings.length} soundings, expected at most ${MAX_SOUNDINGS}`);
-  }
-  refuseLongBand(setup, soundings.length);
-  mapSurfaces(setup.surfaces, (model, owner) => checkPatterns(model, owner, patternsOf(model, owner, soundings)));
+function estimateOnce(setup: SoundingSetup, soundings: readonly Sounding[], options: EstimateOptions): Estimate {
   const seen = seenStates(setup, soundings);
   const fitter = new (setup.frequenciesHz ? BandFitter : Fitter)(seen?.setup ?? setup, options.seed);
   const estimator = new ReceiverEstimator(fitter, options.bestEffort && fitter.samples);
@@ -142,4 +130,25 @@ export function estimateChannel(
     heldOutDb: mapReceivers(found, ({ fit }) => fit.heldOutDb),
     ...(setup.frequenciesHz && { taps: mapReceivers(found, ({ fit }) => (isBandFit(fit) ? fit.band.taps.count : 1)) }),
   };
+}
+
+/**
+ * Fits a channel to soundings in the order taken. The same arguments give the same estimate. Throws an `estimation`
+ * error when the readings do not support one.
+ */
+export function estimateChannel(
+  setup: SoundingSetup,
+  soundings: readonly Sounding[],
+  options: EstimateOptions,
+): Estimate {
+  if (soundings.length > MAX_SOUNDINGS) {
+    throw new IrsdError('too-large', `found ${soundings.length} soundings, expected at most ${MAX_SOUNDINGS}`);
+  }
+  refuseLongBand(setup, soundings.length);
+  mapSurfaces(setup.surfaces, (model, owner) => checkPatterns(model, owner, patternsOf(model, owner, soundings)));
+  let estimate = estimateOnce(setup, soundings, options);
+  for (let left = correctionsFor(setup); left > 0; left--) {
+    estimate = estimateOnce(setup, withoutBends(setup, estimate.channel, soundings), options);
+  }
+  return estimate;
 }

@@ -1,11 +1,17 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { evenBand } from '../../../test-support/band-soundings.js';
 import { runIrsd } from '../../../test-support/cli.js';
 import { externalData, projectRoot, scratchFolder } from '../../../test-support/files.js';
+import { soundingBench } from '../../../test-support/soundings.js';
+import { planTraining } from '../../estimation/training/training.js';
+import { writeMat } from '../../formats/array-file.js';
 import { readChannel } from '../../formats/channel-file.js';
-import { dot, squaredMagnitude, toVector } from '../../math/complex.js';
+import { dot, squaredMagnitude, toVector, type ComplexList } from '../../math/complex.js';
 import { mean, rootMeanSquare } from '../../math/statistics.js';
+import { ratioToDb } from '../../math/units.js';
+import { gainsAt } from '../../model/channel.js';
 import { solve } from '../../solvers/solve.js';
 
 const LEVELS = ['--power-dbm', '0', '--noise-dbm', '-90'];
@@ -87,7 +93,40 @@ it('predicts the rows of its own table that the channel covers, and leaves the r
   const [bob, eve] = ['bob', 'eve'].map((name) => join(CASES, `predict-own-table/${name}.csv`));
   await runIrsd(['estimate', bob, eve, ...LEVELS, '--out', out]);
   const { status, stdout, stderr } = await runIrsd(['predict', out, eve]);
-  const blanks = linesOf(stdout).slice(1).map((line) => line.endsWith(',,'));
+  const blanks = linesOf(stdout)
+    .slice(1)
+    .map((line) => line.endsWith(',,'));
   expect([status, blanks]).toEqual([0, [...Array(55).fill(false), ...Array(6).fill(true)]]);
   expect(stderr).toContain('left blank 6 of 61 patterns');
+});
+
+it('estimates a band from sweeps, and predicts each subcarrier', async () => {
+  const frequenciesHz = evenBand(16);
+  const { setup, truth, sound } = soundingBench({
+    seed: 1,
+    kind: 'complex',
+    cells: 4,
+    snrDb: 60,
+    eavesdroppers: 0,
+    frequenciesHz,
+  });
+  const folder = scratchFolder();
+  const [table, patterns, out] = ['sweeps.mat', 'patterns.csv', 'csi.json'].map((name) => join(folder, name));
+  const soundings = sound(planTraining(setup, { seed: 1 }));
+  const [re, im] = (['re', 'im'] as const).map((part) =>
+    soundings.flatMap(({ readings }) => (readings.bob as ComplexList)[part]),
+  );
+  const pattern = { shape: [soundings.length, 4], re: soundings.flatMap((sounding) => sounding.patterns.bob) };
+  await writeMat(table, { frequenciesHz, pattern, bob: { shape: [soundings.length, 16], re, im } });
+  writeFileSync(patterns, 'pattern\n0110\n');
+  const levels = ['--power-dbm', '20', '--noise-dbm', String(setup.noiseDbm.bob)];
+  expect((await runIrsd(['estimate', table, ...levels, '--out', out])).stdout).toMatch(/16 subcarriers[^]*Delay taps/);
+  const [header, ...lines] = linesOf((await runIrsd(['predict', out, patterns])).stdout);
+  expect([header, lines.length]).toEqual(['pattern,frequency_hz,bob_dbm', 16]);
+  const gains = gainsAt(truth, 'bob', { bob: [0, 1, 1, 0] });
+  lines.map(numbersOf).forEach(([hz, dbm], f) => {
+    expect(hz).toBe(frequenciesHz[f]);
+    expect(dbm).toBeCloseTo(20 + ratioToDb((gains.re[f] ** 2 + gains.im[f] ** 2) / 16), 1);
+  });
+  expect(linesOf((await runIrsd(['predict', out, patterns, '--total'])).stdout)).toHaveLength(2);
 });

@@ -80,7 +80,9 @@ async function printTable(
     const lines = (band?.map((hz) => [pattern, String(hz)]) ?? [[pattern]]).map((first, f) => {
       if (!powers) return csvLine([...first, ...[...receivers, ...bounds].map(() => '')]);
       const of = (name: ReceiverName): PowerPrediction => powers[name].spectrum?.[f] ?? powers[name];
-      const ends = bounded.flatMap((name) => of(name).interval ?? []).flatMap(({ lowDbm, highDbm }) => [lowDbm, highDbm]);
+      const ends = bounded
+        .flatMap((name) => of(name).interval ?? [])
+        .flatMap(({ lowDbm, highDbm }) => [lowDbm, highDbm]);
       return csvLine([...first, ...[...receivers.map((name) => of(name).dbm), ...ends].map((dbm) => dbm.toFixed(3))]);
     });
     print(lines.join('\n'));
@@ -103,7 +105,8 @@ async function runPredict(channelPath: string, patternsPath: string, flags: Pred
     remarkOnFile("no eve_pattern column, so Eve's surface rests in state 0");
   const { known, unknown } = predictRows(rows, (patterns) =>
     mapReceivers(predictPowers(channel, { patterns, beamformer }), ({ spectrum, ...total }): PowerPrediction =>
-      spectrum && !flags.total ? { ...total, spectrum } : total),
+      spectrum && !flags.total ? { ...total, spectrum } : total,
+    ),
   );
   if (unknown) remarkOnFile(unknown);
   const predictions = rows.map((row) => ({ pattern: row.text, powers: known.get(row) }));

@@ -1,18 +1,17 @@
-import { IrsdError } from '../../core/errors.js';
-import { innerProduct, zeroMatrix, zeroVector, type ComplexVector } from '../../math/complex.js';
+import { zeroMatrix, zeroVector, type ComplexVector } from '../../math/complex.js';
 import type { Random } from '../../math/random.js';
 import { addScaled, realDot } from '../../math/real-vector.js';
 import { mean, quantile, rootMeanSquare } from '../../math/statistics.js';
 import { mapSurfaces, type Channel } from '../../model/channel.js';
-import { levelsOf } from '../../model/codebook.js';
 import { mapReceivers } from '../../model/receivers.js';
 import type { ReceiverError } from '../../model/uncertainty.js';
 import { boundErrors, unsoundedPower, type Allowances } from '../errors/error-bounds.js';
 import type { Fit } from '../fits/fit.js';
-import { alphabetOf, toChannel, turned, type Layout, type SurfaceLayout } from '../fits/paths.js';
+import { toChannel, turned, type Layout, type SurfaceLayout } from '../fits/paths.js';
 import type { ReceiverEstimate } from '../receiver-estimate.js';
 import type { SoundingSetup } from '../setup.js';
 import type { BandFit } from './band-fit.js';
+import { alphabetOn } from './bent-codebooks.js';
 
 /** The error is bounded on this many subcarriers, both edges included, each with this many of the fit's draws. */
 const EXAMINED = 11;
@@ -20,15 +19,9 @@ const DRAWS_EACH = 4;
 /** One radius serves every subcarrier. A rate is a mean over them, so the few worst need not set it. */
 const COVERED = 0.8;
 
-/** The surface with the centre and the unit that best give one subcarrier's reflections from its features. */
 function surfaceOn(setup: SoundingSetup, surface: SurfaceLayout, subcarrier: number): SurfaceLayout {
   const codebook = setup.surfaces[surface.owner]?.bandCodebooks?.[subcarrier];
-  if (!codebook) return surface;
-  const { re, im } = innerProduct(surface.features, codebook);
-  const unit = { re: re / levelsOf(codebook), im: im / levelsOf(codebook) };
-  if (!(Math.hypot(unit.re, unit.im) > 1e-9))
-    throw new IrsdError('bad-input', `codebook: the states cannot be told apart on subcarrier ${subcarrier + 1}`);
-  return { ...surface, centre: alphabetOf(codebook).centre, unit };
+  return codebook ? { ...surface, ...alphabetOn(surface.features, codebook) } : surface;
 }
 
 /** One receiver's fitted taps as a channel over the band, in which they are Bob's. */

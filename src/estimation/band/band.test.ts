@@ -1,7 +1,14 @@
 import { describe, expect, it } from 'vitest';
 import { withVaryingCodebooks } from '../../../test-support/band-channels.js';
 import { amplitudeError, evenBand, soundingsOn, WIFI_BAND } from '../../../test-support/band-soundings.js';
-import { columnCounts, CUP_CODEBOOK, CUP_LEVELS, cupGains, cupPilots, cupScene } from '../../../test-support/cup-scene.js';
+import {
+  columnCounts,
+  CUP_CODEBOOK,
+  CUP_LEVELS,
+  cupGains,
+  cupPilots,
+  cupScene,
+} from '../../../test-support/cup-scene.js';
 import { coefficientError, drifted, soundingBench, withReadingsOf } from '../../../test-support/soundings.js';
 import type { BenchOptions, SoundingBench } from '../../../test-support/soundings.js';
 import { innerProduct, squaredMagnitude, squaredNorm, toVector, type ComplexList } from '../../math/complex.js';
@@ -43,7 +50,10 @@ describe('estimating across a band', () => {
     const grid = new DelayGrid(WIFI_BAND.map((hz) => hz + 2e5 * random.uniform()));
     const spectrum = random.complexGaussian(WIFI_BAND.length);
     grid.profile([spectrum]).forEach((power, at) => {
-      expect(power / 100).toBeCloseTo(squaredMagnitude(innerProduct(grid.response(at - grid.size / 2), spectrum)) / 100, 4);
+      expect(power / 100).toBeCloseTo(
+        squaredMagnitude(innerProduct(grid.response(at - grid.size / 2), spectrum)) / 100,
+        4,
+      );
     });
   });
 
@@ -52,7 +62,10 @@ describe('estimating across a band', () => {
     const { channel, taps } = estimateChannel(setup, soundings, { seed: 1 });
     expect(taps).toEqual({ bob: 4, eve: 4 });
     const alone = [2, 14, 26, 38, 50, 62].map((f) =>
-      coefficientError(atSubcarrier(truth, f), estimateChannel(...soundingsOn(setup, soundings, f), { seed: 1 }).channel),
+      coefficientError(
+        atSubcarrier(truth, f),
+        estimateChannel(...soundingsOn(setup, soundings, f), { seed: 1 }).channel,
+      ),
     );
     expect(ratioToDb(mean(alone) / coefficientError(truth, channel))).toBeGreaterThan(10);
   });
@@ -67,15 +80,27 @@ describe('estimating across a band', () => {
     expect(gap).toBeGreaterThan(0);
     expect(gap).toBeLessThan(0.6);
     const probes = randomProbes(setup, 4, seededRandom(2));
-    expect([0, 0.3].map((change) => hasDrifted(channel, sound(probes, drifted(truth, change)), setup.kinds))).toEqual([false, true]);
+    expect([0, 0.3].map((change) => hasDrifted(channel, sound(probes, drifted(truth, change)), setup.kinds))).toEqual([
+      false,
+      true,
+    ]);
     const check = { patterns: { bob: design.states }, beamformer: design.beamformer };
-    const [same, other] = [truth, drifted(truth, 1)].map((room) => compareWithPrediction(channel, sound([check], room)[0], setup.kinds).bob);
+    const [same, other] = [truth, drifted(truth, 1)].map(
+      (room) => compareWithPrediction(channel, sound([check], room)[0], setup.kinds).bob,
+    );
     expect([same?.agrees, other?.agrees]).toEqual([true, false]);
     expect(same?.measuredDbm).toBeCloseTo(same?.predictedDbm ?? NaN, 0);
   });
 
   it('sounds several antennas by power with a pilot on every subcarrier', () => {
-    const bench = sounded({ kind: 'power', cells: 3, antennas: 2, eavesdroppers: 0, frequenciesHz: evenBand(12), scene: delays(2) });
+    const bench = sounded({
+      kind: 'power',
+      cells: 3,
+      antennas: 2,
+      eavesdroppers: 0,
+      frequenciesHz: evenBand(12),
+      scene: delays(2),
+    });
     const pilot = toVector(bench.soundings[0].beamformer as ComplexList);
     expect(pilot.re).toHaveLength(24);
     expect(squaredNorm(pilot)).toBeCloseTo(dbmToWatts(bench.setup.powerDbm), 9);
@@ -89,10 +114,14 @@ describe('estimating across a band', () => {
     expect(errorOf(bench, channel)).toBeLessThan(0.25);
   });
 
-  it('takes both surfaces, several antennas, and codebooks that vary across the band', () => {
-    const plain = sounded({ eveCells: 3, antennas: 2, snrDb: 50, frequenciesHz: evenBand(24) });
+  it.each([2, 4])('takes both surfaces, several antennas, and %i states that vary across the band', (codebook) => {
+    const plain = sounded({ codebook, cells: 5, eveCells: 3, antennas: 2, snrDb: 50, frequenciesHz: evenBand(24) });
     const truth = withVaryingCodebooks(plain.truth, 1);
-    const surfaces = mapSurfaces(truth.surfaces, ({ codebook, bandCodebooks, grouping }) => ({ codebook, bandCodebooks, grouping }));
+    const surfaces = mapSurfaces(truth.surfaces, ({ codebook, bandCodebooks, grouping }) => ({
+      codebook,
+      bandCodebooks,
+      grouping,
+    }));
     const setup = { ...plain.setup, surfaces };
     const { channel } = estimateChannel(setup, plain.sound(planTraining(setup, { seed: 1 }), truth), { seed: 1 });
     expect(channel.surfaces.eve?.bandCodebooks).toEqual(truth.surfaces.eve?.bandCodebooks);
@@ -127,9 +156,13 @@ describe('estimating across a band', () => {
   it('refuses readings that lag, are too few, are not of the band, or are too many', () => {
     const { setup, soundings } = sounded({ eavesdroppers: 0 });
     const estimate = (given: Sounding[]) => () => estimateChannel(setup, given, { seed: 1, bestEffort: true });
-    expect(estimate(withReadingsOf(soundings, (row) => (row + soundings.length - 1) % soundings.length))).toThrow(/lag/);
-    expect(estimate(soundings.slice(0, 7))).toThrow(/too few soundings.*groups\.$/);
+    expect(estimate(withReadingsOf(soundings, (row) => (row + soundings.length - 1) % soundings.length))).toThrow(
+      /lag/,
+    );
+    expect(estimate(soundings.slice(0, 11))).toThrow(/too few soundings.*groups\.$/);
     expect(estimate(soundingsOn(setup, soundings, 0)[1])).toThrow(/reading 1 of Bob.*each of 48 subcarriers/);
-    expect(() => planTraining({ ...setup, frequenciesHz: evenBand(4096) }, { seed: 1, patterns: 5000 })).toThrow(/found 20480000/);
+    expect(() => planTraining({ ...setup, frequenciesHz: evenBand(4096) }, { seed: 1, patterns: 5000 })).toThrow(
+      /found 20480000/,
+    );
   });
 });

@@ -31,7 +31,11 @@ export function fourier({ re, im }: ComplexVector, turns: ComplexVector): void {
   }
 }
 
-export const phasors = (angles: Float64Array): ComplexVector => ({ re: angles.map(Math.cos), im: angles.map(Math.sin) });
+export const phasors = (angles: Float64Array): ComplexVector => ({
+  re: angles.map(Math.cos),
+  im: angles.map(Math.sin),
+});
 
 /** The first half of them. */
-export const rootsOfUnity = (size: number): ComplexVector => phasors(new Float64Array(size / 2).map((_, at) => (2 * Math.PI * at) / size));
+export const rootsOfUnity = (size: number): ComplexVector =>
+  phasors(new Float64Array(size / 2).map((_, at) => (2 * Math.PI * at) / size));
