@@ -105,8 +105,8 @@ async function play(steps: { step: number; choice: number; thenMs: number }[]) {
   return { onAirMs: referee.onAirMs.permits, totalMs: lab.clock.monotonicMs() };
 }
 
-/** Plays random stories of up to `length` steps against the daemon, and throws the shortest that breaks the rule. */
-export async function checkPermission(seed: number, stories: number, length: number) {
+/** Plays random stories of up to `length` steps against the daemon, and throws one that breaks the rule. */
+export async function checkPermission(seed: number, stories: number, length: number, shrinks = true) {
   const step = fc.record({
     step: fc.nat(STEPS.length - 1),
     choice: fc.nat(15),
@@ -119,6 +119,12 @@ export async function checkPermission(seed: number, stories: number, length: num
     totals.onAirMs += onAirMs;
     totals.totalMs += totalMs;
   });
-  await fc.assert(property, { seed, numRuns: stories, unbiased: true, includeErrorInReport: true });
+  await fc.assert(property, {
+    seed,
+    numRuns: stories,
+    unbiased: true,
+    endOnFailure: !shrinks,
+    includeErrorInReport: true,
+  });
   return totals;
 }

@@ -153,8 +153,8 @@ export class Announcer implements Delivery {
   /** While irsd hears nothing from the broker it may miss a new channel, so it then grants no more time. */
   private sendPermit(permit: Permit): void {
     const nowMs = this.clock.monotonicMs();
-    const { haveEchoed, unansweredSinceMs = nowMs } = this.permits;
-    const isDeaf = haveEchoed && nowMs - unansweredSinceMs > DEAF_MS;
+    const { unansweredSinceMs = nowMs } = this.permits;
+    const isDeaf = nowMs - unansweredSinceMs > DEAF_MS;
     if (isDeaf && !this.permitsAreLost) return;
     if (!this.publish('permit', JSON.stringify(isDeaf ? { ...permit, validForMs: 0 } : permit), false)) return;
     this.permits.unansweredSinceMs = unansweredSinceMs;

@@ -44,6 +44,15 @@ it('takes a channel that was retained while its link was down', async () => {
   expect([alice.onAir !== undefined, referee.breaches]).toEqual([true, []]);
 });
 
+it('grants no more time while it hears nothing from the broker, even just after reconnecting', async () => {
+  const { lab, alice } = await sendingLab();
+  lab.link.drop(1000);
+  await lab.clock.pass(1003);
+  lab.link.down.stall(8000);
+  await lab.clock.pass(2000);
+  expect([lab.link.connected, alice.onAir]).toEqual([true, undefined]);
+});
+
 it('gives no permit after a freeze until the board has answered', async () => {
   const { lab } = await sendingLab();
   lab.freeze(5000);
