@@ -17,7 +17,7 @@ import { SoftWorst } from './soft-worst.js';
 /** Each needs a relaxation of its own in every round. */
 const MAX_GROUPS = 8;
 /** Of Eve's scatter about her mean, the share that counts against Bob's signal and noise, then against hers. */
-const SHARES = [0.2, 1, 1, 0.3];
+const SHARES = [0.2, 1, 1, 0.7];
 /** The weight of her newest reply. Against that one alone, the design and the reply would chase each other. */
 const NEWEST = 0.15;
 const FITS = 10;
