@@ -8,16 +8,7 @@ import { faults, tracking } from './estimation/faults.js';
 import { peers, weak } from './estimation/peers.js';
 import { promises, zone } from './estimation/promises.js';
 import { otherBenches, powerOnly } from './estimation/rates.js';
-import {
-  cpuMsOf,
-  describe,
-  flags,
-  inTurn,
-  report,
-  seeds,
-  sounded,
-  type Case,
-} from './estimation/support.js';
+import { cpuMsOf, describe, flags, inTurn, report, seeds, sounded, type Case } from './estimation/support.js';
 import { table } from './estimation/tables.js';
 
 async function limit(): Promise<void> {

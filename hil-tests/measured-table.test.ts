@@ -23,7 +23,11 @@ test('a real table of three positions gives a design that reaches a board throug
 
   await irsd('solve', 'csi.json', '--out', 'design.json');
   const { states, eavesdroppers, transmit } = JSON.parse(readFileSync(join(cwd, 'design.json'), 'utf8'));
-  expect({ eavesdroppers, transmit, held: states.slice(7, 9) }).toEqual({ eavesdroppers: 2, transmit: true, held: [1, 1] });
+  expect({ eavesdroppers, transmit, held: states.slice(7, 9) }).toEqual({
+    eavesdroppers: 2,
+    transmit: true,
+    held: [1, 1],
+  });
 
   // The table gives one state for each column of the board.
   const rows: number[][] = Array(16).fill(states);

@@ -1,5 +1,4 @@
-import type { Complex, ComplexVector } from '../src/math/complex.js';
-import { dot, toVector } from '../src/math/complex.js';
+import { type Complex, type ComplexVector, dot, toVector } from '../src/math/complex.js';
 import { dbmToWatts } from '../src/math/units.js';
 import { effectiveGains, type Channel } from '../src/model/channel.js';
 import type { Action } from '../src/model/design.js';

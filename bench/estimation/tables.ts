@@ -41,15 +41,25 @@ export async function table(): Promise<void> {
 
   /** The rows held out, the best predicted first. */
   const trial = (release: Release, heldOut: Sounding[], seed: number) => {
-    const { channel } = release.estimateChannel(setup, soundings.filter((row) => !heldOut.includes(row)), { seed });
+    const { channel } = release.estimateChannel(
+      setup,
+      soundings.filter((row) => !heldOut.includes(row)),
+      { seed },
+    );
     return heldOut
       .map((row) => ({ row, channel, ...release.evaluate(channel, { states: [...row.patterns.bob], beamformer }) }))
       .sort((a, b) => b.rate.certified - a.rate.certified)
       .map(({ row, rate }) => ({ row, channel, gap: measured(row) - promisedRate(rate) }));
   };
   const ways: Record<string, Sounding[][]> = {
-    'A fifth at random': seeds(100).map((seed) => seededRandom(seed, 'split').shuffled(soundings).slice(0, Math.round(soundings.length / 5))),
-    [`The best ${BEST_HELD_OUT}`]: Array(5).fill(soundings.toSorted((a, b) => measured(b) - measured(a)).slice(0, BEST_HELD_OUT)),
+    'A fifth at random': seeds(100).map((seed) =>
+      seededRandom(seed, 'split')
+        .shuffled(soundings)
+        .slice(0, Math.round(soundings.length / 5)),
+    ),
+    [`The best ${BEST_HELD_OUT}`]: Array(5).fill(
+      soundings.toSorted((a, b) => measured(b) - measured(a)).slice(0, BEST_HELD_OUT),
+    ),
   };
   const base = flags.base === undefined ? undefined : await releaseIn(flags.base);
   const rows = Object.entries(ways).map(([way, splits]) => {

@@ -1,3 +1,4 @@
+import { centreHz } from '../model/band.js';
 import { IrsdError } from '../core/errors.js';
 import type { SurfaceModel } from '../model/channel.js';
 import { idealCodebook, measuredCodebook, type Codebook, type Reflection } from '../model/codebook.js';
@@ -6,8 +7,6 @@ import { reflectionsAt } from './reflection-table.js';
 import { DRIVERS } from './registry.js';
 
 export type Codebooks = Pick<SurfaceModel, 'codebook' | 'bandCodebooks'>;
-
-const middleOf = (all: readonly number[]): number => (all[0] + all[all.length - 1]) / 2;
 
 /** Absent if the reflections are the same at any frequency. */
 export function knownRangeHz({ driver, codebook, codebooks }: SurfaceConfig): [number, number] | undefined {
@@ -19,7 +18,7 @@ export function knownRangeHz({ driver, codebook, codebooks }: SurfaceConfig): [n
 export const describeRange = (rangeHz: number[]): string => rangeHz.map((hz) => `${hz / 1e9}e9`).join(' to ');
 
 function reflectionsOf({ driver, codebook, codebooks }: SurfaceConfig, hz?: number): Reflection[] | undefined {
-  if (codebooks) return reflectionsAt(codebooks, hz ?? middleOf(codebooks.map(({ frequencyHz }) => frequencyHz)));
+  if (codebooks) return reflectionsAt(codebooks, hz ?? centreHz(codebooks.map(({ frequencyHz }) => frequencyHz)));
   return codebook ?? DRIVERS[driver].reflections?.(hz);
 }
 
@@ -50,7 +49,7 @@ export function codebooksOver(
     );
   }
   const at = (hz: number): Codebook => measuredCodebook(reflectionsOf(config, hz) ?? []);
-  const [codebook, bandCodebooks] = [at(middleOf(frequenciesHz)), frequenciesHz.map(at)];
+  const [codebook, bandCodebooks] = [at(centreHz(frequenciesHz)), frequenciesHz.map(at)];
   const varies = bandCodebooks.some(({ re, im }) =>
     re.some((x, i) => x !== codebook.re[i] || im[i] !== codebook.im[i]),
   );

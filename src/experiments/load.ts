@@ -80,7 +80,7 @@ function listenersOf(config: Config): number {
 function checkPlayers({ config, label }: Trial, source: string): void {
   const { solver, attacker } = config;
   try {
-    requireWithinScope(solver, listenersOf(config));
+    requireWithinScope(solver, listenersOf(config), config.frequenciesHz?.length);
   } catch (cause) {
     throw new IrsdError('bad-input', `${source}: defender ${label.defender}: ${messageOf(cause)}`, { cause });
   }

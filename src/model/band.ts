@@ -18,6 +18,9 @@ export interface Band {
 
 export const subcarriersOf = ({ frequenciesHz }: Band): number => frequenciesHz?.length ?? 1;
 
+export const centreHz = (frequenciesHz: readonly number[]): number =>
+  (frequenciesHz[0] + frequenciesHz[frequenciesHz.length - 1]) / 2;
+
 /** One subcarrier's entries: a view, not a copy. */
 export function onSubcarrier({ re, im }: ComplexVector, subcarrier: number, subcarriers: number): ComplexVector {
   const [start, end] = [subcarrier, subcarrier + 1].map((at) => (at * re.length) / subcarriers);

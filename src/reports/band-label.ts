@@ -1,5 +1,4 @@
-import { frequenciesSchema } from '../model/band.js';
-import { centreHz } from '../room/band-gains.js';
+import { frequenciesSchema, centreHz } from '../model/band.js';
 
 export const megahertz = (hz: number): number => Number((hz / 1e6).toPrecision(10));
 

@@ -1,6 +1,5 @@
 // Where the antennas and cells of the geometric room are.
-import type { Band } from '../model/band.js';
-import { centreHz } from './band-gains.js';
+import { type Band, centreHz } from '../model/band.js';
 import { distanceBetween, positionOf, type Place, type Point } from './positions.js';
 import { elementsOf, type Geometry, type Radiator, type Scene, type SceneEquipment } from './settings.js';
 

@@ -5,9 +5,6 @@ import type { Random } from '../math/random.js';
 /** Responses mixed into each fresh one: enough to give it a shape of its own. */
 const MIXED = 4;
 
-export const centreHz = (frequenciesHz: readonly number[]): number =>
-  (frequenciesHz[0] + frequenciesHz[frequenciesHz.length - 1]) / 2;
-
 /** One matrix for each subcarrier, as one link over the band. */
 export function acrossBand(subcarriers: number, on: (subcarrier: number) => ComplexMatrix): ComplexMatrix {
   const first = on(0);

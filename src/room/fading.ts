@@ -2,7 +2,8 @@
 import { addScaledRow, rowOf, toVector, zeroMatrix, type ComplexMatrix, type ComplexVector } from '../math/complex.js';
 import { seededRandom, type Random } from '../math/random.js';
 import { dbToRatio } from '../math/units.js';
-import { acrossBand, centreHz } from './band-gains.js';
+import { acrossBand } from './band-gains.js';
+import { centreHz } from '../model/band.js';
 import type { Links } from './links.js';
 import { distanceBetween, positionOf } from './positions.js';
 import { delaysSchema, elementsOf, pathGain, type Scene, type SceneEquipment } from './settings.js';

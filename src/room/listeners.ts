@@ -1,8 +1,7 @@
 // Channels put together from the receivers of others.
 import type { ComplexVector } from '../math/complex.js';
 import { mapSurfaces, type Channel, type Owner } from '../model/channel.js';
-import { byReceiver, mapReceivers, receiverNames } from '../model/receivers.js';
-import type { ByReceiver, ReceiverName } from '../model/receivers.js';
+import { byReceiver, mapReceivers, receiverNames, type ByReceiver, type ReceiverName } from '../model/receivers.js';
 
 /** One receiver of a channel. */
 export type Listener = [channel: Channel, name: ReceiverName];

@@ -2,8 +2,7 @@ import { dot, squaredMagnitude, toVector, type ComplexList, type ComplexVector }
 import type { Random } from '../math/random.js';
 import { dbmToWatts, dbToRatio, wattsToDbm } from '../math/units.js';
 import { onSubcarrier, subcarriersOf, type Band } from '../model/band.js';
-import { gainsAt, uniformBeamformer } from '../model/channel.js';
-import type { BySurface, Channel } from '../model/channel.js';
+import { gainsAt, uniformBeamformer, type BySurface, type Channel } from '../model/channel.js';
 import type { Pattern } from '../model/grouping.js';
 import type { Reading, ReadingKind } from '../model/reading.js';
 import type { ReceiverName } from '../model/receivers.js';

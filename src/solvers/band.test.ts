@@ -110,7 +110,11 @@ describe('robust over a band', () => {
   });
 
   it('states a rate for a zone', async () => {
-    const { rate } = await solve(zoneOf(small(1, { bobCells: [32], eveCells: [0] }), 30, 1), { ...LOW, outage: 0.3 }, BRIEF);
+    const { rate } = await solve(
+      zoneOf(small(1, { bobCells: [32], eveCells: [0] }), 30, 1),
+      { ...LOW, outage: 0.3 },
+      BRIEF,
+    );
     expect(rate.atOutage).toBeGreaterThan(Math.max(0, rate.certified));
   });
 

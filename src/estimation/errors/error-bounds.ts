@@ -162,7 +162,8 @@ export function boundErrors(
   const missed = Math.sqrt(fit.misfitShare);
   const atDesign = {
     // Of the normal or the Rayleigh law with the same tail. Bob's peaks are all alike, so each draw counts once.
-    deviation: quantile(sizes, 0.95) / (isPeak ? 1.96 / studentFactor(fit.errors.length, 0.05) : Math.sqrt(-2 * Math.log(0.05))),
+    deviation:
+      quantile(sizes, 0.95) / (isPeak ? 1.96 / studentFactor(fit.errors.length, 0.05) : Math.sqrt(-2 * Math.log(0.05))),
     // Scatter that counts as the model's fault is allowed for in full, which covers the rest.
     widening: WIDENING ** (1 - fit.misfitShare) * studentFactor(fit.freedom, 1 - CONFIDENCE),
     additive: Math.hypot(missed * fit.scatter.additive, Math.sqrt(driftVariance)),

@@ -5,8 +5,7 @@ import type { BySurface, Channel, Owner, SurfaceChannel } from '../../model/chan
 import { idealCodebook, levelsOf, type Codebook } from '../../model/codebook.js';
 import { checkCellStates, FIXED, ungrouped, type Grouping } from '../../model/grouping.js';
 import { raiseDoubts } from '../../model/plausible.js';
-import { byReceiver, eavesdropperName, mapReceivers, receiversOf } from '../../model/receivers.js';
-import type { ByReceiver } from '../../model/receivers.js';
+import { byReceiver, eavesdropperName, mapReceivers, receiversOf, type ByReceiver } from '../../model/receivers.js';
 import { entryOf } from '../arrays/array.js';
 import { refuse } from '../refusal.js';
 import { arrangeGains, checkAmplitudes, type ChannelDocument, type Gain, type Gains } from './axes.js';

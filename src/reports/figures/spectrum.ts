@@ -3,7 +3,7 @@ import * as Plot from '@observablehq/plot';
 import type { Spectrum } from '../../experiments/spectrum.js';
 import { median } from '../../math/statistics.js';
 import { isSecret, promisedRate, type Design } from '../../model/design.js';
-import { centreHz } from '../../room/band-gains.js';
+import { centreHz } from '../../model/band.js';
 import { megahertz } from '../band-label.js';
 import type { Figure } from '../page.js';
 import { chart, COLOURS, DASHED, extent, figureSvg, stroke, WIDTH, type Key, type Panel } from './chart.js';

@@ -3,8 +3,7 @@ import type { Random } from '../../math/random.js';
 import { levelsOf } from '../../model/codebook.js';
 import { inOrder } from '../game/gains.js';
 import { hearingOf, secrecyAt } from '../game/hearing.js';
-import { ascend, distinct, patternCount } from '../game/pattern-search.js';
-import type { Found, Packed, PatternSearch } from '../game/pattern-search.js';
+import { ascend, distinct, patternCount, type Found, type Packed, type PatternSearch } from '../game/pattern-search.js';
 import type { Mix } from '../game/restricted-game.js';
 import { withSurface, type Problem, type Transmission } from '../problem.js';
 

@@ -4,8 +4,7 @@ import type { Random } from '../../math/random.js';
 import { levelsOf } from '../../model/codebook.js';
 import { informedRate, surfaceSums, type Strategy } from '../game/gains.js';
 import { byPair, PAIR, type Pair, type Problem } from '../problem.js';
-import { ascend, distinct, enumerate, patternCount, sumsOf } from '../game/pattern-search.js';
-import type { Packed, Sums } from '../game/pattern-search.js';
+import { ascend, distinct, enumerate, patternCount, sumsOf, type Packed, type Sums } from '../game/pattern-search.js';
 import type { Mix } from '../game/restricted-game.js';
 
 /** Up to this many, a side's best response is found by trying every pattern. */

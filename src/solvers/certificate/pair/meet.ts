@@ -1,6 +1,5 @@
 import { levelsOf } from '../../../model/codebook.js';
-import { advantageAt, extremePattern, pointOf } from './ratio.js';
-import type { Choice, PowerRatio, Direction } from './ratio.js';
+import { advantageAt, extremePattern, pointOf, type Choice, type PowerRatio, type Direction } from './ratio.js';
 import { PointTree } from './point-tree.js';
 import { priceMoves, Variations } from './variations.js';
 

@@ -1,7 +1,6 @@
 import { Bfgs, type BfgsLimits } from '../../../math/bfgs.js';
-import { byPair, type Pair } from '../../problem.js';
+import { byPair, type Pair, type Problem } from '../../problem.js';
 import type { PowerRatio } from '../../certificate/pair/ratio.js';
-import type { Problem } from '../../problem.js';
 import { discOf } from '../disc.js';
 import { addPattern, addRow, packRows, project, swapReceivers } from './rows.js';
 import type { Beam, PackedSurface, Rows } from './rows.js';
