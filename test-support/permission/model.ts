@@ -70,6 +70,7 @@ async function play(steps: { step: number; choice: number; thenMs: number }[]) {
   const lab = await new VirtualLab().start();
   const referee = new Referee(lab);
   const crashes: unknown[] = [];
+  const story: string[] = [];
   const ask = (request: () => unknown) =>
     lab.wake(() => {
       const attempt = async () => request();
@@ -81,6 +82,8 @@ async function play(steps: { step: number; choice: number; thenMs: number }[]) {
     enter(world, 0);
     await lab.clock.pass(500);
     for (const { step, choice, thenMs } of steps) {
+      if (referee.breaches.length > 0) break;
+      story.push(`${lab.clock.monotonicMs()} ms: ${STEPS[step][0]} ${choice}`);
       STEPS[step][1](world, choice);
       await lab.clock.pass(thenMs);
       lab.records.length = lab.heard.length = 0;
@@ -99,8 +102,7 @@ async function play(steps: { step: number; choice: number; thenMs: number }[]) {
     await lab.stop();
   }
   if (referee.breaches.length + crashes.length > 0) {
-    const story = steps.map(({ step, choice, thenMs }) => `${STEPS[step][0]} ${choice}, ${thenMs} ms`).join('; ');
-    throw new Error([...referee.breaches, ...crashes, story].join('\n'), { cause: crashes[0] });
+    throw new Error([...referee.breaches, ...crashes, 'after', ...story.slice(-30)].join('\n'), { cause: crashes[0] });
   }
   return { onAirMs: referee.onAirMs.permits, totalMs: lab.clock.monotonicMs() };
 }

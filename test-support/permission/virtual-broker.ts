@@ -67,6 +67,8 @@ export class VirtualClient {
   readonly up: Pipe;
   readonly down: Pipe;
   connected = true;
+  /** The connection has gone, whether or not the client has noticed. */
+  private isCut = false;
   private readonly listeners = new Map<string, Set<Listener>>();
   private readonly granted = new Set<string>();
 
@@ -79,7 +81,7 @@ export class VirtualClient {
   }
 
   publish(topic: string, payload: string, { retain = false } = {}) {
-    if (this.connected) this.up.carry(() => this.broker.route(topic, payload, retain));
+    if (this.connected && !this.isCut) this.up.carry(() => this.broker.route(topic, payload, retain));
     return this.connected;
   }
 
@@ -102,7 +104,8 @@ export class VirtualClient {
 
   /** Loses whatever is on its way, and comes back later. */
   drop(durationMs: number) {
-    if (!this.connected || this.granted.size === 0) return;
+    if (!this.connected || this.isCut) return;
+    this.isCut = true;
     this.granted.clear();
     this.up.clear();
     this.down.clear();
@@ -129,6 +132,7 @@ export class VirtualClient {
 
   private setConnected(event: MqttLinkEvent) {
     this.connected = event.connected;
+    this.isCut &&= !event.connected;
     this.linkEvents.emit(event);
   }
 }

@@ -2,6 +2,7 @@ import { hasCode } from '../../core/errors.js';
 import { compareWithPrediction } from '../../estimation/errors/agreement.js';
 import { promisedRate } from '../../model/design.js';
 import type { Pattern } from '../../model/grouping.js';
+import { receiversOf } from '../../model/receivers.js';
 import type { SolveProgress, SolverSettings } from '../../solvers/options.js';
 import type { ChannelSource, KnownChannel } from '../sources/source.js';
 import type { LoopContext } from './context.js';
@@ -70,7 +71,7 @@ export class Planner {
     const predictable = design.outage === undefined ? measurement.readings : { bob: measurement.readings.bob };
     const receivers = compareWithPrediction(channel, { ...measurement, readings: predictable }, this.rig.kinds);
     this.context.log.append({ type: 'check', design: plan.seq, reading: measurement.seq, receivers });
-    const agrees = Object.values(receivers).every((comparison) => comparison?.agrees);
+    const agrees = receiversOf(measurement.readings).every((name) => receivers[name]?.agrees !== false);
     const measuredSecrecy = signalRates(measurement, design, channel.noiseDbm).secrecy;
     return { ...plan, check: { measurement, agrees }, measuredSecrecy };
   }

@@ -34,6 +34,8 @@ export class Announcer implements Delivery {
   private ownsTopics = true;
   private rivalId: unknown;
   private permits: { unansweredSinceMs?: number; haveEchoed?: boolean } = {};
+  /** Waits for its design's echo, which shows that irsd has heard every channel that came before. */
+  private heldPermit: Permit | undefined;
   private reportedProblem: string | undefined;
 
   constructor(
@@ -75,6 +77,7 @@ export class Announcer implements Delivery {
       session.subscribe(`${prefix}/${name}`, (message) => {
         const topic = this.topics[name];
         if (topic.hear(message) && message.retained && this.isRestored && !topic.isUsed) topic.restore();
+        this.releasePermit();
       });
     // An access list that predates these two topics shows in their missing echoes, and must not stop a start.
     await Promise.all([
@@ -153,6 +156,9 @@ export class Announcer implements Delivery {
   /** While irsd hears nothing from the broker it may miss a new channel, so it then grants no more time. */
   private sendPermit(permit: Permit): void {
     const nowMs = this.clock.monotonicMs();
+    const isConfirmed = this.current !== undefined && this.topics[this.current].isConfirmed;
+    this.heldPermit = isConfirmed ? undefined : permit;
+    if (!isConfirmed) return;
     const { unansweredSinceMs = nowMs } = this.permits;
     const isDeaf = nowMs - unansweredSinceMs > DEAF_MS;
     if (isDeaf && !this.permitsAreLost) return;
@@ -161,10 +167,16 @@ export class Announcer implements Delivery {
     this.reportProblem();
   }
 
+  private releasePermit(): void {
+    if (!this.heldPermit) return;
+    const [{ design, validForMs, issuedMs }, nowMs] = [this.heldPermit, Math.floor(this.clock.monotonicMs())];
+    this.sendPermit({ design, validForMs: Math.max(0, validForMs - (nowMs - issuedMs)), issuedMs: nowMs });
+  }
+
   private sendDesign(design: PublishedDesign): void {
     const isWide = !!design.frequenciesHz || [design, ...(design.mix ?? [])].some(({ noise }) => noise);
     const [name, before] = [isWide ? 'v2/design' : 'design', this.current] as const;
-    this.current = name;
+    [this.current, this.heldPermit] = [name, undefined];
     if (name !== before && isWide) this.topics.design.set(NEEDS_V2);
     else if (name !== before && before) this.topics[before].set({ transmit: false, withdrawn: 'see design' });
     this.topics[name].set(withBandAxis(design, design));

@@ -53,6 +53,21 @@ it('grants no more time while it hears nothing from the broker, even just after 
   expect([lab.link.connected, alice.onAir]).toEqual([true, undefined]);
 });
 
+it('gives no permit for a design that it offers while it cannot hear a newer channel', async () => {
+  const { lab, alice } = await sendingLab();
+  await lab.clock.run(
+    lab.daemon.setPattern(
+      'bob',
+      lab.boards[0].cells().map((state) => 1 - state),
+    ),
+  );
+  lab.link.down.stall(5000);
+  lab.enter(1);
+  lab.daemon.resume();
+  await lab.clock.pass(500);
+  expect([lab.daemon.status().design?.transmit, alice.onAir]).toEqual([true, undefined]);
+});
+
 it('gives no permit after a freeze until the board has answered', async () => {
   const { lab } = await sendingLab();
   lab.freeze(5000);

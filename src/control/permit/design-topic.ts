@@ -39,6 +39,11 @@ export class DesignTopic {
     return this.wanted !== undefined;
   }
 
+  /** Whether all that was published has come back. */
+  get isConfirmed(): boolean {
+    return this.unconfirmed.length === 0 && !this.undelivered;
+  }
+
   /** Whether the last message on the topic is a yes that this run has tried in vain to withdraw. */
   get isStuck(): boolean {
     return this.heardYes && this.wanted?.message.transmit === false && (this.undelivered || !this.hasEchoed);

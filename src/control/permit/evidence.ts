@@ -8,6 +8,8 @@ const PROBATION = { first: LEAST_DRAWS, longest: 1024 };
 /** In bit/s/Hz. A promise from readings keeps this below what they assure, so that it seldom has to change. */
 const HEADROOM = 0.1;
 const LEAST_RISE = 0.25;
+/** A promise gives way to each low reading, which must not hide that the room has changed. */
+const PROMISES_KEPT = 4;
 
 /** What the channel says of a design, and how far readings can stand in for it. */
 export interface Claim {
@@ -27,6 +29,7 @@ export class Evidence {
   private claim: Claim = { promised: 0, ceiling: 0, floor: 0, measurable: false, drawn: false };
   private observations: Observation[] = [];
   private promised = 0;
+  private recentPromises: number[] = [];
   private contradiction: string | undefined;
   /** Outlasts the design: what spoilt one in play may spoil the next. */
   private probation: { reason: string; roundsLeft: number } | undefined;
@@ -51,6 +54,7 @@ export class Evidence {
   /** For the same design on another channel, which the earlier readings do not describe. */
   restate(claim: Claim): void {
     [this.claim, this.observations, this.promised] = [claim, [], claim.promised];
+    this.recentPromises = [];
   }
 
   /** Makes a mix earn its promise in play. */
@@ -68,17 +72,20 @@ export class Evidence {
     this.observations = [...this.observations, observation].slice(-KEPT[drawn ? 'drawn' : 'held']);
     // While the readings of a contradicted design settle, there is no promise for them to contradict.
     const isTested = this.promised > 0 && !(measurable && before.doubt !== undefined);
-    const measured = isTested ? shortfall(this.observations, measurable ? this.promised : floor, drawn) : undefined;
-    if (measured !== undefined) this.contradict(measured, inPlay);
+    this.recentPromises = [...this.recentPromises, this.promised].slice(-PROMISES_KEPT);
+    const tested = measurable ? Math.max(...this.recentPromises) : floor;
+    const measured = isTested ? shortfall(this.observations, tested, drawn) : undefined;
+    if (!isTested || measured !== undefined) this.recentPromises = [];
+    if (measured !== undefined) this.contradict(measured, measurable ? tested : this.promised, inPlay);
     else if (inPlay && this.probation && --this.probation.roundsLeft <= 0) this.probation = undefined;
     if (measurable) this.followReadings();
     return before.doubt === undefined ? this.verdict.doubt : undefined;
   }
 
-  private contradict(measured: number, inPlay: boolean): void {
+  private contradict(measured: number, promised: number, inPlay: boolean): void {
     const reason =
       `the receivers measured ${measured.toFixed(2)} bit/s/Hz${inPlay ? ' in play' : ''}, ` +
-      `where ${this.promised.toFixed(2)} was promised`;
+      `where ${promised.toFixed(2)} was promised`;
     this.observations = this.claim.drawn ? [] : this.observations.slice(-1);
     if (this.claim.measurable || !inPlay) {
       this.contradiction = reason;

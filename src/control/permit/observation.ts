@@ -19,7 +19,7 @@ export interface Shift {
 export interface Observation {
   rate: number;
   /** What it would be, had the readings' noise hidden this much of it. */
-  shifted(shift: Shift): number;
+  shifted: (shift: Shift) => number;
 }
 
 const opposite = ({ additive, relative }: Shift): Shift => ({ additive: -additive, relative: -relative });
@@ -37,7 +37,8 @@ function snrAt(channel: Channel, name: ReceiverName): (heard: Heard, shift: Shif
   );
   return ({ watts, isMetered, sent }, shift) => {
     const step = shift.additive * additive * Math.sqrt(isMetered ? share : squaredNorm(sent));
-    const moved = Math.max(0, Math.sqrt(watts) * Math.exp(shift.relative * relative) + step);
+    const stretch = Math.sqrt(watts) * Math.expm1(shift.relative * relative);
+    const moved = Math.max(0, Math.sqrt(watts) + Math.sign(shift.relative) * Math.hypot(step, stretch));
     // A meter may or may not include its noise floor, so that doubt goes the same way.
     const floors = isMetered ? [floor ** 2 * share, noiseWatts] : [0];
     return Math.max(0, moved ** 2 - (shift.relative > 0 ? Math.min : Math.max)(...floors)) / noiseWatts;

@@ -5,7 +5,6 @@ import { Emitter } from '../../core/emitter.js';
 import { IrsdError, messageOf } from '../../core/errors.js';
 import { channelToJson, parseChannel, readChannel, type ChannelOptions } from '../../formats/channel-file.js';
 import { parseJson } from '../../formats/json.js';
-import type { Channel } from '../../model/channel.js';
 import { appendQuietly } from '../../runlog/recorder.js';
 import type { Bench } from '../bench/bench.js';
 import { channelOptions, fitToBench } from '../bench/channel-fit.js';
