@@ -61,6 +61,7 @@ it('gives no permit for a design that it offers while it cannot hear a newer cha
       lab.boards[0].cells().map((state) => 1 - state),
     ),
   );
+  await lab.clock.pass(2000);
   lab.link.down.stall(5000);
   lab.enter(1);
   lab.daemon.resume();
