@@ -9,7 +9,7 @@ import { noiseAmplitude, relativeBeamformer, statedError } from '../errors/predi
 import { pooled, type Scatter } from '../errors/significance.js';
 import { scatterVariance } from '../fits/fit.js';
 import { DelayGrid } from './delays.js';
-import { alignedTo } from './packets.js';
+import { alignedTo } from './timing.js';
 
 /** How far one real number of a reading lies from its prediction. */
 interface Gap {

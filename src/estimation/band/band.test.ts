@@ -92,6 +92,19 @@ describe('estimating across a band', () => {
     expect(same?.measuredDbm).toBeCloseTo(same?.predictedDbm ?? NaN, 0);
   });
 
+  it('times packets that have hardly any direct path', () => {
+    const bench = soundingBench({
+      seed: 2,
+      kind: 'incoherent',
+      cells: 16,
+      snrDb: 20,
+      frequenciesHz: evenBand(64),
+      scene: delays(4),
+    });
+    const { channel } = estimateChannel(bench.setup, bench.sound(planTraining(bench.setup, { seed: 2 })), { seed: 2 });
+    expect(errorOf(bench, channel)).toBeLessThan(0.03);
+  });
+
   it('sounds several antennas by power with a pilot on every subcarrier', () => {
     const bench = sounded({
       kind: 'power',

@@ -12,7 +12,7 @@ import { staleSoundings } from '../errors/diagnostics.js';
 import { alphabetOf, type Alphabet } from '../fits/paths.js';
 import type { SoundingSetup } from '../setup.js';
 import { DelayGrid } from './delays.js';
-import { alignedTo } from './packets.js';
+import { alignedTo } from './timing.js';
 import { addTimes } from './vectors.js';
 
 /** Each correction leaves a share of the last one's error that is about as large as the bend. */

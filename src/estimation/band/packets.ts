@@ -1,4 +1,5 @@
 import { squaredNorm, toVector, type ComplexVector } from '../../math/complex.js';
+import { conjugate } from '../../math/hermitian.js';
 import type { Random } from '../../math/random.js';
 import { gainAt, squaredDistance } from '../fits/fit.js';
 import { MagnitudeProblem } from '../fits/magnitude-problem.js';
@@ -7,64 +8,19 @@ import { searchPhases } from '../fits/phase-search.js';
 import type { NormalSolver } from '../fits/survey.js';
 import type { DelayGrid } from './delays.js';
 import { throughTaps } from './observations.js';
+import { fitSubcarriers } from './subcarrier-fits.js';
 import { searchTaps } from './tap-search.js';
 import { channelSpectra, sumsByPattern } from './tap-choice.js';
 import { Taps } from './taps.js';
-import { addTimes, orthonormal, overlaps, spectraOf, timesEach } from './vectors.js';
+import { alignedTo, centred } from './timing.js';
+import { addTimes, blocksOf, orthonormal, overlaps, spectraOf, timesEach } from './vectors.js';
 
-const MAX_ATTEMPTS = 4;
 const MAX_ROUNDS = 60;
 const ROUGH_SPECTRA = 32;
 /** Fewer taps may leave this many times as much, before they are taken to miss a path. */
 const TIGHT = 1.1;
 /** Antennas times taps in the first search for the phases. The strongest few are enough, and the least mistimed. */
 const SEARCHED = 3;
-/** A packet's profile counts towards its centre where it passes this share of its peak. */
-const ABOVE_NOISE = 0.1;
-
-/** The packet with the phase and the timing offset that bring it closest to `target`. */
-export function alignedTo(grid: DelayGrid, packet: ComplexVector, target: ComplexVector): ComplexVector {
-  const { slopes, subcarriers } = grid;
-  const overlap = overlaps(packet, target, subcarriers);
-  let delay = grid.peakOf(grid.profile([overlap]));
-  for (let step = 0; ; step++) {
-    const turns = grid.response(delay);
-    const { re, im } = overlaps(turns, overlap, subcarriers);
-    // The sum at this delay, and its first two moments in frequency.
-    let [re0, im0, re1, im1, re2, im2] = [0, 0, 0, 0, 0, 0];
-    for (let f = 0; f < subcarriers; f++) {
-      re0 += re[f];
-      im0 += im[f];
-      re1 += slopes[f] * re[f];
-      im1 += slopes[f] * im[f];
-      re2 += slopes[f] * slopes[f] * re[f];
-      im2 += slopes[f] * slopes[f] * im[f];
-    }
-    const curvature = re0 * re2 + im0 * im2 - re1 * re1 - im1 * im1;
-    const move = curvature > 0 ? Math.max(-0.5, Math.min(0.5, (im0 * re1 - re0 * im1) / curvature)) : 0;
-    if (Math.abs(move) > 1e-7 && step < 6) {
-      delay += move;
-      continue;
-    }
-    const angle = Math.atan2(im0, re0);
-    addTimes(turns, toVector(turns), Math.cos(angle) - 1, Math.sin(angle));
-    return timesEach(packet, turns);
-  }
-}
-
-/** The packet moved so that the centre of its delays is at 0. */
-function centred(grid: DelayGrid, packet: ComplexVector, antennas: number): ComplexVector {
-  const profile = grid.profile(spectraOf(packet, antennas));
-  const [peak, { size }] = [grid.peakOf(profile), grid];
-  const least = ABOVE_NOISE * profile[peak + size / 2];
-  let [weight, moment] = [Number.MIN_VALUE, 0];
-  for (let offset = -size / 2; offset < size / 2; offset++) {
-    const power = Math.max(0, profile[(peak + offset + 1.5 * size) % size] - least);
-    weight += power;
-    moment += power * offset;
-  }
-  return timesEach(packet, grid.response(-peak - moment / weight));
-}
 
 interface Alignment {
   values: ComplexVector[];
@@ -92,8 +48,8 @@ function tightTaps(grid: DelayGrid, observations: Observations, random: Random):
 }
 
 /** Gives each packet the phase of a channel that fits the leading taps. */
-function phased(observations: Observations, taps: Taps, searched: number, random: Random): ComplexVector[] {
-  const leading = throughTaps(observations, taps, Math.ceil(searched / observations.survey.layout.antennas));
+function phased(observations: Observations, taps: Taps, random: Random): ComplexVector[] {
+  const leading = throughTaps(observations, taps, Math.ceil(SEARCHED / observations.survey.layout.antennas));
   const { matrix, patternOf } = leading.survey;
   const gains = matrix.times(searchPhases(new MagnitudeProblem(leading), random).point);
   return observations.values.map((value, row) => {
@@ -101,6 +57,25 @@ function phased(observations: Observations, taps: Taps, searched: number, random
     const angle = Math.atan2(im[0], re[0]);
     return timesEach(value, toVector({ re: [Math.cos(angle)], im: [Math.sin(angle)] }));
   });
+}
+
+/**
+ * The packets aligned to fits of each subcarrier alone, in every mirror image. Those need a stronger signal, but no
+ * timing: with no direct path, a packet's own delays say little about that.
+ */
+function alignedBySubcarriers(grid: DelayGrid, observations: Observations, random: Random): ComplexVector[][] {
+  const { matrix, patternOf, layout } = observations.survey;
+  const { spectra, isMirrored } = fitSubcarriers(observations, grid.subcarriers, random);
+  const gains = new Float64Array(2 * grid.subcarriers * spectra.length);
+  blocksOf(gains, layout.paths).forEach(({ re, im }, block) => {
+    const [f, first] = [Math.floor(block / layout.antennas), (block % layout.antennas) * layout.paths];
+    re.forEach((_, path) => ([re[path], im[path]] = [spectra[first + path].re[f], spectra[first + path].im[f]]));
+  });
+  const fitted = matrix.times(gains);
+  const targets = patternOf.map((pattern) => gainAt(fitted, matrix.rows, pattern));
+  return (isMirrored ? [targets, targets.map(conjugate)] : [targets]).map((image) =>
+    observations.values.map((value, row) => alignedTo(grid, value, image[row])),
+  );
 }
 
 /** Fits a channel to the packets, and aligns them to it, in turn. */
@@ -146,17 +121,27 @@ export function alignPackets(
   const { antennas } = observations.survey.layout;
   const start = observations.values.map((value) => centred(grid, value, antennas));
   let best: Alignment = { values: start, rest: Infinity, isNoise: false };
-  for (let attempt = 0; attempt < MAX_ATTEMPTS && !best.isNoise; attempt++) {
-    const values = attempt % 2 === 0 ? start : best.values;
+  const consider = (values: ComplexVector[], taps: Taps): void => {
+    const next = settle(grid, { ...observations, values }, taps, solve);
+    if (next.rest < best.rest) best = next;
+  };
+  const roughTaps = (values: readonly ComplexVector[]): Taps => {
     const some = random.shuffled(values).slice(0, Math.ceil(ROUGH_SPECTRA / antennas));
-    const taps = tapsFor(
+    return tapsFor(
       grid,
       some.flatMap((value) => spectraOf(value, antennas)),
     );
-    const turned = phased({ ...observations, values }, taps, SEARCHED + attempt, random);
-    const next = settle(grid, { ...observations, values: turned }, taps, solve);
-    if (next.rest < best.rest) best = next;
+  };
+  const search = (values: ComplexVector[]): void => {
+    const taps = roughTaps(values);
+    consider(phased({ ...observations, values }, taps, random), taps);
+  };
+  search(start);
+  if (!best.isNoise) {
+    for (const values of alignedBySubcarriers(grid, observations, random))
+      if (!best.isNoise) consider(values, roughTaps(values));
   }
+  if (!best.isNoise) search(best.values);
   const aligned = { ...observations, values: best.values };
   const tight = settle(grid, aligned, tightTaps(grid, aligned, random), solve);
   return (tight.isNoise || tight.rest < TIGHT * best.rest ? tight : best).values;

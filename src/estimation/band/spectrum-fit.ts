@@ -104,7 +104,7 @@ function fitJointly(given: Observations, taps: Taps, spectra: readonly ComplexVe
 export function fitSpectra(grid: DelayGrid, observations: Observations, random: Random): BandFitted {
   const { subcarriers } = grid;
   const { paths, antennas } = observations.survey.layout;
-  const alone = fitSubcarriers(observations, random);
+  const alone = fitSubcarriers(observations, subcarriers, random);
   if (alone.verdict === 'ambiguous') {
     throw new Unsettled(
       `two different channels fit ${receiverTitle(observations.receiver)}'s readings equally well. Add random ` +

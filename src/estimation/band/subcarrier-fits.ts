@@ -1,4 +1,4 @@
-import { scaled, zeroVector, type ComplexVector } from '../../math/complex.js';
+import { scaled, squaredNorm, zeroVector, type ComplexVector } from '../../math/complex.js';
 import type { Random } from '../../math/random.js';
 import { realDot } from '../../math/real-vector.js';
 import { mean, median } from '../../math/statistics.js';
@@ -15,9 +15,8 @@ import { searchPhases, type SearchResult } from '../fits/phase-search.js';
 const STRAYED = 2.5;
 const MOST_SEARCHES = 12;
 
-/** One subcarrier of some spectra, as the power readings of one frequency. */
-export function subcarrierOf(observations: Observations, subcarrier: number): Observations {
-  const subcarriers = observations.values[0].re.length;
+/** One subcarrier's share of the readings, as those of one frequency. */
+function subcarrierOf(observations: Observations, subcarrier: number, subcarriers: number): Observations {
   const part = (vector: ComplexVector): ComplexVector =>
     scaled(onSubcarrier(vector, subcarrier, subcarriers), Math.sqrt(subcarriers));
   return { ...observations, values: observations.values.map(part), beamformers: observations.beamformers.map(part) };
@@ -41,6 +40,7 @@ function refined(problem: MagnitudeProblem, start: Float64Array, noise: NoiseMod
 
 /** The noise floor that these readings can hold, in their own units. */
 function floorOf({ observations, likelihood }: MagnitudeProblem): number {
+  if (observations.kind !== 'power') return 0;
   const least = likelihood.amplitudes.reduce((a, b) => Math.min(a, b)) ** 2;
   return Math.min(observations.noise / likelihood.scale ** 2, least);
 }
@@ -77,15 +77,16 @@ export interface SubcarrierFits {
   /** The mean square of the amplitudes' residuals. */
   rest: number;
   verdict: SearchResult['verdict'];
+  /** Whether the conjugates of the spectra fit as well. */
+  isMirrored: boolean;
 }
 
 /** Fits each subcarrier alone: the one that varies most by a search, and the others from their neighbours. */
-export function fitSubcarriers(observations: Observations, random: Random): SubcarrierFits {
+export function fitSubcarriers(observations: Observations, subcarriers: number, random: Random): SubcarrierFits {
   const { layout } = observations.survey;
-  const subcarriers = observations.values[0].re.length;
-  const problemAt = (f: number): MagnitudeProblem => new MagnitudeProblem(subcarrierOf(observations, f));
+  const problemAt = (f: number): MagnitudeProblem => new MagnitudeProblem(subcarrierOf(observations, f, subcarriers));
   const spreads = Array.from({ length: subcarriers }, (_, f) => {
-    const amplitudes = observations.values.map(({ re }) => re[f]);
+    const amplitudes = observations.values.map((value) => Math.sqrt(squaredNorm(onSubcarrier(value, f, subcarriers))));
     return mean(amplitudes.map((amplitude) => amplitude ** 2)) - mean(amplitudes) ** 2;
   });
   const first = spreads.indexOf(Math.max(...spreads));
@@ -112,5 +113,5 @@ export function fitSubcarriers(observations: Observations, random: Random): Subc
     found.forEach(({ gains }, f) => ([spectrum.re[f], spectrum.im[f]] = [gains[at], gains[at + layout.paths]]));
     return spectrum;
   });
-  return { spectra, rest: mean(found.map(({ rest }) => rest)), verdict: start.verdict };
+  return { spectra, rest: mean(found.map(({ rest }) => rest)), verdict: start.verdict, isMirrored };
 }
