@@ -1,6 +1,9 @@
 import { describe, expect, it } from 'vitest';
+import { toVector } from '../../math/complex.js';
 import { seededRandom } from '../../math/random.js';
+import type { Channel } from '../../model/channel.js';
 import { Evidence, type Claim } from './evidence.js';
+import { observe } from './observation.js';
 
 const HELD: Claim = { promised: 5, floor: 5, ceiling: 12, measurable: true, drawn: false };
 
@@ -87,4 +90,28 @@ describe('where Eve can answer', () => {
     expect(doubts([1, 9])).not.toContain(true);
     expect(doubts([-1, 5]).slice(100)).not.toContain(false);
   });
+});
+
+it('forgets a contradiction that lies long ago', () => {
+  const { read } = weigh({ measurable: false });
+  read(1);
+  read(6, 1100);
+  read(1);
+  expect(read(6, 40).findIndex(({ doubt }) => !doubt)).toBe(7);
+});
+
+it.each([
+  ['an exact null', 0, false],
+  ['a null that has filled to 6 dB over the noise', 2, true],
+])('tells the noise of complex readings from %s', (_, eveGain, isDoubted) => {
+  const row = (re: number) => toVector({ re: [re], im: [0] });
+  const room = { powerDbm: 30, noiseDbm: { bob: 30, eve: 30 }, direct: { bob: row(1000), eve: row(0) } } as Channel;
+  const [evidence, random, promised] = [new Evidence(), seededRandom(1), Math.log2(1 + 1000 ** 2)];
+  evidence.begin({ promised, floor: promised, ceiling: promised, measurable: false, drawn: false });
+  const doubts = Array.from({ length: isDoubted ? 16 : 1500 }, () => {
+    const { re, im } = random.complexGaussian(1, 1);
+    const readings = { bob: { re: [1000], im: [0] }, eve: { re: [eveGain + re[0]], im: [im[0]] } };
+    return evidence.add(observe(room, { readings }, { beamformer: { re: [1], im: [0] } }), true);
+  });
+  expect(doubts.some((doubt) => doubt !== undefined)).toBe(isDoubted);
 });

@@ -33,6 +33,7 @@ export class Evidence {
   private contradiction: string | undefined;
   /** Outlasts the design: what spoilt one in play may spoil the next. */
   private probation: { reason: string; roundsLeft: number } | undefined;
+  private sinceContradiction = 0;
   private probationRounds = PROBATION.first / 2;
 
   get verdict(): Verdict {
@@ -78,6 +79,8 @@ export class Evidence {
     if (!isTested || measured !== undefined) this.recentPromises = [];
     if (measured !== undefined) this.contradict(measured, measurable ? tested : this.promised, inPlay);
     else if (inPlay && this.probation && --this.probation.roundsLeft <= 0) this.probation = undefined;
+    this.sinceContradiction = measured === undefined ? this.sinceContradiction + 1 : 0;
+    if (this.sinceContradiction > PROBATION.longest && !this.probation) this.probationRounds = PROBATION.first / 2;
     if (measurable) this.followReadings();
     return before.doubt === undefined ? this.verdict.doubt : undefined;
   }
@@ -86,7 +89,7 @@ export class Evidence {
     const reason =
       `the receivers measured ${measured.toFixed(2)} bit/s/Hz${inPlay ? ' in play' : ''}, ` +
       `where ${promised.toFixed(2)} was promised`;
-    this.observations = this.claim.drawn ? [] : this.observations.slice(-1);
+    this.observations = this.claim.measurable ? this.observations.slice(-1) : [];
     if (this.claim.measurable || !inPlay) {
       this.contradiction = reason;
       return;

@@ -18,6 +18,8 @@ export interface Shift {
 /** The secrecy rate that one set of readings shows. */
 export interface Observation {
   rate: number;
+  /** A complex reading of a null is all noise, which now and then looks like a signal. */
+  hasLongTail?: boolean;
   /** What it would be, had the readings' noise hidden this much of it. */
   shifted: (shift: Shift) => number;
 }
@@ -64,5 +66,6 @@ export function observe(channel: Channel, measured: SignalReadings, signal: Sign
     // Bob's errors and the eavesdroppers' are independent.
     return exact.secrecy + Math.sign(shift.relative) * Math.hypot(bob - exact.bob, Math.max(eve, joint) - exact.eve);
   };
-  return { rate: exact.secrecy, shifted };
+  const isComplex = eavesdroppersOf(hearings).some((name) => !hearings[name][0].signal.isMetered);
+  return { rate: exact.secrecy, hasLongTail: isComplex && spectrum.length === 1, shifted };
 }

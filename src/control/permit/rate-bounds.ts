@@ -18,9 +18,10 @@ function shiftFor(deviations: number, count: number): Shift {
   return { additive: Math.sign(deviations) * additive, relative: deviations / Math.sqrt(count) };
 }
 
-function meanShifted(observations: readonly Observation[], deviations: number): number {
+function meanShifted(observations: readonly Observation[], deviations: number, lowestLeftOut = 0): number {
   const shift = shiftFor(deviations, observations.length);
-  return mean(observations.map((observation) => observation.shifted(shift)));
+  const rates = observations.map(({ shifted }) => shifted(shift)).sort((a, b) => a - b);
+  return mean(rates.slice(lowestLeftOut));
 }
 
 function varianceOf(observations: readonly Observation[]): number {
@@ -37,7 +38,10 @@ export function shortfall(observations: readonly Observation[], promised: number
     const newest = observations.slice(-count);
     // Close to Student's t at one in ten thousand.
     const luck = drawn ? 3.7 * (1 + 6 / (count - 1)) * Math.sqrt(varianceOf(newest) / count) : 0;
-    if (meanShifted(newest, CONTRADICTION) + luck + SLACK < promised) return mean(newest.map(({ rate }) => rate));
+    // Each of those left out was tested alone when it was the newest.
+    const leftOut = newest[0].hasLongTail && !drawn ? Math.floor(count / 4) : 0;
+    if (meanShifted(newest, CONTRADICTION, leftOut) + luck + SLACK < promised)
+      return mean(newest.map(({ rate }) => rate));
   }
   return undefined;
 }
