@@ -26,7 +26,7 @@ const FOUR_TAPS = {
   snrDb: 20,
 };
 const GAPS = { ...FOUR_TAPS, name: '48 subcarriers with gaps, 4 taps', frequenciesHz: WIFI_BAND };
-const GEOMETRIC = { ...GAPS, name: '48 subcarriers with gaps, geometric room', scene: { model: 'geometric' } };
+const GEOMETRIC = { ...GAPS, name: '48 subcarriers with gaps, geometric room', scene: { geometry: {} } };
 
 const ofEachKind = (options: Omit<BandCase, 'kind'>): BandCase[] => READING_KINDS.map((kind) => ({ ...options, kind }));
 const titleOf = (options: BandCase): string =>
