@@ -26,7 +26,9 @@ function tournamentTable(summary: ExperimentSummary): Table {
   const swept = Object.keys(sweep).length > 0 ? ' Swept values are averaged over.' : '';
   return {
     title: 'Defenders against attackers',
-    caption: `${hasSecrets(summary) ? 'Mean secrecy rate' : "Bob's mean rate"} in bit/s/Hz, with its 95% confidence interval over seeds (Student's t). Rates are not clipped at zero.${swept}`,
+    caption:
+      `${hasSecrets(summary) ? 'Mean secrecy rate' : "Bob's mean rate"} in bit/s/Hz, ` +
+      `with its 95% confidence interval over seeds (Student's t). Rates are not clipped at zero.${swept}`,
     header: ['Attacker', ...defenders],
     rows: attackers.map((attacker) => row(attacker, (defender) => overSeeds(matching(summary, defender, attacker)))),
     labelColumns: 1,

@@ -76,5 +76,6 @@ export function optimalityText({ certified }: Design['rate'], upperBound: number
 }
 
 export function boundScope({ uncertainty }: Channel): string {
-  return `holds for any one pattern of Bob's surface as modelled and any beamformer, without noise or hopping${uncertainty ? ', if the estimate is exact' : ''}`;
+  const proviso = uncertainty ? ', if the estimate is exact' : '';
+  return `holds for any one pattern of Bob's surface as modelled and any beamformer, without noise or hopping${proviso}`;
 }

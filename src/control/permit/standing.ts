@@ -78,7 +78,7 @@ export class Standing {
     if (!this.scored || (this.scored.design.mix && !inPlay)) return undefined;
     const { design, known } = this.scored;
     // The samples of a zone are not all promised to hear little.
-    if (design.outage !== undefined && this.meters(known.channel) === 'all') return undefined;
+    if (design.outage !== undefined && this.metersEveryone(known.channel)) return undefined;
     const observation = observe(known.channel, measured, signalOf(design, action));
     const doubt = this.evidence.add(withoutLuck(observation, design, action, known.channel), inPlay);
     this.context.transmitter.review();
@@ -123,9 +123,9 @@ export class Standing {
     }
   }
 
-  private meters(channel: Channel): 'all' | 'some' {
-    const metered = this.bench.receivers ? eavesdroppersOf(this.bench.receivers).length : -1;
-    return metered === eavesdroppersOf(channel.direct).length ? 'all' : 'some';
+  private metersEveryone(channel: Channel): boolean {
+    const { receivers } = this.bench;
+    return receivers !== undefined && eavesdroppersOf(receivers).length === eavesdroppersOf(channel.direct).length;
   }
 
   private claimOf({ design, known: { channel } }: Plan): Claim {
@@ -136,7 +136,7 @@ export class Standing {
     }
     const canAnswer = !!(channel.surfaces.eve ?? this.bench.surfaces.eve) || design.outage !== undefined;
     const cancelsNoise = !!design.colluding && !!design.noise;
-    const measurable = this.meters(channel) === 'all' && !canAnswer && !cancelsNoise && !drawn;
+    const measurable = this.metersEveryone(channel) && !canAnswer && !cancelsNoise && !drawn;
     const promised = promisedRate(design.rate);
     return { promised, ceiling: certified, floor: promised, measurable, drawn };
   }
